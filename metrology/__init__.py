@@ -1,0 +1,1 @@
+"""The standards as pure functions: NumPy only, no Django, no I/O."""
