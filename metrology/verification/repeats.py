@@ -1,0 +1,93 @@
+"""One length from repeated readings: the outlier test of РМГ 108 10.2.1, and the tolerance between two readings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.messages import N_, Finding, Step
+from metrology.rounding import round_half_away, round_half_even
+
+# РМГ 108 table 3, to ten readings. Beyond them the same statistic, Grubbs's one-sided limit at 0.95.
+OUTLIER_LIMITS = {
+    **{3: 1.15, 4: 1.46, 5: 1.67, 6: 1.82, 7: 1.94, 8: 2.03, 9: 2.11, 10: 2.18},
+    **{11: 2.23, 12: 2.28, 13: 2.33, 14: 2.37, 15: 2.41, 16: 2.44, 17: 2.47, 18: 2.50, 19: 2.53, 20: 2.56},
+}
+MOST_READINGS = max(OUTLIER_LIMITS)
+FEWEST_TESTED_READINGS = 5
+LONGEST_MM = 100_000.0
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What was measured: its key in a protocol, its name, its symbol and the clause that averages it."""
+
+    key: str
+    title: str
+    symbol: str
+    clause: str
+
+
+@dataclass(frozen=True)
+class Repeated:
+    """The mean of the kept readings, to 1 mm, and how it was reached."""
+
+    value_mm: int
+    kept_mm: tuple[float, ...]
+    dropped_mm: tuple[float, ...]
+    findings: tuple[Finding, ...]
+    steps: tuple[Step, ...]
+
+
+def without_outliers(readings_mm: Sequence[float], quantity: Quantity) -> Repeated:
+    """РМГ 108 (1)–(3): drops the farthest reading while |v| reaches table 3 and more than three readings remain."""
+    kept, dropped, steps = list(readings_mm), [], []
+    while len(kept) > 3 and max(kept) > min(kept):
+        mean, deviation = float(np.mean(kept)), float(np.std(kept, ddof=1))
+        farthest = max(kept, key=lambda reading: round(abs(reading - mean), 9))
+        statistic, limit = abs(farthest - mean) / deviation, OUTLIER_LIMITS[len(kept)]
+        steps.append(
+            Step(
+                "РМГ 108 (3)",
+                N_("Outlier test of %(reading_mm)s mm among %(count)s readings; the limit is %(limit)s"),
+                "v = |H − Hср|/S",
+                {"H": farthest, "Hср": round_half_away(mean, 3), "S": round_half_away(deviation, 3)},
+                round_half_away(statistic, 3),
+                params={"reading_mm": farthest, "count": len(kept), "limit": limit},
+            )
+        )
+        if statistic < limit:
+            break
+        kept.remove(farthest)
+        dropped.append(farthest)
+    findings = []
+    if len(readings_mm) < FEWEST_TESTED_READINGS:
+        template = N_("%(symbol)s needs at least five readings; the protocol has %(count)s.")
+        findings.append(Finding("few_readings", template, {"symbol": quantity.symbol, "count": len(readings_mm)}))
+    if dropped:
+        template = N_("Dropped from the readings of %(symbol)s by the outlier test: %(dropped_mm)s mm.")
+        findings.append(Finding("outlier_dropped", template, {"symbol": quantity.symbol, "dropped_mm": dropped}))
+    return _averaged(kept, dropped, quantity, findings, steps)
+
+
+def within_tolerance(readings_mm: Sequence[float], quantity: Quantity, tolerance_mm: float) -> Repeated:
+    """The mean of readings that should differ by no more than the tolerance; a finding when they do."""
+    findings = []
+    spread_mm = float(round_half_away(max(readings_mm) - min(readings_mm), 3))
+    if len(readings_mm) < 2:
+        template = N_("%(symbol)s needs two readings; the protocol has one.")
+        findings.append(Finding("few_readings", template, {"symbol": quantity.symbol}))
+    if spread_mm > tolerance_mm:
+        template = N_("The readings of %(symbol)s differ by %(spread_mm)s mm; at most %(limit_mm)s mm is allowed.")
+        params = {"symbol": quantity.symbol, "spread_mm": spread_mm, "limit_mm": tolerance_mm}
+        findings.append(Finding("readings_disagree", template, params))
+    return _averaged(list(readings_mm), [], quantity, findings, [])
+
+
+def _averaged(
+    kept: list[float], dropped: list[float], quantity: Quantity, findings: list[Finding], steps: list[Step]
+) -> Repeated:
+    value_mm = int(round_half_even(np.mean(kept)))
+    inputs = {"ΣH": round_half_away(sum(kept), 6), "n": len(kept)}
+    mean = Step(quantity.clause, quantity.title, f"{quantity.symbol} = ΣH/n", inputs, value_mm, N_("mm"))
+    return Repeated(value_mm, tuple(kept), tuple(dropped), tuple(findings), (*steps, mean))
