@@ -113,8 +113,8 @@ def main() -> None:
         outcome = "too large"
     except PasswordError:
         outcome = "password"
-    except Exception:
-        outcome = "damaged"
+    except Exception as error:
+        outcome = "too large" if "limit" in str(error).lower() else "damaged"
     pickler = pickle.Pickler(sys.stdout.buffer)
     pickler.fast = True  # No memo of millions of cells.
     pickler.dump(outcome)

@@ -1,0 +1,1 @@
+"""Calibration tables, verifications and measuring instruments."""

@@ -1,0 +1,1 @@
+"""Calibration tables: reading, checking, approval and versions."""
