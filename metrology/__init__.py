@@ -1,1 +1,4 @@
 """The standards as pure functions: NumPy only, no Django, no I/O."""
+
+# Goes up whenever the same input may give another figure. A stored result names the version that made it.
+METHOD_VERSION = "1"

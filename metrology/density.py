@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from metrology.messages import N_, Refusal
+
 
 @dataclass(frozen=True)
 class Band:
@@ -33,6 +35,9 @@ GROUPS = tuple(BANDS)
 # Whichever of these names a product carries, its constants are those of the band that its ρ15 falls in.
 REFINED = ("gasoline", "transition", "jet", "fuel_oil")
 
+# Wider than any group's density at any temperature: beyond it a reading is a slip, such as g/cm³ for kg/m³.
+PLAUSIBLE_KG_M3 = (350.0, 1400.0)
+
 _SETTLED_KG_M3 = 1e-9
 _MOST_ITERATIONS = 100
 
@@ -45,6 +50,16 @@ def density15_range(group: str) -> tuple[float, float]:
     """The lowest and the highest ρ15 for which the group has constants."""
     bands = bands_of(group)
     return bands[0].low_kg_m3, bands[-1].high_kg_m3
+
+
+def out_of_range(readings_kg_m3: list[float], group: str, field: str) -> Refusal:
+    low, high = density15_range(group)
+    params = {"density_kg_m3": readings_kg_m3, "low_kg_m3": low, "high_kg_m3": high}
+    template = N_(
+        "A density of %(density_kg_m3)s kg/m³ is out of range: at 15 °C it must come to between "
+        "%(low_kg_m3)s and %(high_kg_m3)s kg/m³."
+    )
+    return Refusal("density_out_of_range", template, params, field)
 
 
 def constants(density15_kg_m3: ArrayLike, group: str) -> tuple[Any, Any, Any]:
@@ -86,6 +101,7 @@ def to_density15(density_kg_m3: ArrayLike, temperature_c: ArrayLike, group: str 
     temperature of the measurement, and a density that falls into a jump settles on the boundary.
     """
     density = np.asarray(density_kg_m3, dtype=float)
+    density = np.where((density > PLAUSIBLE_KG_M3[0]) & (density < PLAUSIBLE_KG_M3[1]), density, np.nan)
     temperature = np.asarray(temperature_c, dtype=float)
     bands = bands_of(group)
     index = sum(density >= density_at(band.low_kg_m3, temperature, group) - _SETTLED_KG_M3 for band in bands[1:])

@@ -20,6 +20,8 @@ def N_(template: str) -> str:
 
 def plain(value: Any) -> Any:
     """The value as JSON can hold it: NumPy numbers and arrays become Python's."""
+    if type(value) in (float, int, str):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -35,9 +37,9 @@ def format_value(value: Any, decimal_point: str = ".") -> str:
         return ("; " if decimal_point == "," else ", ").join(format_value(item, decimal_point) for item in value)
     if not isinstance(value, float):
         return str(value)
-    if abs(value) >= 1e15 or 0 < abs(value) < 1e-15:
-        return f"{value:g}".replace(".", decimal_point)
-    text = np.format_float_positional(value + 0.0, precision=12, fractional=False, trim="-")
+    text = f"{value + 0.0:.12g}"
+    if "e" in text and 1e-15 < abs(value) < 1e15:
+        text = np.format_float_positional(float(text), trim="-")
     return text.replace(".", decimal_point)
 
 

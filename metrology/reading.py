@@ -8,6 +8,7 @@ from metrology.messages import N_, Refusal
 LARGEST = 1e12
 _REQUIRED: Any = object()
 _SHOWN_CHARACTERS = 60
+_NUMBERS = (float, int)
 
 
 def invalid(path: str, template: str, **params: Any) -> Refusal:
@@ -19,9 +20,20 @@ def join(path: str, key: str) -> str:
     return f"{path}.{key}" if path else key
 
 
+def inside(refusal: Refusal, parent: str, gauging: int | None = None) -> Refusal:
+    """The refusal of a value that was read on its own, with its path made to start from `parent`."""
+    path = join(parent, refusal.field) if refusal.field else parent
+    params = {**refusal.params, "field": path} if "field" in refusal.params else refusal.params
+    return Refusal(refusal.code, refusal.template, params, path, gauging)
+
+
+def missing(path: str) -> Refusal:
+    return invalid(path, N_("%(field)s is required."))
+
+
 def number(value: Any, path: str, low: float = -LARGEST, high: float = LARGEST) -> float:
     """A finite number from `low` to `high`. True, false and numbers in quotes are not numbers."""
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if type(value) not in _NUMBERS and (isinstance(value, bool) or not isinstance(value, _NUMBERS)):
         raise invalid(path, N_("%(field)s must be a number."))
     if not low <= value <= high:  # NaN fails every comparison
         raise invalid(path, N_("%(field)s must be from %(low)s to %(high)s."), low=low, high=high)
@@ -78,7 +90,7 @@ class Fields:
         if key in self:
             return self.values[key]
         if default is _REQUIRED:
-            raise invalid(self.at(key), N_("%(field)s is required."))
+            raise missing(self.at(key))
         return default
 
     def number(self, key: str, low: float = -LARGEST, high: float = LARGEST, default: Any = _REQUIRED) -> Any:

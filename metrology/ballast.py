@@ -1,0 +1,111 @@
+"""Ballast and net mass: РМГ 86 (15)–(17), ГОСТ Р 8.786 (44), (45)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from metrology import errors
+from metrology.messages import N_, Json
+from metrology.reading import Fields, invalid
+from metrology.rounding import round_exactly, round_half_away
+
+WATER_KG_M3 = 1000
+FRACTION_DIGITS = 4
+PRECISION_KEYS = {"water_pct": 100, "impurities_pct": 100, "salts_mg_dm3": 100_000}
+
+_LARGEST = {"water_mass_pct": 100, "water_volume_pct": 100, "impurities_pct": 100, "salts_pct": 100}
+_LARGEST["salts_mg_dm3"] = 100_000
+
+
+@dataclass(frozen=True)
+class Ballast:
+    """The laboratory's results by their JSON keys, and r and R of each method when all that are needed are known."""
+
+    results: dict[str, float]
+    precision: dict[str, tuple[float, float]] | None
+
+    @property
+    def has_salts(self) -> bool:
+        return "salts_pct" in self.results or "salts_mg_dm3" in self.results
+
+
+def read_ballast(case: Fields, errors_of_case: Fields, salts_required: bool, salts_allowed: bool) -> Ballast | None:
+    precision = {key: _precision(errors_of_case, key) for key in PRECISION_KEYS if key in errors_of_case}
+    if "ballast" not in case:
+        return None
+    ballast = case.object("ballast", [key for key in _LARGEST if salts_allowed or not key.startswith("salts")])
+    water = _either(ballast, "water_mass_pct", "water_volume_pct", True)
+    salts = _either(ballast, "salts_pct", "salts_mg_dm3", salts_required)
+    results = {key: ballast.number(key, 0, _LARGEST[key]) for key in (*water, "impurities_pct", *salts)}
+    needed = [key for key in PRECISION_KEYS if salts or key != "salts_mg_dm3"]
+    return Ballast(results, {key: precision[key] for key in needed} if set(needed) <= set(precision) else None)
+
+
+def _either(ballast: Fields, one: str, other: str, required: bool) -> list[str]:
+    given = [key for key in (one, other) if key in ballast]
+    if len(given) == 2 or (required and not given):
+        raise invalid(ballast.at(one), N_("Give exactly one of %(field)s and %(other)s."), other=ballast.at(other))
+    return given
+
+
+def _precision(errors_of_case: Fields, key: str) -> tuple[float, float]:
+    method = errors_of_case.object(key, ("r", "R"))
+    repeatability = method.number("r", 0, PRECISION_KEYS[key])
+    return repeatability, method.number("R", repeatability, 2 * PRECISION_KEYS[key], 2 * repeatability)
+
+
+def salts_to_mass_pct(salts_mg_dm3: Any, density_kg_m3: Any) -> Any:
+    """РМГ 86 (16) and (Г.2): W = 0.1·φ/ρ."""
+    return 0.1 * salts_mg_dm3 / density_kg_m3
+
+
+def water_to_mass_pct(water_volume_pct: Any, density_kg_m3: Any) -> Any:
+    """РМГ 86 (17): W = φ·1000/ρ."""
+    return water_volume_pct * WATER_KG_M3 / density_kg_m3
+
+
+def net_mass_t(gross_t: Any, ballast_pct: Any, digits: int = 3) -> Any:
+    """РМГ 86 (15), ГОСТ Р 8.786 (44) and (45): M·(1 − W/100), rounded."""
+    return round_exactly(lambda gross, share: gross * (1 - share / 100), digits, gross_t, ballast_pct)
+
+
+def fractions_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
+    """Each part of the ballast in % by mass. Salts are NaN where the method does not count them."""
+    given = ballast.results
+    water, salts = given.get("water_mass_pct"), given.get("salts_pct", np.nan)
+    if water is None:
+        water = water_to_mass_pct(given["water_volume_pct"], density_kg_m3)
+    if "salts_mg_dm3" in given:
+        salts = salts_to_mass_pct(given["salts_mg_dm3"], density_kg_m3)
+    parts = {"water_pct": water, "impurities_pct": given["impurities_pct"], "salts_pct": salts}
+    shape = np.shape(density_kg_m3)
+    return {key: round_half_away(np.broadcast_to(part, shape), FRACTION_DIGITS) for key, part in parts.items()}
+
+
+def laboratory_errors_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
+    """ΔW of each part in % by mass; empty when the precision of a method is not known."""
+    found = {key.split("_")[0]: errors.laboratory_error(*pair) for key, pair in (ballast.precision or {}).items()}
+    if "salts" in found:
+        found["salts"] = salts_to_mass_pct(found["salts"], density_kg_m3)
+    return found
+
+
+def net_figures(ballast: Ballast, gross_t: Any, gross_error_pct: Any, density_kg_m3: Any, digits: int) -> Json:
+    """The ballast, net mass and net error of gross masses, by their keys in a result."""
+    parts = fractions_pct(ballast, density_kg_m3)
+    salts_pct = parts["salts_pct"] if ballast.has_salts else 0
+    ballast_pct = round_half_away(parts["water_pct"] + parts["impurities_pct"] + salts_pct, FRACTION_DIGITS)
+    possible_pct = np.where(ballast_pct < 100, ballast_pct, np.nan)
+    net_t = net_mass_t(gross_t, possible_pct, digits)
+    error_pct = np.full(np.shape(gross_t), np.nan)
+    if ballast.precision:
+        laboratory = laboratory_errors_pct(ballast, density_kg_m3)
+        error_pct = errors.combined_pct(errors.net_squares(gross_error_pct, laboratory, possible_pct))
+    return {
+        **parts,
+        "ballast_pct": ballast_pct,
+        "ballast_t": round_half_away(gross_t - net_t, digits),
+        "net_t": net_t,
+        "net_error_pct": error_pct,
+    }

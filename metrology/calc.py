@@ -1,0 +1,108 @@
+"""The mass in a tank, or that of a transfer, from a case in the JSON format of `tankfarm calc`."""
+
+from typing import Any
+
+from metrology import METHOD_VERSION, findings
+from metrology.case import Setup, read_case
+from metrology.figures import BLOCK
+from metrology.gaugings import Gaugings, read_gauging
+from metrology.messages import Json, Refusal
+from metrology.reading import inside
+from metrology.results import Outcome, outcome_of
+from metrology.steps import steps_of
+from metrology.tank import Tank, prepare_tank
+from metrology.transfer import transfer_of
+
+__all__ = ["Tank", "calculate", "calculate_many", "prepare_tank"]
+
+MOST_GAUGINGS = 10_000_000
+
+
+def calculate(case: Any, partial: bool = False) -> Json:
+    """The result of one gauging, or of two and the transfer between them. Raises `Refusal`.
+
+    With `partial` the table, the density, the temperature and the roof gap may be absent. Figures that need them are
+    then null, the gauging names them in `waiting_for`, and so long as one waits `transfer` is null.
+    """
+    setup, gaugings = read_case(case, 2, partial)
+    outcomes = [gauging_outcome(setup, gauging, index, len(gaugings) == 1) for index, gauging in enumerate(gaugings)]
+    result: Json = {
+        "method": setup.method.name,
+        "method_version": METHOD_VERSION,
+        "rounding": setup.rounding.name,
+        "product_group": setup.product_group,
+        "gaugings": [outcome.results[0] for outcome in outcomes],
+    }
+    found = [finding for outcome in outcomes for finding in outcome.findings[0]]
+    if len(outcomes) == 2:
+        result["transfer"] = None
+        if all(gauging["gross_t"] is not None for gauging in result["gaugings"]):
+            result["transfer"], of_transfer = transfer_of(*outcomes)
+            found += [finding.as_json() for finding in of_transfer]
+    result["findings"] = found + _of_setup(outcomes[0].setup)
+    result["steps"] = [step.as_json() for step in steps_of(outcomes, result.get("transfer"))]
+    return result
+
+
+def calculate_many(case: Any, partial: bool = False) -> list[Json]:
+    """For each of any number of gaugings of one tank, what `calculate` gives for it alone, without the steps.
+
+    An item is `{"gauging": …, "findings": […]}` or `{"refusal": …}`. Only a fault outside the gaugings raises.
+    """
+    setup, gaugings = read_case(case, MOST_GAUGINGS, partial, fewest=0)
+    items: list[Json] = []
+    for start in range(0, len(gaugings), BLOCK):
+        items += _block(setup, gaugings[start : start + BLOCK])
+    return items
+
+
+def gauging_outcome(setup: Setup, gauging: Any, index: int = 0, alone: bool = True) -> Outcome:
+    """One gauging of a case, read and computed. Raises `Refusal`."""
+    try:
+        setup = setup.for_gauging(gauging)
+        values = read_gauging(gauging, setup, setup.shape)
+    except Refusal as refusal:
+        raise inside(refusal, f"gaugings[{index}]", index) from None
+    outcome = outcome_of(setup, Gaugings.from_rows(values), index, alone)
+    if outcome.refusals:
+        raise outcome.refusals[0]
+    return outcome
+
+
+def _of_setup(setup: Setup) -> list[Json]:
+    return [finding.as_json() for finding in findings.of_setup(setup)]
+
+
+def _block(setup: Setup, gaugings: list[Any]) -> list[Json]:
+    values: list[float] = []
+    apart: dict[int, Json] = {}
+    shape = setup.shape
+    for row, gauging in enumerate(gaugings):
+        try:
+            if isinstance(gauging, dict) and gauging.get("tank") is not None:
+                apart[row] = _under_own_tank(setup, gauging)
+            else:
+                values += read_gauging(gauging, setup, shape)
+        except Refusal as refusal:
+            apart[row] = {"refusal": inside(refusal, "gaugings[0]", 0).as_json()}
+    items = _items(outcome_of(setup, Gaugings.from_rows(values))) if values else []
+    for row, item in apart.items():
+        items.insert(row, item)
+    return items
+
+
+def _under_own_tank(setup: Setup, gauging: Json) -> Json:
+    own = setup.for_gauging(gauging)
+    return _items(outcome_of(own, Gaugings.from_rows(read_gauging(gauging, own, own.shape))))[0]
+
+
+def _items(outcome: Outcome) -> list[Json]:
+    for finding in _of_setup(outcome.setup):
+        for found in outcome.findings:
+            found.append({**finding, "params": dict(finding["params"])})
+    items: list[Json] = [
+        {"gauging": result, "findings": found} for result, found in zip(outcome.results, outcome.findings, strict=True)
+    ]
+    for row, refusal in outcome.refusals.items():
+        items[row] = {"refusal": refusal.as_json()}
+    return items

@@ -1,0 +1,97 @@
+"""What the gaugings of a case share: the method, the product, the tank and the instruments' errors."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from metrology import density
+from metrology.ballast import PRECISION_KEYS, Ballast, read_ballast
+from metrology.reading import Fields, missing
+from metrology.rounding import ROUNDINGS, Rounding
+from metrology.tank import Tank, prepare_tank
+
+
+@dataclass(frozen=True)
+class Method:
+    """Where the two standards differ."""
+
+    name: str
+    title: str
+    product_group: str
+    shape: str
+    wall_dimensions: int
+    electronic_tape_tolerance_mm: int
+    small_includes_120_t: bool
+
+
+RMG86 = Method("rmg86", "РМГ 86", "crude", "vertical", 2, 1, True)
+GOST8786 = Method("gost8786", "ГОСТ Р 8.786", "fuel_oil", "horizontal", 3, 2, False)
+METHODS = {method.name: method for method in (RMG86, GOST8786)}
+
+# ГОСТ Р 8.786 6.1.2; `100_waxy` is grade 100 made from high-paraffin crude.
+GRADE_TEMPERATURES_C = {"F5": (20, 90), "F12": (20, 90), "40": (40, 90), "100": (40, 90), "100_waxy": (50, 90)}
+
+LARGEST_ERRORS = {"level_mm": 1000, "temperature_c": 50, "density_kg_m3": 100, "processing_pct": 10}
+_DEFAULT_ERRORS = {"level_mm": 3.0, "temperature_c": 0.2, "density_kg_m3": 0.5, "processing_pct": 0.05}
+_PORTABLE_METER_IN_MAZUT_KG_M3 = 1.5
+
+_KEYS = ("method", "rounding", "product_group", "grade", "tank", "gaugings", "ballast", "errors")
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`errors` and `errors_in_tank` follow `LARGEST_ERRORS`: for a density from a sample, and one taken in the tank."""
+
+    method: Method
+    rounding: Rounding
+    product_group: str
+    grade: str | None
+    tank: Tank
+    errors: tuple[float, ...]
+    errors_in_tank: tuple[float, ...]
+    ballast: Ballast | None
+    partial: bool
+
+    @property
+    def shape(self) -> str:
+        return self.tank.shape or self.method.shape
+
+    def for_gauging(self, gauging: Any) -> "Setup":
+        """This setup, or one with the gauging's own `tank`."""
+        if not isinstance(gauging, dict) or gauging.get("tank") is None:
+            return self
+        return replace(self, tank=_usable(self.tank.overridden(gauging["tank"], "tank"), self.partial))
+
+
+def read_case(value: Any, most_gaugings: int, partial: bool = False, fewest: int = 1) -> tuple[Setup, list[Any]]:
+    """The setup of a case, and its gaugings still unread."""
+    case = Fields(value, "", _KEYS)
+    method = METHODS[case.choice("method", METHODS)]
+    group = case.choice("product_group", density.GROUPS, method.product_group)
+    errors = case.object("errors", (*LARGEST_ERRORS, *PRECISION_KEYS), {})
+    in_tank_defaults = dict(_DEFAULT_ERRORS)
+    if method is GOST8786 or group == "fuel_oil":
+        in_tank_defaults["density_kg_m3"] = _PORTABLE_METER_IN_MAZUT_KG_M3
+    crude = group == "crude"
+    setup = Setup(
+        method=method,
+        rounding=ROUNDINGS[case.choice("rounding", ROUNDINGS, "precise")],
+        product_group=group,
+        grade=case.choice("grade", GRADE_TEMPERATURES_C, None),
+        tank=_usable(prepare_tank(case.raw("tank", {}) if partial else case.raw("tank")), partial),
+        errors=read_errors(errors, tuple(_DEFAULT_ERRORS.values())),
+        errors_in_tank=read_errors(errors, tuple(in_tank_defaults.values())),
+        ballast=read_ballast(case, errors, crude and method is RMG86, crude or method is RMG86),
+        partial=partial,
+    )
+    return setup, case.array("gaugings", fewest, most_gaugings)
+
+
+def read_errors(errors: Fields, defaults: tuple[float, ...]) -> tuple[float, ...]:
+    limits = zip(LARGEST_ERRORS.items(), defaults, strict=True)
+    return tuple(errors.number(key, 0, largest, default) for (key, largest), default in limits)
+
+
+def _usable(tank: Tank, partial: bool) -> Tank:
+    if tank.table is None and not partial:
+        raise missing("tank.table")
+    return tank

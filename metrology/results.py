@@ -1,0 +1,87 @@
+"""From arrays of figures to the JSON objects of a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from metrology import ballast, errors, faults, findings
+from metrology.case import Setup
+from metrology.figures import REPORTED, Figures, evaluate, squares_of
+from metrology.gaugings import Gaugings
+from metrology.messages import Json, Refusal
+from metrology.reading import inside
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Gaugings with what came of them. `findings` and `refusals` are by row; a refused row's result is void."""
+
+    setup: Setup
+    gaugings: Gaugings
+    figures: Figures
+    results: list[Json]
+    findings: list[list[Json]]
+    refusals: dict[int, Refusal]
+
+
+def records(columns: Mapping[str, Any]) -> list[Json]:
+    """An object for each row of the arrays, with null for NaN."""
+    names = tuple(columns)
+    return [dict(zip(names, row, strict=False)) for row in zip(*map(_nullable, columns.values()), strict=True)]
+
+
+def _nullable(column: Any) -> list[Any]:
+    if isinstance(column, list):
+        return column
+    absent = np.isnan(column)
+    return (np.where(absent, None, column) if absent.any() else column).tolist()
+
+
+def budgets(squares: Figures) -> list[Any]:
+    """Each row's shares of its error by source, or None where it has no error."""
+    rows: list[Any] = records(errors.shares_pct(squares))
+    for row in np.flatnonzero(~(sum(squares.values()) > 0)).tolist():
+        rows[row] = None
+    return rows
+
+
+def net_columns(setup: Setup, masses: Figures, squares: Figures, density_kg_m3: Any) -> Json:
+    """Ballast, net mass and net error, with a budget in which the gross error is split into its own sources."""
+    assert setup.ballast is not None
+    gross_t, error_pct = masses["gross_t"], masses["gross_error_pct"]
+    net = ballast.net_figures(setup.ballast, gross_t, error_pct, density_kg_m3, setup.rounding.mass_digits)
+    laboratory = ballast.laboratory_errors_pct(setup.ballast, density_kg_m3)
+    if not laboratory:
+        return {**net, "net_budget": [None] * len(gross_t)}
+    with np.errstate(all="ignore"):
+        parts = errors.net_squares(error_pct, laboratory, net["ballast_pct"])
+    del parts["gross"]
+    return {**net, "net_budget": budgets(squares | parts)}
+
+
+def outcome_of(setup: Setup, gaugings: Gaugings, index: int = 0, alone: bool = True) -> Outcome:
+    """Each row is taken as gauging `index` of a case: its only one, or with `alone` false one end of a transfer."""
+    figures = evaluate(setup, gaugings)
+    squares = squares_of(figures)
+    columns: Json = {name: figures[name] for name in REPORTED} | {"budget": budgets(squares)}
+    refusals = {}
+    if alone and setup.ballast:
+        columns |= net_columns(setup, figures, squares, figures["density_kg_m3"])
+        for row in np.flatnonzero(columns["ballast_pct"] >= 100).tolist():
+            refusals[row] = faults.ballast_refusal(columns["ballast_pct"][row])
+    results = records(columns)
+    for row in faults.doubtful_rows(gaugings, figures):
+        if refusal := faults.refusal_of(setup, gaugings, figures, row):
+            refusals[row] = inside(refusal, f"gaugings[{index}]", index)
+        else:
+            results[row]["waiting_for"] = faults.waiting_for(setup, gaugings, figures, row)
+
+    found: list[list[Json]] = [[] for _ in results]
+    rows = [*findings.of_gaugings(setup, gaugings, figures, index)]
+    if alone:
+        rows += findings.of_masses(setup, columns, [figures["density_kg_m3"]], index)
+    for row, finding in rows:
+        found[row].append(finding.as_json())
+    return Outcome(setup, gaugings, figures, results, found, refusals)

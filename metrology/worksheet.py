@@ -1,0 +1,40 @@
+"""What the modules that write a calculation's steps share. They compute nothing: they show the figures computed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from metrology.case import RMG86
+from metrology.messages import N_, Step
+from metrology.results import Outcome
+
+MM, M3, KG_M3, T, CELSIUS, PER_C, PCT = N_("mm"), N_("m³"), N_("kg/m³"), N_("t"), N_("°C"), N_("1/°C"), "%"
+
+
+def shown(value: Any) -> Any:
+    """A working value to 11 significant digits, enough for a calculator to reach the same litre."""
+    return [shown(item) for item in value] if isinstance(value, list) else float(f"{value:.11g}")
+
+
+class Worksheet:
+    """Collects the steps of one gauging, or with `gauging` None of a transfer. Indexing gives a figure."""
+
+    def __init__(self, outcome: Outcome, gauging: int | None) -> None:
+        self.outcome, self.setup, self.gaugings = outcome, outcome.setup, outcome.gaugings
+        self.gauging = gauging
+        self.steps: list[Step] = []
+
+    def __getitem__(self, figure: str) -> float:
+        return float(self.outcome.figures[figure][0])
+
+    def clause(self, rmg86: str, gost8786: str) -> str:
+        """The clause of the case's method; where that has none, the other standard's."""
+        if rmg86 and (self.setup.method is RMG86 or not gost8786):
+            return f"РМГ 86 {rmg86}"
+        return f"ГОСТ Р 8.786 {gost8786}"
+
+    def add(self, clause: str, title: str, formula: str, inputs: Mapping[str, Any], value: Any, unit: str = "") -> None:
+        """Adds a step, unless it waits for something and has no value."""
+        if value is None or value != value:
+            return
+        numbers = {symbol: shown(number) for symbol, number in inputs.items()}
+        self.steps.append(Step(clause, title, formula, numbers, shown(value), unit, gauging=self.gauging))
