@@ -19,8 +19,8 @@ from metrology.verification.repeats import (
 CHANGE_LIMIT_PCT = 0.1
 STEEL_TOLERANCE_MM = 2.0
 
-CONCRETE_BASE_HEIGHT = Quantity("base_height_mm", N_("Base height"), "Hб", "РМГ 108 (Г.1)")
-STEEL_BASE_HEIGHT = Quantity("base_height_mm", N_("Base height"), "Hб", "МП 0074 10.1")
+CONCRETE_BASE_HEIGHT = Quantity(N_("Base height"), "Hб", "РМГ 108 (Г.1)")
+STEEL_BASE_HEIGHT = Quantity(N_("Base height"), "Hб", "МП 0074 10.1")
 
 
 @dataclass(frozen=True)

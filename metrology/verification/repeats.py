@@ -8,21 +8,19 @@ import numpy as np
 from metrology.messages import N_, Finding, Step
 from metrology.rounding import round_half_away, round_half_even
 
-# РМГ 108 table 3, to ten readings. Beyond them the same statistic, Grubbs's one-sided limit at 0.95.
-OUTLIER_LIMITS = {
-    **{3: 1.15, 4: 1.46, 5: 1.67, 6: 1.82, 7: 1.94, 8: 2.03, 9: 2.11, 10: 2.18},
-    **{11: 2.23, 12: 2.28, 13: 2.33, 14: 2.37, 15: 2.41, 16: 2.44, 17: 2.47, 18: 2.50, 19: 2.53, 20: 2.56},
-}
+_TABLE_3 = {3: 1.15, 4: 1.46, 5: 1.67, 6: 1.82, 7: 1.94, 8: 2.03, 9: 2.11, 10: 2.18}
+# Table 3 of РМГ 108 ends at ten readings. It is Grubbs's one-sided limit at 0.95, which goes on like this.
+_BEYOND_TABLE_3 = {11: 2.23, 12: 2.28, 13: 2.33, 14: 2.37, 15: 2.41, 16: 2.44, 17: 2.47, 18: 2.50, 19: 2.53, 20: 2.56}
+OUTLIER_LIMITS = _TABLE_3 | _BEYOND_TABLE_3
 MOST_READINGS = max(OUTLIER_LIMITS)
 FEWEST_TESTED_READINGS = 5
-LONGEST_MM = 100_000.0
+LONGEST_MM = 250_000.0
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """What was measured: its key in a protocol, its name, its symbol and the clause that averages it."""
+    """What was measured: its name, its symbol and the clause that averages it."""
 
-    key: str
     title: str
     symbol: str
     clause: str

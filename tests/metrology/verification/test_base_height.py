@@ -5,7 +5,7 @@ from metrology.verification.base_height import check_base_height, measure_base_h
 
 
 def test_the_outlier_test_repeats_until_nothing_more_is_dropped():
-    # n = 7: v = 2.20 ≥ 1.94 for 6400; n = 6: v = 2.01 ≥ 1.82 for 6374; n = 5: v = 1.41 < 1.67.
+    # n = 7: v = 2.19 ≥ 1.94 for 6400; n = 6: v = 2.01 ≥ 1.82 for 6374; n = 5: v = 1.41 < 1.67.
     measured = measure_base_height([6365, 6400, 6366, 6374, 6364, 6365, 6365], concrete=True)
     assert (measured.value_mm, measured.dropped_mm) == (6365, (6400, 6374))
     assert [finding.code for finding in measured.findings] == ["outlier_dropped"]

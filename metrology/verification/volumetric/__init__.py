@@ -1,0 +1,1 @@
+"""Volumetric verification of concrete tanks: РМГ 108—2011."""
