@@ -1,7 +1,6 @@
 """Numbers as people type them. A mark that can be read two ways is settled by the rest of the file, or refused."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,7 +13,7 @@ from .units import as_unit
 
 LARGEST = Decimal("1e15")
 _LONGEST_TEXT = 60
-_SIGNS = str.maketrans("−–", "--")
+_LOOK_ALIKES = str.maketrans("−–\u00a0\u2007\u2009\u202f０１２３４５６７８９．，", "--    0123456789.,")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?:(?P<grouped>[1-9]\d{0,2}(?P<group>[ ,.'’])\d{3}(?:(?P=group)\d{3})*)(?![eE])|(?P<whole>\d*))"
     r"(?:(?P<mark>[.,])(?P<fraction>\d*))?(?P<exponent>[eE][+-]?\d{1,3})?",
@@ -63,7 +62,7 @@ def split_unit(text: str) -> tuple[str, str]:
     """«12,5 м³» gives ("12,5", "m3"); text with no unit at its end gives (text, "")."""
     if len(text) > _LONGEST_TEXT:
         return text, ""
-    text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip() if not text.isascii() else text.strip()
+    text = (text if text.isascii() else text.translate(_LOOK_ALIKES)).strip()
     if (match := _UNIT_AFTER.fullmatch(text)) and (unit := as_unit(match[2])):
         return match[1], unit
     return text, ""

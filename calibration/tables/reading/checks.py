@@ -93,7 +93,11 @@ class _Check:
             fits = (most - least) / 4 < self.volume[index] - least < (most - least) * 3 / 4
         except KeyError:
             return None
-        return (low + high) / 2 if fits and not low < self.level.get(index, low) < high else None
+        if not fits or low < self.level.get(index, low) < high:
+            return None
+        beyond = {self.level.get(index - 2), self.level.get(index + 2)}
+        step = (high - low) / 2
+        return low + step if beyond & {low - step, high + step} else None
 
     def _find_outliers(self) -> None:
         runs = [partial(outliers.spikes, run=run) for run in (1, 1, *range(2, outliers.LONGEST_RUN + 1))]

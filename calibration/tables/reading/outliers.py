@@ -31,12 +31,12 @@ def resolution(volumes: Floats) -> float:
 def _tolerance(levels: Floats, volumes: Floats) -> Floats:
     """How far each slope may stray, from rounding and from the table's own roughness around it."""
     steps = np.diff(levels)
-    bends = np.abs(np.diff(np.diff(volumes) / steps))
+    bends = np.diff(np.diff(volumes) / steps)
     rounding = _TIMES_ROUNDING * resolution(volumes) / steps
     if len(bends) < 8:
         return rounding
-    padded = np.pad(bends, _NOISE_WINDOW, mode="reflect")
-    noise = np.median(sliding_window_view(padded, 2 * _NOISE_WINDOW), axis=1)
+    windows = sliding_window_view(np.pad(bends, _NOISE_WINDOW, mode="reflect"), 2 * _NOISE_WINDOW)
+    noise = np.median(np.abs(windows - np.median(windows, axis=1, keepdims=True)), axis=1)
     return np.maximum(rounding, _TIMES_NOISE * noise)
 
 
@@ -49,13 +49,15 @@ def spikes(levels: Floats, volumes: Floats, run: int) -> list[int]:
     after = first + run
     across = (volumes[after] - volumes[first - 1]) / (levels[after] - levels[first - 1])
     outer = np.concatenate([[np.nan], slopes, [np.nan]])
-    around = np.stack([outer[first - 1], across, outer[after + 1]])
+    sides = np.stack([outer[first - 1], outer[after + 1]])
+    if run == 1:
+        # Beside a pontoon the slope changes sharply on one side; the quiet side is the one to judge by.
+        sides = np.take_along_axis(sides, np.nanargmin(np.abs(sides - across), axis=0)[np.newaxis], axis=0)
+    around = np.vstack([sides, across])
     low, high = np.nanmin(around, axis=0), np.nanmax(around, axis=0)
-    # A sharp change of slope on one side, as at a pontoon, widens the range; the quiet side still counts.
-    bend = np.nanmin(np.abs(around[[0, 2]] - across), axis=0) if run == 1 else high - low
     strays = [slopes[side] - np.clip(slopes[side], low, high) for side in (first - 1, after - 1)]
     margins = [
-        np.abs(stray) / np.maximum(tolerance[side], _TIMES_BEND * bend)
+        np.abs(stray) / np.maximum(tolerance[side], _TIMES_BEND * (high - low))
         for stray, side in zip(strays, (first - 1, after - 1), strict=True)
     ]
     margin = np.minimum(*margins)
@@ -109,15 +111,18 @@ def falls(volumes: Floats) -> list[int]:
 
 
 def estimate(levels: Floats, volumes: Floats, level: float) -> float:
-    """The volume at a level, from the two sound rows on each side of it."""
+    """The volume at a level, from the sound rows around it."""
     index = int(np.searchsorted(levels, level))
     if not 0 < index < len(levels):
         near, far = (0, 1) if index == 0 else (-1, -2)
         slope = (volumes[near] - volumes[far]) / (levels[near] - levels[far])
         return max(float(volumes[near] + slope * (level - levels[near])), 0.0)
-    rows = range(max(index - 2, 0), min(index + 2, len(levels)))
-    value = sum(
-        volumes[row] * np.prod([(level - levels[k]) / (levels[row] - levels[k]) for k in rows if k != row])
-        for row in rows
-    )
+    straight = float(np.interp(level, levels, volumes))
+    curved = [
+        float(np.polyfit(levels[start : start + 3] - level, volumes[start : start + 3], 2)[-1])
+        for start in (index - 2, index - 1)
+        if 0 <= start <= len(levels) - 3
+    ]
+    # The gentler of the two parabolas does not reach across a change of shape.
+    value = min(curved, key=lambda value: abs(value - straight), default=straight)
     return float(np.clip(value, volumes[index - 1], volumes[index]))

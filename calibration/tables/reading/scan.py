@@ -11,7 +11,7 @@ from common.spreadsheets.cells import place, row_text
 from common.spreadsheets.numbers import is_number
 
 from .blocks import Block, Entry, grid_block, headed_blocks, rough
-from .headings import DEAD_CAVITY, LEVEL, OTHER, VOLUME, heading_of, unit_for
+from .headings import DEAD_CAVITY, LEVEL, VOLUME, heading_of, unit_for
 from .rows import MAX_TABLE_ROWS, TableError
 
 _BLANK = re.compile(r"[-–—_.…=+:─═ ]+")
@@ -173,6 +173,5 @@ def _is_data(level: Cell, volume: Cell) -> bool:
     other = volume if is_number(level) else level
     if not isinstance(other, str):
         return True
-    heading = heading_of(other)
-    describes_tank = bool(heading and (heading.named or heading.role == OTHER))
+    describes_tank = len(other) > 4 and not other.startswith("#") and heading_of(other)
     return not (_LABEL.search(other) or describes_tank or len(other) > 25)
