@@ -1,0 +1,31 @@
+"""The audit trail: who did what to which record."""
+
+from typing import Any
+
+from django.db import models
+
+from common.models import AuditEntry
+
+
+def record(
+    user: Any, action: str, instance: models.Model, *, changes: dict[str, Any] | None = None, reason: str = ""
+) -> AuditEntry:
+    """`action` is an English phrase marked with `gettext_noop`; `changes` maps a field to [was, is].
+
+    `user` is None when the system acts by itself.
+    """
+    return AuditEntry.objects.create(
+        user=user,
+        site_id=getattr(instance, "site_id", None),
+        action=action,
+        model=instance._meta.label_lower,
+        object_id=instance.pk,
+        label=str(instance)[:300],
+        changes=changes or {},
+        reason=reason,
+    )
+
+
+def history(instance: models.Model) -> models.QuerySet[AuditEntry]:
+    entries = AuditEntry.objects.filter(model=instance._meta.label_lower, object_id=instance.pk)
+    return entries.select_related("user").order_by("-id")

@@ -1,0 +1,70 @@
+"""Creating and editing plain records: validated, audited, and refused when stale."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django.db import models, transaction
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from common import audit
+from common.models import Versioned
+
+Record = TypeVar("Record", bound=Versioned)
+
+
+@dataclass(frozen=True)
+class Difference:
+    field: str
+    label: str
+    stored: Any
+    yours: Any
+
+
+class StaleEdit(Exception):
+    def __init__(self, version: int, differences: list[Difference]) -> None:
+        super().__init__(_("Someone else changed this record while you were editing it. Nothing was saved."))
+        self.version = version
+        self.differences = differences
+
+
+def _plain(value: Any) -> Any:
+    return str(value) if isinstance(value, models.Model) else value
+
+
+def differences(instance: models.Model, values: dict[str, Any]) -> list[Difference]:
+    labels = {field.name: str(capfirst(field.verbose_name)) for field in instance._meta.fields}
+    return [
+        Difference(name, labels.get(name, name), _plain(getattr(instance, name)), _plain(value))
+        for name, value in values.items()
+        if getattr(instance, name) != value
+    ]
+
+
+@transaction.atomic
+def save_new(user: Any, instance: Record) -> Record:
+    instance.full_clean()
+    instance.save()
+    audit.record(user, gettext_noop("created"), instance)
+    return instance
+
+
+@transaction.atomic
+def save_edit(user: Any, instance: Record, values: dict[str, Any], version: int | None) -> Record:
+    """`version` is the one that the editor saw; None edits whatever is stored."""
+    stored = type(instance)._default_manager.select_for_update().get(pk=instance.pk)
+    changed = differences(stored, values)
+    if not changed:
+        return stored
+    if version is not None and version != stored.version:
+        raise StaleEdit(stored.version, changed)
+    for name, value in values.items():
+        setattr(stored, name, value)
+    stored.version += 1
+    stored.full_clean()
+    stored.save()
+    audit.record(
+        user, gettext_noop("changed"), stored, changes={each.field: [each.stored, each.yours] for each in changed}
+    )
+    return stored

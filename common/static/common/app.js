@@ -1,0 +1,19 @@
+"use strict";
+
+// Puts the cursor on the first field with an error, so that mending it needs no mouse.
+document.querySelector(".is-invalid")?.focus();
+
+// "/" goes to the search box from any page.
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.target.closest("input, textarea, select")) return;
+  event.preventDefault();
+  document.getElementById("search")?.focus();
+});
+
+// A page that updates itself must not look current when it has stopped doing so.
+document.addEventListener("htmx:afterRequest", (event) => {
+  if (event.detail.xhr.status >= 200 && event.detail.xhr.status < 400) document.getElementById("connection-lost").hidden = true;
+});
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, () => (document.getElementById("connection-lost").hidden = false));
+}

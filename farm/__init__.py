@@ -1,0 +1,1 @@
+"""Sites, people and their roles, tanks, products and counterparties."""

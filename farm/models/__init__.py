@@ -1,0 +1,16 @@
+from farm.models.catalogue import Contract, Counterparty, Product, Tank
+from farm.models.people import ApiToken, Membership, Role, User
+from farm.models.sites import Site, SiteRecord
+
+__all__ = [
+    "ApiToken",
+    "Contract",
+    "Counterparty",
+    "Membership",
+    "Product",
+    "Role",
+    "Site",
+    "SiteRecord",
+    "Tank",
+    "User",
+]

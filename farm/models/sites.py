@@ -1,0 +1,113 @@
+import re
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common.models import Versioned
+
+known_zones = cache(available_timezones)
+
+
+def validate_zone(name: str) -> None:
+    if name not in known_zones():
+        raise ValidationError(_("“%(name)s” is not a time zone. An example: Europe/Moscow."), params={"name": name})
+
+
+def parse_shift_starts(text: str) -> list[time]:
+    parts = re.split(r"[,;\s]+", text.strip())
+    if not all(re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", part) for part in parts):
+        raise ValidationError(_("List the times at which shifts begin, like 08:00, 20:00."))
+    return sorted({time.fromisoformat(part.zfill(5)) for part in parts})
+
+
+class Site(Versioned):
+    class Rounding(models.TextChoices):
+        PRECISE = "precise", _("To the kilogram")
+        WHOLE = "whole", _("To whole tonnes (РМГ 86, Appendix Б)")
+
+    name = models.CharField(_("name"), max_length=150, unique=True)
+    organisation = models.CharField(_("organisation"), max_length=200, help_text=_("As it is printed on acts."))
+    address = models.CharField(_("address"), max_length=250, blank=True)
+    time_zone = models.CharField(_("time zone"), max_length=64, default="Europe/Moscow", validators=[validate_zone])
+    shift_starts = models.CharField(
+        _("shifts begin at"), max_length=60, default="08:00, 20:00", validators=[parse_shift_starts]
+    )
+    day_ends_hour = models.PositiveSmallIntegerField(
+        _("the reporting day ends at, hour"),
+        default=24,
+        validators=[MinValueValidator(1), MaxValueValidator(24)],
+        help_text=_("24 is midnight. An hour before noon falls on the next morning."),
+    )
+    reporting_zone = models.CharField(
+        _("time zone of the reporting day"),
+        max_length=64,
+        blank=True,
+        validators=[validate_zone],
+        help_text=_("Leave empty if it is the site's own."),
+    )
+    rounding = models.CharField(_("rounding of mass"), max_length=10, choices=Rounding, default=Rounding.PRECISE)
+    error_offsets_shortage = models.BooleanField(_("at stocktaking, measuring error offsets a shortage"), default=False)
+    closed_until = models.DateTimeField(_("books closed until"), null=True, editable=False)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("site")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("farm:site", args=[self.pk])
+
+    @property
+    def site_id(self) -> int:
+        return self.pk
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def local_date(self, moment: datetime | None = None) -> date:
+        return (moment or timezone.now()).astimezone(self.zone).date()
+
+    def day_start(self, day: date) -> datetime:
+        """When a reporting day begins. It takes the date on which most of its hours fall."""
+        shift = self.day_ends_hour if self.day_ends_hour < 12 else self.day_ends_hour - 24
+        return datetime.combine(day, time(), ZoneInfo(self.reporting_zone or self.time_zone)) + timedelta(hours=shift)
+
+    def reporting_day(self, moment: datetime) -> date:
+        """A moment exactly on the boundary, such as a midnight gauging, belongs to the day that it ends."""
+        day = self.local_date(moment) + timedelta(days=2)
+        while self.day_start(day) >= moment:
+            day -= timedelta(days=1)
+        return day
+
+    def shift_at(self, moment: datetime) -> tuple[date, int]:
+        """The day on which the shift began, and its number in that day."""
+        local = moment.astimezone(self.zone)
+        starts = parse_shift_starts(self.shift_starts)
+        begun = sum(start <= local.time() for start in starts)
+        return (local.date(), begun) if begun else (local.date() - timedelta(days=1), len(starts))
+
+    def shift_span(self, day: date, number: int) -> tuple[datetime, datetime]:
+        starts = parse_shift_starts(self.shift_starts)
+        edges = [datetime.combine(day, start, self.zone) for start in starts]
+        edges.append(edges[0] + timedelta(days=1))
+        number = min(number, len(starts))
+        return edges[number - 1], edges[number]
+
+
+class SiteRecord(models.Model):
+    """Anything that belongs to a site. Pages and the API show it only to that site's people."""
+
+    site = models.ForeignKey(Site, models.PROTECT, "+", verbose_name=_("site"))
+
+    class Meta:
+        abstract = True

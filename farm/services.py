@@ -1,0 +1,122 @@
+"""Setting the farm up."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from common import audit, edits
+from common.models import Versioned
+from common.numbering import next_number
+from farm.access import ADMINISTRATOR, require, require_same_site
+from farm.models import ApiToken, Membership, Role, Site, User
+
+Record = TypeVar("Record", bound=Versioned)
+
+
+def save_record(
+    user: User,
+    site: Site,
+    record: Record,
+    values: dict[str, Any],
+    version: int | None = None,
+    *,
+    roles: Iterable[str] = (ADMINISTRATOR,),
+) -> Record:
+    """Creates or edits any plain record of a site. Pass a blank instance, such as `Tank()`, to create."""
+    require(user, site, *roles)
+    require_same_site(site, **values)
+    if record.pk:
+        require_same_site(site, __all__=record)
+        return edits.save_edit(user, record, values, version)
+    return edits.save_new(user, type(record)(**values, site=site))
+
+
+def save_site(user: User, site: Site, values: dict[str, Any], version: int | None = None) -> Site:
+    require(user, None, ADMINISTRATOR)
+    return edits.save_edit(user, site, values, version) if site.pk else edits.save_new(user, Site(**values))
+
+
+def _set_password(person: User, password: str) -> None:
+    try:
+        validate_password(password, person)
+    except ValidationError as error:
+        raise ValidationError({"password": error.messages}) from None
+    person.set_password(password)
+
+
+def _set_roles(user: User, site: Site, person: User, roles: Iterable[str]) -> None:
+    held = Membership.objects.filter(user=person, site=site)
+    was, now = sorted(held.values_list("role", flat=True)), sorted({Role(role).value for role in roles})
+    if was != now:
+        held.delete()
+        Membership.objects.bulk_create(Membership(user=person, site=site, role=role) for role in now)
+        audit.record(user, gettext_noop("roles changed"), site, changes={person.username: [was, now]})
+        person.__dict__.pop("roles_by_site", None)
+
+
+@transaction.atomic
+def save_person(
+    user: User, site: Site | None, person: User, values: dict[str, Any], version: int | None = None
+) -> User:
+    """`values` may hold `password`, and `roles` at this site."""
+    require(user, site, ADMINISTRATOR)
+    values = dict(values)
+    password, roles = values.pop("password", ""), values.pop("roles", None)
+    if person.pk == user.pk and not (values.get("is_active", True) and values.get("is_administrator", True)):
+        raise ValidationError(_("You cannot take away your own access. Ask another administrator."))
+    if person.pk:
+        person = edits.save_edit(user, person, values, version)
+        if password:
+            _set_password(person, password)
+            person.save(update_fields=["password"])
+            audit.record(user, gettext_noop("password changed"), person)
+    else:
+        person = User(**values)
+        _set_password(person, password)
+        edits.save_new(user, person)
+    if site and roles is not None:
+        _set_roles(user, site, person, roles)
+    return person
+
+
+@transaction.atomic
+def set_up(administrator: dict[str, Any], site_values: dict[str, Any], *, all_roles: bool = False) -> tuple[User, Site]:
+    """The first start: creates the administrator and the site."""
+    next_number("first start")  # Holds a second, simultaneous attempt until this one is visible.
+    if User.objects.exists():
+        raise PermissionDenied(_("The administrator already exists."))
+    user = User(**{name: value for name, value in administrator.items() if name != "password"}, is_administrator=True)
+    _set_password(user, administrator["password"])
+    edits.save_new(None, user)
+    site = save_site(user, Site(), site_values)
+    if all_roles:
+        _set_roles(user, site, user, set(Role.values) - {Role.AUDITOR})
+    return user, site
+
+
+def token_hash(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+@transaction.atomic
+def create_token(user: User, name: str) -> tuple[ApiToken, str]:
+    secret = f"tf_{secrets.token_urlsafe(32)}"
+    token = ApiToken.objects.create(user=user, name=name, sha256=token_hash(secret))
+    audit.record(user, gettext_noop("token created"), token)
+    return token, secret
+
+
+@transaction.atomic
+def revoke_token(user: User, token: ApiToken) -> None:
+    if token.user_id != user.pk:
+        require(user, None, ADMINISTRATOR)
+    if ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        audit.record(user, gettext_noop("token revoked"), token)

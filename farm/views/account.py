@@ -1,0 +1,125 @@
+"""The first start, logging in, and a person's own password, language and tokens."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import auth
+from django.contrib.auth import views as auth_views
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+from django.views import i18n
+from django.views.decorators.http import require_http_methods, require_POST
+
+from common import audit
+from common.forms import Form, Grouped
+from farm import forms, services
+from farm.models import ApiToken, User
+from farm.pages import FormPage
+from farm.registry import Link
+
+
+@require_http_methods(["GET", "POST"])
+def first_start(request: HttpRequest) -> HttpResponse:
+    if User.objects.exists():
+        return redirect("farm:home")
+    form = forms.FirstStartForm(request.POST or None)
+    if form.is_valid():
+        typed = form.cleaned_data
+        person = {name: typed[name] for name in ("full_name", "username", "password")}
+        site = {name: typed[name] for name in ("name", "organisation", "time_zone")}
+        try:
+            user, _site = services.set_up(person, site, all_roles=typed["all_roles"])
+        except ValidationError as error:
+            form.add_refusal(error)
+        else:
+            auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
+            return redirect("farm:home")
+    context = {"title": _("Welcome to Tankfarm"), "intro": _("Create the administrator and your first site.")}
+    return render(request, "common/form.html", {**context, "form": form, "submit_label": _("Start")})
+
+
+class LoginForm(Grouped, AuthenticationForm):
+    error_messages = {**AuthenticationForm.error_messages, "invalid_login": _("The login or the password is wrong.")}
+
+
+class Login(auth_views.LoginView):
+    template_name = "farm/login.html"
+    form_class = LoginForm
+    extra_context = {"title": _("Log in"), "submit_label": _("Log in")}
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return super().get(request, *args, **kwargs) if User.objects.exists() else redirect("farm:first_start")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"site": None}
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        # Mail is written in the language in which the person first came.
+        User.objects.filter(pk=form.get_user().pk, language="").update(language=translation.get_language())
+        return super().form_valid(form)
+
+
+@require_POST
+def set_language(request: HttpRequest) -> HttpResponse:
+    if isinstance(request.user, User) and (language := request.POST.get("language")) in dict(settings.LANGUAGES):
+        User.objects.filter(pk=request.user.pk).update(language=language)
+    return i18n.set_language(request)
+
+
+class PasswordForm(Grouped, PasswordChangeForm):
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(user, *args, **kwargs)
+        self.fields["new_password1"].help_text = _("At least 8 characters.")
+
+
+class ChangePassword(FormPage):
+    form_class = PasswordForm
+    title, success_message = _("Change password"), _("The password is changed.")
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"user": self.user}
+
+    def submit(self, form: PasswordForm) -> str:
+        auth.update_session_auth_hash(self.request, form.save())
+        audit.record(self.user, gettext_noop("password changed"), self.user)
+        return reverse("farm:home")
+
+
+class Tokens(FormPage):
+    template_name = "farm/tokens.html"
+    form_class = forms.TokenForm
+    title, submit_label = _("API tokens"), _("Create a token")
+    intro = _("A program that holds your token can do all that you can.")
+
+    def get_actions(self) -> list[Link]:
+        return [Link(_("API reference"), "/api/v1/docs/")]
+
+    def get_context(self) -> dict[str, Any]:
+        tokens = ApiToken.objects.all() if self.user.is_administrator else self.user.tokens.all()
+        return {"tokens": tokens.select_related("user").order_by("-id")}
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        form = self.get_form()
+        if not form.is_valid():
+            return self.render_form(form)
+        _token, secret = services.create_token(self.user, form.cleaned_data["name"])
+        response = self.render_form(forms.TokenForm(), secret=secret)
+        response["Cache-Control"] = "no-store"
+        return response
+
+
+class RevokeToken(FormPage):
+    model, form_class, parent = ApiToken, Form, (_("API tokens"), "farm:tokens")
+    intro, submit_label = _("Programs that use this token lose their access at once."), _("Revoke")
+
+    def get_object(self, pk: int) -> ApiToken:
+        return get_object_or_404(ApiToken if self.user.is_administrator else self.user.tokens.all(), pk=pk)
+
+    def submit(self, form: Form) -> None:
+        services.revoke_token(self.user, self.object)

@@ -1,0 +1,161 @@
+"""Products, tanks, counterparties and contracts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from common.tables import NumberColumn, Table
+from farm import filters, forms, registry
+from farm.access import ADMINISTRATOR, roles_of
+from farm.models import Contract, Counterparty, Product, Tank
+from farm.pages import DetailPage, EditPage, ListPage
+from farm.registry import Link
+
+
+class SetUpList(ListPage):
+    """A list that everyone reads and the administrator edits."""
+
+    add: tuple[Any, str]
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(ADMINISTRATOR):
+            yield Link(self.add[0], reverse(self.add[1]), primary=True)
+
+
+def edit_link(url_name: str) -> Any:
+    def url(record: Any, table: Any) -> str | None:
+        return reverse(url_name, args=[record.pk]) if table.request.user.is_administrator else None
+
+    return url
+
+
+class NameFilter(django_filters.FilterSet):
+    search = filters.SearchFilter("name")
+
+
+class ProductTable(Table):
+    name = tables.Column(linkify=edit_link("farm:product_edit"))
+    group = tables.Column()
+    grade = tables.Column()
+
+
+class ProductList(SetUpList):
+    model, table_class, filterset_class = Product, ProductTable, NameFilter
+    title, add = _("Products"), (_("Add a product"), "farm:product_add")
+    empty_text = _("No products yet. The administrator adds what the tanks hold, such as crude oil or mazut 100.")
+
+
+class ProductEdit(EditPage):
+    model, form_class = Product, forms.ProductForm
+    add_title, parent = _("New product"), (_("Products"), "farm:products")
+
+
+class TankTable(Table):
+    name = tables.Column(linkify=True)
+    kind = tables.Column()
+    product = tables.Column(order_by="product__name")
+    nominal_m3 = NumberColumn()
+    in_service = tables.BooleanColumn(yesno="✓,—")
+
+
+class TankFilter(NameFilter):
+    product = filters.RecordFilter(Product)
+
+
+class TankList(SetUpList):
+    model, table_class, filterset_class = Tank, TankTable, TankFilter
+    title, add = _("Tanks"), (_("Add a tank"), "farm:tank_add")
+    empty_text = _("No tanks yet. The administrator adds a product first, then the tanks that hold it.")
+
+    def get_queryset(self) -> QuerySet[Tank]:
+        return super().get_queryset().select_related("product")
+
+
+class TankEdit(EditPage):
+    model, form_class = Tank, forms.TankForm
+    add_title, parent = _("New tank"), (_("Tanks"), "farm:tanks")
+
+    def get_actions(self) -> Iterator[Link]:
+        if not Product.objects.filter(site=self.site).exists():
+            yield Link(_("Add a product first"), reverse("farm:product_add"), primary=True)
+
+
+class TankDetail(DetailPage):
+    model, parent = Tank, (_("Tanks"), "farm:tanks")
+    template_name = "farm/tank.html"
+    facts = ("kind", "product", "nominal_m3", "wall_expansion_ppm", "in_service")
+
+    def get_title(self) -> str:
+        return _("Tank %(name)s") % {"name": self.object}
+
+    def get_actions(self) -> Iterator[Link]:
+        for provider in registry.tank_actions.for_roles(roles_of(self.user, self.site)):
+            yield from provider(self.object)
+        if self.can(ADMINISTRATOR):
+            yield Link(_("Edit"), reverse("farm:tank_edit", args=[self.object.pk]))
+
+    def get_panels(self) -> list[str]:
+        providers = registry.tank_panels.for_roles(roles_of(self.user, self.site))
+        return [provider(self.request, self.object) for provider in providers]
+
+    def get_context(self) -> dict[str, Any]:
+        providers = registry.tank_alerts.for_roles(roles_of(self.user, self.site))
+        alerts = [alert for provider in providers for pk, alert in provider(self.site) if pk == self.object.pk]
+        return super().get_context() | {"alerts": alerts}
+
+
+class CounterpartyTable(Table):
+    name = tables.Column(linkify=edit_link("farm:counterparty_edit"))
+    tax_number = tables.Column()
+    address = tables.Column()
+    representative = tables.Column()
+    power_of_attorney = tables.Column()
+
+
+class CounterpartyList(SetUpList):
+    model, table_class, filterset_class = Counterparty, CounterpartyTable, NameFilter
+    title, add = _("Counterparties"), (_("Add a counterparty"), "farm:counterparty_add")
+    empty_text = _("No counterparties yet. The administrator adds suppliers and buyers, then their contracts.")
+
+
+class CounterpartyEdit(EditPage):
+    model, form_class = Counterparty, forms.CounterpartyForm
+    add_title, parent = _("New counterparty"), (_("Counterparties"), "farm:counterparties")
+
+    def submit(self, form: Any) -> Any:
+        saved = super().submit(form)
+        return saved if self.object else f"{reverse('farm:contract_add')}?counterparty={saved.pk}"
+
+
+class ContractTable(Table):
+    number = tables.Column(linkify=edit_link("farm:contract_edit"))
+    counterparty = tables.Column(order_by="counterparty__name")
+    signed_on = tables.DateColumn()
+    valid_until = tables.DateColumn()
+
+
+class ContractFilter(django_filters.FilterSet):
+    search = filters.SearchFilter("number", "counterparty__name")
+
+
+class ContractList(SetUpList):
+    model, table_class, filterset_class = Contract, ContractTable, ContractFilter
+    title, add = _("Contracts"), (_("Add a contract"), "farm:contract_add")
+    empty_text = _("No contracts yet. An act names the contract under which the oil changes hands.")
+
+    def get_queryset(self) -> QuerySet[Contract]:
+        return super().get_queryset().select_related("counterparty")
+
+
+class ContractEdit(EditPage):
+    model, form_class = Contract, forms.ContractForm
+    add_title, parent = _("New contract"), (_("Contracts"), "farm:contracts")
+
+    def get_actions(self) -> Iterator[Link]:
+        if not Counterparty.objects.filter(site=self.site).exists():
+            yield Link(_("Add a counterparty first"), reverse("farm:counterparty_add"), primary=True)
