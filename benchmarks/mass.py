@@ -40,7 +40,9 @@ def generated_case(count: int) -> dict[str, Any]:
         "pontoon": {"mass_kg": 1e5, "calibration_density_kg_m3": 850, "rests_below_mm": 1500, "afloat_from_mm": 1800},
     }
     gaugings = []
-    for level, water, tenths_c, tenths in random.integers((2000, 1, -100, 8200), (17_990, 500, 400, 9000), (count, 4)).tolist():
+    for level, water, tenths_c, tenths in random.integers(
+        (2000, 1, -100, 8200), (17_990, 500, 400, 9000), (count, 4)
+    ).tolist():
         readings = [level, level + 1] if level % 5 else [level, level + 3, level + 1, level]
         spots = {"lower": (tenths_c - 3) / 10, "middle": tenths_c / 10, "upper": (tenths_c + 4) / 10}
         gaugings.append(

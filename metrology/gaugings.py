@@ -9,7 +9,7 @@ import numpy as np
 
 from metrology import reading
 from metrology.case import LARGEST_ERRORS, Setup, read_errors
-from metrology.levels import LEVEL_BY, SPOT_WEIGHTS, SPOTS, ULLAGE
+from metrology.levels import LEVEL_BY, SPOT_WEIGHTS, SPOTS, ULLAGE, read_ullages
 from metrology.messages import N_, Json
 from metrology.reading import LARGEST, Fields, invalid, missing, number
 from metrology.rounding import Floats
@@ -89,7 +89,7 @@ def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
         by,
         STEEL_PER_C if material is None else MATERIALS[reading.choice(material, "level.material", MATERIALS)],
         0 if offset_mm is None else number(offset_mm, "level.offset_mm", -HIGHEST_MM, HIGHEST_MM),
-        *_readings(_ullages(readings) if by == ULLAGE else readings, "level.readings_mm"),
+        *_readings(read_ullages(readings, "level.readings_mm") if by == ULLAGE else readings, "level.readings_mm"),
         *_readings(gauging.get("water_mm"), "water_mm"),
         *_readings(gauging.get("base_height_mm"), "base_height_mm"),
         *_spots(temperature, "temperature_c", COLDEST_C, HOTTEST_C, shape, setup.partial),
@@ -121,20 +121,6 @@ def _readings(value: Any, path: str) -> tuple[float, ...]:
         else:
             return (*value, *_NOT_TAKEN[len(value)])
     return _readings(reading.numbers(value, path, 0, HIGHEST_MM, 0, 4), path)
-
-
-def _ullages(pairs: Any) -> list[float]:
-    """ГОСТ Р 8.786 (2): the upper reading less the lower."""
-    ullages = []
-    for index, pair in enumerate(reading.array(pairs, "level.readings_mm", 0, 4)):
-        path = f"level.readings_mm[{index}]"
-        if not isinstance(pair, list | tuple) or len(pair) != 2:
-            raise invalid(path, N_("For an ullage, %(field)s must be a pair: the upper reading, then the lower."))
-        upper_mm, lower_mm = number(pair[0], path + "[0]", 0, HIGHEST_MM), number(pair[1], path + "[1]", 0, HIGHEST_MM)
-        if lower_mm > upper_mm:
-            raise invalid(path, N_("In %(field)s the lower reading is greater than the upper."))
-        ullages.append(upper_mm - lower_mm)
-    return ullages
 
 
 def _spots(value: Any, path: str, low: float, high: float, shape: str, optional: bool = False) -> tuple[float, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 from metrology import reading
 from metrology.case import METHODS, Method
 from metrology.messages import N_, Refusal
+from metrology.reading import invalid, number
 from metrology.rounding import Floats, round_half_away, round_half_even
 from metrology.tank import ALUMINIUM_PER_C, HIGHEST_MM, FloatingRoof, Tank
 
@@ -83,11 +84,25 @@ def mean_of_spots(spots: Floats, shape: str) -> Floats:
     return round_half_away(np.where(weights > 0, spots * weights, 0).sum(axis=0) / weights.sum(axis=0), 1)
 
 
+def read_ullages(pairs: Any, path: str) -> list[float]:
+    """ГОСТ Р 8.786 (2): the upper reading less the lower."""
+    ullages = []
+    for index, pair in enumerate(reading.array(pairs, path, 0, 4)):
+        at = f"{path}[{index}]"
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise invalid(at, N_("For an ullage, %(field)s must be a pair: the upper reading, then the lower."))
+        upper_mm, lower_mm = number(pair[0], at + "[0]", 0, HIGHEST_MM), number(pair[1], at + "[1]", 0, HIGHEST_MM)
+        if lower_mm > upper_mm:
+            raise invalid(at, N_("In %(field)s the lower reading is greater than the upper."))
+        ullages.append(upper_mm - lower_mm)
+    return ullages
+
+
 def mean_reading_mm(readings_mm: Sequence[Any], by: str = "dip", method: str = "rmg86") -> float | None:
     """The mean of one set of readings, or None while more are needed. `ullage` takes [upper, lower] pairs."""
-    code = LEVEL_BY.index(by)
-    values = [item[0] - item[1] if code == ULLAGE else item for item in reading.array(readings_mm, "readings_mm", 0, 4)]
-    column = np.array([*reading.numbers(values, "readings_mm", 0, HIGHEST_MM), *[np.nan] * 4])[:4, None]
+    code = LEVEL_BY.index(reading.choice(by, "by", LEVEL_BY))
+    values = read_ullages(readings_mm, "readings_mm") if code == ULLAGE else readings_mm
+    column = np.array([*reading.numbers(values, "readings_mm", 0, HIGHEST_MM, 0, 4), *[np.nan] * 4])[:4, None]
     mean = mean_of_readings(column, tolerance_mm(code, METHODS[method]), code >= GAUGE)[0]
     return None if np.isnan(mean) else float(mean)
 
@@ -110,8 +125,8 @@ def more_readings_needed(readings_mm: Sequence[float], tolerance: float, field: 
     return Refusal("more_readings_needed", template, {"readings_mm": readings_mm, "tolerance_mm": tolerance}, field)
 
 
-def _required_mean_mm(readings_mm: Sequence[float], by: str, field: str) -> float:
-    mean = mean_reading_mm(readings_mm, by)
+def _required_mean_mm(readings_mm: Sequence[float], field: str) -> float:
+    mean = mean_reading_mm(reading.numbers(readings_mm, field, 0, HIGHEST_MM, 0, 4))
     if mean is None:
         raise more_readings_needed(readings_mm, 1, field)
     return mean
@@ -119,11 +134,11 @@ def _required_mean_mm(readings_mm: Sequence[float], by: str, field: str) -> floa
 
 def gauge_reference_mm(staff_on_hatch_mm: Sequence[float], staff_on_flange_mm: Sequence[float]) -> float:
     """G = b1 − b2 of ГОСТ Р 8.786 6.5 (1), from a levelling staff on the tank's and the gauge's reference points."""
-    on_hatch_mm = _required_mean_mm(staff_on_hatch_mm, "dip", "staff_on_hatch_mm")
-    return on_hatch_mm - _required_mean_mm(staff_on_flange_mm, "dip", "staff_on_flange_mm")
+    on_hatch_mm = _required_mean_mm(staff_on_hatch_mm, "staff_on_hatch_mm")
+    return on_hatch_mm - _required_mean_mm(staff_on_flange_mm, "staff_on_flange_mm")
 
 
 def gauge_correction_mm(tape_readings_mm: Sequence[float], gauge_level_mm: float) -> float:
     """The `offset_mm` that makes a gauge's uncorrected level agree with a dipped one (ГОСТ Р 8.786 5.1.2)."""
-    dipped_mm = _required_mean_mm(tape_readings_mm, "dip", "tape_readings_mm")
-    return dipped_mm - _required_mean_mm([gauge_level_mm], "gauge", "gauge_level_mm")
+    dipped_mm = _required_mean_mm(tape_readings_mm, "tape_readings_mm")
+    return dipped_mm - float(round_half_even(number(gauge_level_mm, "gauge_level_mm", 0, HIGHEST_MM)))

@@ -36,7 +36,10 @@ def _nullable(column: Any) -> list[Any]:
     if isinstance(column, list):
         return column
     absent = np.isnan(column)
-    return (np.where(absent, None, column) if absent.any() else column).tolist()
+    if absent.any():
+        column = column.astype(object)
+        column[absent] = None
+    return column.tolist()
 
 
 def budgets(squares: Figures) -> list[Any]:

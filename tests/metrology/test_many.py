@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from metrology import calc, figures
+from metrology.calc import calculate, calculate_many, prepare_tank
+from metrology.case import read_case
+from metrology.gaugings import Gaugings, read_gauging
+from metrology.messages import Refusal
+from tests.metrology.samples import CASES, COMPUTED, case, gauging
+
+
+def alone(given, one, partial):
+    try:
+        result = calculate({**given, "gaugings": [one]}, partial)
+    except Refusal as refused:
+        return {"refusal": refused.as_json()}
+    return {"gauging": result["gaugings"][0], "findings": result["findings"]}
+
+
+@pytest.mark.parametrize("partial", [False, True])
+@pytest.mark.parametrize("name", ["РМГ 86 Appendix Б", "crude 4", "mazut 1"])
+def test_a_batch_gives_each_gauging_what_it_gets_alone(name, partial, monkeypatch):
+    monkeypatch.setattr(calc, "BLOCK", 16)
+    given = next(known["input"] for known in CASES if known["name"] == name)
+    gaugings = [one for known in CASES[::2] for one in known["input"]["gaugings"]]
+    gaugings[3:3] = [None, gauging(density=None), gauging(2000, tank={"dead_cavity_mm": 3000}), gauging(tank=[])]
+    given = {**given, "tank": prepare_tank(given["tank"]), "gaugings": gaugings}
+    items = calculate_many(given, partial)
+    assert items == [alone(given, one, partial) for one in gaugings]
+    assert {"gauging" in item for item in items} == {True, False}
+
+
+def test_no_gaugings_give_no_items():
+    assert calculate_many({**case(), "gaugings": []}) == []
+
+
+@pytest.mark.parametrize("known", COMPUTED[-24::4], ids=lambda known: known["name"])
+def test_mass_rises_with_level(known):
+    given = known["input"]
+    levels_mm = range(2000, 12_000, 23) if given["method"] == "rmg86" else range(0, 3240, 7)
+    one = given["gaugings"][0] | {"water_mm": None}
+    gaugings = [one | {"level": {"by": "gauge", "readings_mm": [level_mm]}} for level_mm in levels_mm]
+    items = calculate_many({**given, "rounding": "precise", "gaugings": gaugings})
+    assert (np.diff([item["gauging"]["gross_t"] for item in items]) > 0).all()
+
+
+def test_columns_are_filled_block_by_block(monkeypatch):
+    monkeypatch.setattr(figures, "BLOCK", 3)
+    setup, _ = read_case(case(), 1)
+    values = [value for step in range(8) for value in read_gauging(gauging(1000 * step), setup, setup.shape)]
+    gross_t = figures.evaluate_columns(setup, Gaugings.from_rows(values))["gross_t"]
+    assert gross_t.tolist() == [850 * step for step in range(8)]
