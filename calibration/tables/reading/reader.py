@@ -168,7 +168,8 @@ def _styles(blocks: list[Block], decimal_mark: str) -> tuple[NumberStyle, Number
         marked = [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
         if is_large_unit and len(marked) >= 0.9 * sum(cell is not None for cell in cells):
             return NumberStyle.shown_by(cells, NumberStyle(".,"))
-        largest_plain = max((rough(cell) or 0 for cell in set(cells).difference(marked)), default=0)
+        plain = [rough(cell) or 0 for cell in set(cells).difference(marked)]
+        largest_plain = 0 if any(value % 1 for value in plain) else max(plain, default=0)
         smallest_marked = min((rough(cell) or 0 for cell in marked), default=0)
         return NumberStyle.shown_by(cells, NumberStyle("") if largest_plain > 100 > smallest_marked else usual)
 

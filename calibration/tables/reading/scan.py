@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
-from common.spreadsheets import Cell, Grid, Skipped, column_letter, is_column_numbers
+from common.spreadsheets import Cell, Grid, Skipped, column_letter
 from common.spreadsheets.cells import place, row_text
 from common.spreadsheets.numbers import is_number
 
@@ -93,14 +93,16 @@ class Scan:
             self._skip(row, aside, _("text beside the table’s rows"))
 
     def _is_numbering(self, row: int, cells: list[Cell]) -> bool:
-        if not self.active or not is_column_numbers(cells):
+        numbers = sorted(rough(cell) or 0 for cell in cells if is_number(cell))
+        if not self.active or len(numbers) < 2 or numbers != list(range(1, len(numbers) + 1)):
             return False
-        if sum(cell is not None for cell in cells) > 2:
+        if len(numbers) > 2:
             return True
         # «1 | 2» may also be 2 litres at 1 cm: it is, when level 2 is next to it.
         column = self.active[0].level_column
+        other_level = 3 - (rough(self.grid.cell(row, column)) or 0)
         near = [line for line in (row - 1, row + 1) if 0 <= line < len(self.grid.rows)]
-        return all(rough(self.grid.cell(line, column)) != 2 for line in near)
+        return all(rough(self.grid.cell(line, column)) != other_level for line in near)
 
     def _continues_header(self, cells: list[Cell]) -> bool:
         """Take units from a second line of headings."""

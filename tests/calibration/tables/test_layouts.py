@@ -45,6 +45,7 @@ def test_sample_files(name):
 LAYOUTS = {
     "volume first": "Объём, м3;Взлив, см\n" + lines("{v};{h}"),
     "row number and coefficient": "№ п/п;H, см;Коэффициент вместимости, м3/мм;V, куб. м\n" + lines("{n};{h};1,007;{v}"),
+    "column numbers out of order": "м3/мм;м3;см;Примечание\n3;2;1;нет\n" + lines("1,007;{v};{h};нет"),
     "descending": f"{HEAD}\n" + lines("{h};{v}", CM[::-1]),
     "millimetres and litres": "Уровень (мм)\tОбъем (л)\n" + lines("{h}0\t{litres}"),
     "bare units": "См.;дм.куб.\n" + lines("{h};{litres}"),

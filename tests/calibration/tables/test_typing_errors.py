@@ -39,7 +39,7 @@ SHAPES = {
     "cone bottom": by_gain(lambda cm: 4.08 * min(cm / 25, 1) ** 2),
     "domed bottom": by_gain(lambda cm: 4.08 * (1 - max(1 - cm / 12, 0) ** 2)),
     "empty zero, then the bottom's volume": {0: 0} | {cm: 26 + 10.075 * cm for cm in range(1, 300)},
-    "pontoon": by_gain(lambda cm: 1.9 if 150 <= cm < 162 else 4.08),
+    "pontoon": by_gain(lambda cm: 1.903 if 150 <= cm < 162 else 4.081),
     "pontoon within 1 cm": by_gain(lambda cm: 0.4 if cm == 150 else 4.08),
     "pontoon within 3 cm": by_gain(lambda cm: {150: 3.1, 151: 0.2, 152: 2.6}.get(cm, 4.08)),
     "courses and a manhole": by_gain(lambda cm: 4.08 + 0.003 * (cm // 149) + 0.002 * (40 < cm < 100)),
