@@ -1,0 +1,78 @@
+"""Keeping the register and the history of verifications."""
+
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+
+from calibration.instruments import outcomes
+from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification
+from calibration.instruments.signals import instrument_verified
+from common.notifications import notify
+from farm import access
+from farm.models import Role, Site, User
+from farm.services import save_record
+
+
+@transaction.atomic
+def save_instrument(
+    user: User, site: Site, instrument: Instrument, values: dict[str, Any], version: int | None = None
+) -> Instrument:
+    """Pass a blank `Instrument()` to add one."""
+    access.require(user, site, Role.METROLOGIST)
+    access.lock_ledger(site)
+    if not instrument.pk:
+        values = {"registered_on": site.local_date(), **values}
+    elif values.get("kind", instrument.kind) != instrument.kind and instrument.settings.exists():
+        raise ValidationError({"kind": _("This gauge has settings, so its kind cannot change.")})
+    elif values.get("tank", instrument.tank) != instrument.tank and instrument.settings.exists():
+        _clear_settings(user, instrument)
+    return save_record(user, site, instrument, values, version, roles=[Role.METROLOGIST])
+
+
+def _clear_settings(user: User, gauge: Instrument) -> None:
+    """What was measured on one tank says nothing about the next."""
+    kind = GaugeSetting.Kind.LEVELLING if gauge.kind == Instrument.Kind.RADAR else GaugeSetting.Kind.ZERO
+    gauge.settings.create(site=gauge.site, kind=kind, effective_at=timezone.now(), value_mm=0, recorded_by=user)
+
+
+@transaction.atomic
+def record_verification(
+    user: User,
+    instrument: Instrument,
+    *,
+    verified_on: date,
+    passed: bool = True,
+    attachment: UploadedFile | None = None,
+    **values: Any,
+) -> InstrumentVerification:
+    """`values` may hold valid_until, certificate, verifier and note."""
+    site = instrument.site
+    access.require(user, site, Role.METROLOGIST)
+    access.lock_ledger(site)
+    verification = InstrumentVerification(
+        site=site, instrument=instrument, verified_on=verified_on, passed=passed, **values
+    )
+    outcomes.save_outcome(user, verification, instrument.verifications, instrument.interval_months, attachment)
+    if not passed:
+        _announce_failure(verification)
+    instrument_verified.send(InstrumentVerification, verification=verification, user=user)
+    return verification
+
+
+def _announce_failure(verification: InstrumentVerification) -> None:
+    instrument = verification.instrument
+
+    def text() -> str:
+        message = _(
+            "%(instrument)s failed verification on %(day)s. "
+            "Check the gaugings and acts that relied on it since its last good one."
+        )
+        return message % {"instrument": instrument, "day": formats.localize(verification.verified_on)}
+
+    people = access.people(instrument.site, Role.METROLOGIST, Role.ACCOUNTANT, Role.MANAGER)
+    notify(people, f"instrument-failed:{verification.pk}", text, instrument.get_absolute_url(), mail=True)

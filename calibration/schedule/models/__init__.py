@@ -1,0 +1,13 @@
+from calibration.schedule.models.base_height import BaseHeightCheck, BaseHeightEvent
+from calibration.schedule.models.planning import CalendarFeed, Job, Plan, Repair, ScheduleSettings, TankVerification
+
+__all__ = [
+    "BaseHeightCheck",
+    "BaseHeightEvent",
+    "CalendarFeed",
+    "Job",
+    "Plan",
+    "Repair",
+    "ScheduleSettings",
+    "TankVerification",
+]

@@ -1,0 +1,62 @@
+"""Which base height holds for a tank, and whether it may be dipped."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, ScheduleSettings
+from calibration.tables.models import CalibrationTable
+from calibration.tables.selectors import table_in_force, tables_in_force
+from farm.models import Site, Tank
+
+
+@dataclass(frozen=True)
+class BaseHeightState:
+    # None while the table's own base height holds.
+    established_mm: int | None = None
+    ullage_only: bool = False
+    # When the state last changed.
+    since: datetime | None = None
+
+
+def standing_checks() -> QuerySet[BaseHeightCheck]:
+    return BaseHeightCheck.objects.filter(correction=None)
+
+
+def standing_events() -> QuerySet[BaseHeightEvent]:
+    """Oldest first, without those of a measurement that was corrected."""
+    events = BaseHeightEvent.objects.filter(measurement__correction=None).order_by("at", "id")
+    return events.select_related("table").defer("table__rows")
+
+
+def state_from(events: Iterable[BaseHeightEvent], table: CalibrationTable | None, moment: datetime) -> BaseHeightState:
+    """From one tank's `standing_events`. A new verification starts afresh; a retyped copy of its table does not."""
+    state = BaseHeightState()
+    verification = table and (table.valid_from, table.base_height_mm)
+    for event in events:
+        if event.at <= moment and (event.table.valid_from, event.table.base_height_mm) == verification:
+            established_mm = event.base_height_mm if event.kind == event.Kind.ESTABLISHED else state.established_mm
+            state = BaseHeightState(established_mm, event.kind == event.Kind.DRIFT, event.at)
+    return state
+
+
+def base_height_state(tank: Tank, moment: datetime | None = None) -> BaseHeightState:
+    events = list(standing_events().filter(tank=tank))
+    return state_from(events, table_in_force(tank, moment) if events else None, moment or timezone.now())
+
+
+def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, BaseHeightState]:
+    """By tank id, in two queries. A tank with no events has the default state."""
+    events = defaultdict(list)
+    for event in standing_events().filter(site=site):
+        events[event.tank_id].append(event)
+    tables, moment = tables_in_force(site, moment), moment or timezone.now()
+    return defaultdict(BaseHeightState, {pk: state_from(own, tables.get(pk), moment) for pk, own in events.items()})
+
+
+def settings_of(site: Site) -> ScheduleSettings:
+    return ScheduleSettings.objects.filter(site=site).first() or ScheduleSettings(site=site)
