@@ -191,7 +191,7 @@ class Migration(migrations.Migration):
                             ("F12", "Mazut Ф12"),
                             ("40", "Mazut 40"),
                             ("100", "Mazut 100"),
-                            ("100_paraffinic", "Mazut 100 from high-paraffin crude"),
+                            ("100_waxy", "Mazut 100 from high-paraffin crude"),
                         ],
                         help_text="Sets the quality and temperature limits.",
                         max_length=20,

@@ -45,7 +45,7 @@ class Product(NamedRecord):
         F12 = "F12", _("Mazut Ф12")
         M40 = "40", _("Mazut 40")
         M100 = "100", _("Mazut 100")
-        M100_PARAFFINIC = "100_paraffinic", _("Mazut 100 from high-paraffin crude")
+        M100_WAXY = "100_waxy", _("Mazut 100 from high-paraffin crude")
 
     name = models.CharField(_("name"), max_length=120)
     group = models.CharField(
