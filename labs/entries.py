@@ -1,0 +1,124 @@
+"""What was written down for one indicator, checked and brought to one shape."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from labs import indicators, written
+from labs.indicators import DENSITY
+from labs.models import Indicator, Method
+from labs.rulebook import Rulebook
+
+COLDEST_C, HOTTEST_C = -60, 150
+
+
+class BadEntry(ValueError):
+    """`part` is one of determinations, unit, method, by and at_c."""
+
+    def __init__(self, part: str, message: str) -> None:
+        super().__init__(message)
+        self.part = part
+
+
+@dataclass(frozen=True)
+class Entry:
+    indicator: Indicator
+    determinations: tuple[written.Determination, ...]
+    unit: str
+    method_id: int | None = None
+    by: str = ""
+    # Density only: a temperature for each determination.
+    at_c: tuple[Decimal, ...] = ()
+
+    def repeats(self, result: Mapping[str, Any] | None) -> bool:
+        """Whether a stored result was worked out from the same. An entry that names no method agrees with any."""
+        if not result:
+            return False
+        stored = read_entry(self.indicator, entry_of(result))
+        return self._meaning() == stored._meaning() and self.method_id in (None, stored.method_id)
+
+    def _meaning(self) -> tuple[Any, ...]:
+        return [(each.kind, each.number) for each in self.determinations], self.unit, self.by, self.at_c
+
+    def with_method(self, book: Rulebook, day: date) -> tuple["Entry", Method | None]:
+        fitting = book.methods_of(self.indicator, day, self.by)
+        method = next((each for each in fitting if self.method_id in (None, each.pk)), None)
+        if self.method_id and not method:
+            raise BadEntry("method", _("This method does not fit the test, or was not in force on its day."))
+        if not method and self.indicator.code in indicators.OF_BALLAST:
+            raise BadEntry("method", _("No method for this indicator was in force on the day of the test."))
+        return replace(self, method_id=method.pk if method else None), method
+
+
+def entry_of(result: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored result as it would be given again."""
+    given = {key: result[key] for key in ("determinations", "unit", "by", "at_c") if key in result}
+    return given | {"method": result["method_id"]}
+
+
+def _listed(value: Any) -> list[Any]:
+    values = value if isinstance(value, list | tuple) else [value]
+    return [each for each in values if each is not None and each != ""]
+
+
+def _determinations(given: Any, part: str) -> tuple[written.Determination, ...]:
+    try:
+        return tuple(written.read(each) for each in _listed(given))
+    except written.NotAResult as fault:
+        raise BadEntry(part, str(fault)) from None
+
+
+def _check_range(indicator: Indicator, unit: str, found: written.Determination) -> None:
+    if indicator.code == DENSITY and found.kind != written.NUMBER:
+        raise BadEntry("determinations", _("Density must be a number."))
+    if found.kind == written.ABOVE and indicator.enters_mass:
+        raise BadEntry("determinations", _("“More than” gives no value for the ballast. Write the number."))
+    largest = {"mass_pct": 100, "volume_pct": 100, "%": 100, "mg_dm3": 100_000}.get(unit)
+    if (indicator.code, unit) == (indicators.SALTS, "mass_pct"):
+        largest = 10
+    if largest and found.number is not None and not 0 <= found.number <= largest:
+        message = _("“%(text)s” is not between 0 and %(largest)s. Check the unit.")
+        raise BadEntry("determinations", message % {"text": written.shown(found.text), "largest": largest})
+
+
+def _temperatures(given: Any, count: int) -> tuple[Decimal, ...]:
+    message = _("Give the temperature of the test as a number from %(low)s to %(high)s °C.")
+    fault = BadEntry("at_c", message % {"low": COLDEST_C, "high": HOTTEST_C})
+    try:
+        found = _determinations(given, "at_c")
+    except BadEntry:
+        raise fault from None
+    numbers = [each.number for each in found if each.kind == written.NUMBER and each.number is not None]
+    if not numbers or len(numbers) != len(found) or not all(COLDEST_C <= each <= HOTTEST_C for each in numbers):
+        raise fault
+    if len(numbers) > count:
+        raise BadEntry("at_c", _("There are more temperatures than determinations."))
+    return tuple(numbers * count)[:count]
+
+
+def read_entry(indicator: Indicator, given: Any) -> Entry:
+    """`given` is a result, a list of two, or {determinations, unit, method, by, at_c}."""
+    parts = dict(given) if isinstance(given, Mapping) else {"determinations": given}
+    known = {"determinations", "unit", "method", *(("by", "at_c") if indicator.code == DENSITY else ())}
+    if unknown := sorted(map(str, parts.keys() - known)):
+        raise BadEntry("determinations", _("This indicator takes no “%(name)s”.") % {"name": unknown[0][:30]})
+    determinations = _determinations(parts.get("determinations"), "determinations")
+    if not 1 <= len(determinations) <= 2:
+        raise BadEntry("determinations", _("Give one result or two parallel determinations."))
+    units = list(indicators.UNITS.get(indicator.code, [indicator.unit]))
+    unit = parts.get("unit") or units[0]
+    if unit not in units:
+        raise BadEntry("unit", _("The unit must be one of: %(units)s.") % {"units": ", ".join(units)})
+    for each in determinations:
+        _check_range(indicator, unit, each)
+    method: Any = parts.get("method")
+    entry = Entry(indicator, determinations, unit, getattr(method, "pk", method) or None)
+    if indicator.code != DENSITY:
+        return entry
+    if parts.get("by") not in list(indicators.DENSITY_BY):
+        raise BadEntry("by", _("Say what the density was measured with."))
+    return replace(entry, by=parts["by"], at_c=_temperatures(parts.get("at_c"), len(determinations)))

@@ -1,0 +1,119 @@
+"""A sample's whole set of results, and what the calculation of mass takes from it."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from common.numbers import exact
+from farm.models import Product
+from labs import indicators
+from labs.entries import BadEntry, read_entry
+from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
+from labs.results import OUTSIDE, UNDECIDED, WITHIN, Circumstances, judge, work_out
+from metrology.messages import N_, Finding, Json
+
+FINDING = "quality_outside_limits"
+_OVER = {
+    DENSITY: N_("The density at 20 °C, %(value)s kg/m³, is outside the quality limit (%(limit)s)."),
+    WATER: N_("Water, %(value)s %% by mass, is outside the quality limit (%(limit)s)."),
+    IMPURITIES: N_("Mechanical impurities, %(value)s %%, are outside the quality limit (%(limit)s)."),
+    SALTS: N_("Chloride salts, %(value)s mg/dm³, are outside the quality limit (%(limit)s)."),
+}
+_OTHER = N_("“%(name)s”: the result, %(value)s, is outside the quality limit (%(limit)s).")
+_UNDECIDED = N_("“%(name)s”: the result, %(value)s, does not show that the quality limit (%(limit)s) is met.")
+# For findings, which are stored once for both languages.
+_SYMBOLS = {"mass_pct": "%", "volume_pct": "%", "mg_dm3": "мг/дм³", "kg_m3": "кг/м³"}
+
+
+def in_order(results: Mapping[str, Json]) -> list[Json]:
+    return sorted(results.values(), key=lambda result: result["order"])
+
+
+def _density20(results: Mapping[str, Json]) -> Decimal | None:
+    return exact(results[DENSITY]["value"]) if DENSITY in results else None
+
+
+def _changed(code: str, given: Any, results: dict[str, Json], approved: Json, around: Circumstances) -> Json | None:
+    indicator = around.book.indicators.get(code)
+    if not indicator:
+        raise BadEntry("determinations", _("The site has no such indicator."))
+    if given is None:
+        if indicator.enters_mass and code in approved:
+            raise BadEntry("determinations", _("An approved result that enters the mass can only be replaced."))
+        return None
+    entry = read_entry(indicator, given)
+    if entry.repeats(approved.get(code)):
+        return approved[code]
+    if indicator not in around.book.indicators_for(around.product):
+        raise BadEntry("determinations", _("This indicator is not in use for this product."))
+    return work_out(entry, around, _density20(results))
+
+
+def merge(kept: Json, given: Mapping[str, Any], approved: Json, around: Circumstances) -> dict[str, Json]:
+    """`kept` with what is `given` put in, and None taken out. A refusal is keyed like `water.determinations`."""
+    results, faults = dict(kept), {}
+    for code in sorted(given, key=lambda code: code != DENSITY):
+        try:
+            if result := _changed(code, given[code], results, approved, around):
+                results[code] = result
+            else:
+                results.pop(code, None)
+        except BadEntry as fault:
+            faults[f"{code}.{fault.part}"] = str(fault)
+    if faults:
+        raise ValidationError(faults)
+    for code, result in results.items():
+        limit = around.book.limit(around.book.indicators[code], around.product, around.taken_on)
+        results[code] = judge(result, limit, _density20(results))
+    return results
+
+
+def retested(results: Json, approved: Json) -> list[str]:
+    """The indicators whose approved result is changed or gone."""
+    keys = ("determinations", "unit", "method_id", "by", "at_c")
+    return [
+        code for code, was in approved.items() if any(was.get(key) != results.get(code, {}).get(key) for key in keys)
+    ]
+
+
+def _limit_text(limit: Json) -> str:
+    ends = [("≥", limit["minimum"]), ("≤", limit["maximum"])]
+    return "; ".join(f"{sign} {exact(end).normalize():f}".replace(".", ",") for sign, end in ends if end is not None)
+
+
+def _finding(result: Json) -> Json:
+    code, limit = result["indicator"], _limit_text(result["limit"])
+    converted = result["unit"] != result["limit_unit"]
+    value = result["in_limit_unit"] if converted else result["value"]
+    if result["verdict"] == OUTSIDE and code in _OVER and value is not None:
+        ends = result["limit"]
+        crossed = ends["maximum"] if ends["maximum"] is not None and value > ends["maximum"] else ends["minimum"]
+        return Finding(FINDING, _OVER[code], {"indicator": code, "value": value, "limit": crossed}).as_json()
+    unit, limit_unit = (_SYMBOLS.get(result[key], result[key]) for key in ("unit", "limit_unit"))
+    params = {"indicator": code, "name": result["name"], "limit": f"{limit} {limit_unit}".strip()}
+    params["value"] = f"{result['written'].replace('.', ',')} {unit}".strip()
+    return Finding(FINDING, _OTHER if result["verdict"] == OUTSIDE else _UNDECIDED, params).as_json()
+
+
+def summary(results: dict[str, Json], product: Product) -> dict[str, Any]:
+    """The fields of an analysis that follow from its results."""
+    verdicts = {result["verdict"] for result in results.values()} - {None}
+    found: dict[str, Any] = {
+        "results": results,
+        "density": None,
+        "ballast": None,
+        "errors": {},
+        "findings": [_finding(each) for each in in_order(results) if each["verdict"] in (OUTSIDE, UNDECIDED)],
+        "within_limits": verdicts == {WITHIN} if verdicts else None,
+    }
+    if density := results.get(DENSITY):
+        found["density"] = {"by": density["by"], "kg_m3": density["reading_kg_m3"], "at_c": density["at_c"][0]}
+    parts = indicators.ballast_of(product)
+    if all(code in results for code in parts):
+        found["ballast"] = {indicators.UNITS[code][results[code]["unit"]]: results[code]["value"] for code in parts}
+        found["errors"] = {key: {"r": 0.0, "R": 0.0} for key in indicators.ERROR_KEYS.values()}
+        found["errors"] |= {indicators.ERROR_KEYS[code]: results[code]["errors"] for code in parts}
+    return found
