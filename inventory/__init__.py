@@ -1,0 +1,1 @@
+"""Gaugings, operations, acts and the books."""

@@ -1,0 +1,1 @@
+"""Shifts, signed gaugings and the results derived from them."""

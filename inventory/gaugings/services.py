@@ -1,0 +1,199 @@
+"""Signing, correcting and cancelling gaugings."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.instruments.models import Instrument
+from common import audit
+from common.background import enqueue
+from common.templatetags.ui import message
+from farm.access import lock_ledger, require, require_open_period, require_same_site
+from farm.models import Product, Role, Tank, User
+from inventory.gaugings import cases, results, selectors, tasks
+from inventory.gaugings.models import Gauging, GaugingInstrument, GaugingResult
+from inventory.gaugings.signals import gauging_superseded
+from labs.models import Sample
+
+READING_KEYS = {"level", "water_mm", "temperature_c", "density", "base_height_mm", "roof_gap_mm"}
+CLOCKS_DIFFER_BY = timedelta(minutes=5)
+CORRECTORS = (Role.OPERATOR, Role.ACCOUNTANT, Role.MANAGER)
+
+
+class ReadingsRefused(ValidationError):
+    """`refusal` has the code, and in `field` the path of the reading at fault, such as `gaugings[0].water_mm`."""
+
+    def __init__(self, refusal: dict[str, Any]) -> None:
+        super().__init__({"readings": ValidationError(message(refusal), refusal["code"])})
+        self.refusal = refusal
+
+
+def _plain(readings: Any) -> dict[str, Any]:
+    """As JSON holds them. The tank's constants and the errors come from the registers, never with the readings."""
+    if not isinstance(readings, dict) or not isinstance(readings.get("level"), dict):
+        raise ValidationError({"readings": _("The readings need a level.")})
+    if unknown := sorted(readings.keys() - READING_KEYS | readings["level"].keys() & {"offset_mm"}):
+        raise ValidationError({"readings": _("Unknown reading: %(name)s.") % {"name": ascii(unknown[0])}})
+
+    def number(value: Decimal) -> float:
+        return int(value) if value == value.to_integral_value() else float(value)
+
+    return json.loads(json.dumps({key: value for key, value in readings.items() if value is not None}, default=number))
+
+
+def draft_gauging(
+    tank: Tank,
+    taken_at: datetime,
+    readings: dict[str, Any],
+    *,
+    instruments: Sequence[Instrument] = (),
+    sample: Sample | None = None,
+    product: Product | None = None,
+) -> tuple[Gauging, GaugingResult]:
+    """An unsaved gauging and what it comes to: the form's preview, and the first step of signing."""
+    require_same_site(tank.site, instruments=instruments, sample=sample)
+    readings, product = _plain(readings), product or tank.product
+    if sample and (sample.tank_id != tank.pk or sample.cancelled_at):
+        raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
+    if strays := [each for each in instruments if each.tank_id not in (None, tank.pk)]:
+        raise ValidationError(
+            {"instruments": _("%(instrument)s is fixed on another tank.") % {"instrument": strays[0]}}
+        )
+    settings = cases.settings_at(tank, product, taken_at, str(readings["level"].get("by")), instruments)
+    gauging = Gauging(
+        site=tank.site,
+        tank=tank,
+        product=product,
+        taken_at=taken_at,
+        readings=readings,
+        settings=settings,
+        sample=sample,
+    )
+    return gauging, results.evaluate([gauging])[0]
+
+
+def _check_time(gauging: Gauging) -> None:
+    if gauging.taken_at > timezone.now() + CLOCKS_DIFFER_BY:
+        raise ValidationError({"taken_at": _("This time is in the future.")})
+    require_open_period(gauging.site, gauging.taken_at, "taken_at")
+    twins = Gauging.objects.live().filter(tank=gauging.tank, taken_at=gauging.taken_at)
+    if twins.exclude(pk=gauging.supersedes_id or 0).exists():
+        raise ValidationError({"taken_at": _("This tank already has a gauging at this time.")})
+
+
+def _check_readings(gauging: Gauging, result: GaugingResult) -> None:
+    if result.refusal:
+        raise ReadingsRefused(result.refusal)
+    # A table and a density can come later; these cannot.
+    if "temperature" in result.waiting_for:
+        raise ValidationError({"readings": _("The temperature is missing.")})
+    if "roof_gap" in result.waiting_for:
+        raise ValidationError({"readings": _("The roof floats at this level, so the roof gap is needed.")})
+
+
+def _sign(user: User, gauging: Gauging, result: GaugingResult, instruments: Sequence[Instrument]) -> None:
+    _check_time(gauging)
+    _check_readings(gauging, result)
+    gauging.signed_by, gauging.operator_name = user, gauging.operator_name or user.full_name
+    gauging.save()
+    GaugingInstrument.objects.bulk_create(
+        GaugingInstrument(gauging=gauging, instrument=each) for each in set(instruments)
+    )
+    GaugingResult.objects.create(gauging_id=gauging.pk, level_mm=result.level_mm)
+    enqueue(tasks.compute_gauging, gauging.pk)
+
+
+@transaction.atomic
+def sign_gauging(
+    user: User,
+    tank: Tank,
+    taken_at: datetime,
+    readings: dict[str, Any],
+    *,
+    instruments: Sequence[Instrument] = (),
+    sample: Sample | None = None,
+    note: str = "",
+    source: str = Gauging.Source.MANUAL,
+) -> Gauging:
+    require(user, tank.site, Role.OPERATOR)
+    gauging, result = draft_gauging(tank, taken_at, readings, instruments=instruments, sample=sample)
+    lock_ledger(tank.site)
+    gauging.shift, gauging.note, gauging.source = selectors.open_shift_of(tank.site), note, source
+    if not gauging.shift:
+        raise ValidationError(_("No shift is open. Open one first."))
+    _sign(user, gauging, result, instruments)
+    audit.record(user, gettext_noop("signed"), gauging)
+    return gauging
+
+
+def _begin_superseding(user: User, gauging: Gauging, reason: str) -> None:
+    require(user, gauging.site, *CORRECTORS)
+    lock_ledger(gauging.site)
+    if not reason.strip():
+        raise ValidationError({"reason": _("Give the reason.")})
+    if not Gauging.objects.live().filter(pk=gauging.pk).exists():
+        raise ValidationError(_("This gauging has already been corrected or cancelled."))
+    require_open_period(gauging.site, gauging.taken_at)
+
+
+@transaction.atomic
+def correct_gauging(
+    user: User,
+    gauging: Gauging,
+    readings: dict[str, Any],
+    reason: str,
+    *,
+    taken_at: datetime | None = None,
+    instruments: Sequence[Instrument] | None = None,
+    sample: Sample | None = None,
+    note: str | None = None,
+) -> Gauging:
+    """Signs a gauging in place of a mistaken one. What is not given stays as it was; operations follow the new one."""
+    _begin_superseding(user, gauging, reason)
+    instruments = list(gauging.instruments.all()) if instruments is None else instruments
+    if not sample and gauging.sample and not gauging.sample.cancelled_at:
+        sample = gauging.sample
+    new, result = draft_gauging(
+        gauging.tank,
+        taken_at or gauging.taken_at,
+        readings,
+        instruments=instruments,
+        sample=sample,
+        product=gauging.product,
+    )
+    # Mending a reading must not also bring in a rounding rule chosen since.
+    new.settings["case"] = gauging.settings["case"]
+    new.shift, new.source, new.operator_name = gauging.shift, gauging.source, gauging.operator_name
+    new.note, new.supersedes_id, new.reason = gauging.note if note is None else note, gauging.pk, reason
+    _sign(user, new, result, instruments)
+    audit.record(user, gettext_noop("corrected"), gauging, reason=reason)
+    audit.record(user, gettext_noop("signed"), new, reason=reason)
+    gauging_superseded.send(Gauging, old=gauging, new=new, user=user)
+    return new
+
+
+@transaction.atomic
+def cancel_gauging(user: User, gauging: Gauging, reason: str) -> Gauging:
+    """Withdraws a gauging that should not exist, such as one logged for the wrong tank."""
+    _begin_superseding(user, gauging, reason)
+    copied = ("site", "tank", "product", "shift", "taken_at", "source", "readings", "settings", "operator_name")
+    new = Gauging.objects.create(
+        **{name: getattr(gauging, name) for name in copied},
+        signed_by=user,
+        supersedes_id=gauging.pk,
+        cancels=True,
+        reason=reason,
+    )
+    GaugingResult.objects.create(gauging_id=new.pk)
+    enqueue(tasks.compute_gauging, new.pk)
+    audit.record(user, gettext_noop("cancelled"), gauging, reason=reason)
+    gauging_superseded.send(Gauging, old=gauging, new=new, user=user)
+    return new

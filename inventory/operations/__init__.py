@@ -1,0 +1,1 @@
+"""Receipts, deliveries and other movements of product between two gaugings."""

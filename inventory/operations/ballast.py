@@ -1,0 +1,42 @@
+"""Which sample gives a movement its ballast."""
+
+from datetime import timedelta
+
+from inventory.gaugings.models import Gauging
+from inventory.gaugings.samples import samples_of
+from inventory.operations.models import Movement
+from labs.models import Sample
+
+OLDEST_SAMPLE = timedelta(days=31)
+
+
+def samples_of_contents(gauging: Gauging) -> list[Sample]:
+    """Samples of what the tank held at this gauging: those taken with it, then any since and until it was filled."""
+    moment = gauging.taken_at
+    inflows = Movement.objects.live().filter(tank_id=gauging.tank_id, direction=Movement.Direction.IN)
+    earliest, latest = moment - OLDEST_SAMPLE, moment + OLDEST_SAMPLE
+    filled = inflows.filter(ended_at__range=(earliest, moment)).order_by("-ended_at").first()
+    refilled = inflows.exclude(ended_at__lte=moment).order_by("started_at").values_list("started_at", flat=True).first()
+    span = (filled.ended_at if filled else earliest, min(refilled or latest, latest))
+    still = Sample.objects.filter(tank_id=gauging.tank_id, product_id=gauging.product_id, cancelled_at=None)
+    between = sorted(
+        still.filter(taken_at__range=span).select_related("current"), key=lambda each: abs(each.taken_at - moment)
+    )
+    # The receipt's own sample may be a little older than its closing gauging.
+    closing = filled.closing if filled else None
+    at_filling = samples_of(closing, closing.result.level_mm) if closing else []
+    return list(dict.fromkeys([*samples_of(gauging, gauging.result.level_mm), *between, *at_filling]))
+
+
+def ballast_sample(movement: Movement) -> Sample | None:
+    """The one named, else the one already used, else the nearest. The nearest is waited for while it is being tested."""
+    used = movement.analysis.sample if movement.analysis else None
+    for sample in (movement.sample, used):
+        if sample and not sample.cancelled_at:
+            return sample
+    if not (filled := movement.filled_gauging):
+        return None
+    candidates = samples_of_contents(filled)
+    # One that was approved for density alone gives way to a fully tested one.
+    tested = (each for each in candidates if not each.current or each.current.ballast)
+    return next(tested, candidates[0] if candidates else None)

@@ -1,0 +1,83 @@
+"""Operations follow their gaugings and samples."""
+
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.dispatch import receiver
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from common import audit
+from common.background import enqueue
+from farm.access import lock_ledger, require_open_period
+from farm.models import Site, User
+from inventory.gaugings import shifts
+from inventory.gaugings.models import Gauging, Status
+from inventory.gaugings.signals import gauging_superseded, gaugings_computed
+from inventory.operations import results, rules, tasks
+from inventory.operations.models import Movement
+from labs.models import Analysis, Sample
+from labs.signals import analysis_approved, sample_changed
+
+
+@receiver(gaugings_computed)
+def after_gaugings(gauging_ids: list[int], **kwargs: Any) -> None:
+    touched = Movement.objects.live().filter(Q(opening__in=gauging_ids) | Q(closing__in=gauging_ids))
+    if first := touched.select_related("site").first():
+        results.recalculate(first.site, touched)
+
+
+@receiver(gauging_superseded)
+def follow_correction(old: Gauging, new: Gauging, user: User, **kwargs: Any) -> None:
+    movements = list(Movement.objects.live().filter(Q(opening=old) | Q(closing=old)))
+    if movements and new.cancels:
+        text = _("%(operation)s stands on this gauging. Cancel the operation first, or correct the gauging.")
+        raise ValidationError(text % {"operation": movements[0].operation})
+    for movement in movements:
+        if movement.opening_id == old.pk:
+            movement.opening, movement.started_at = new, new.taken_at
+        else:
+            movement.closing, movement.ended_at = new, new.taken_at
+        movement.save()
+        audit.record(user, gettext_noop("gauging corrected"), movement.operation, reason=new.reason)
+    for movement in movements:
+        rules.check_times(movement)
+        if movement.closing and movement.ended_at:
+            require_open_period(movement.site, movement.ended_at)
+            rules.check_result(movement)
+            movement.save()
+
+
+def _try_again(sample: Sample) -> None:
+    lock_ledger(sample.site)
+    waiting = Movement.objects.live().filter(tank_id=sample.tank_id, status=Status.WAITING)
+    if waiting.update(status=Status.PENDING):
+        enqueue(tasks.compute_pending)
+
+
+@receiver(analysis_approved)
+def after_analysis(analysis: Analysis, **kwargs: Any) -> None:
+    _try_again(analysis.sample)
+
+
+@receiver(sample_changed)
+def after_sample(sample: Sample, **kwargs: Any) -> None:
+    if sample.cancelled_at:
+        _try_again(sample)
+
+
+def running_operations(site: Site, moment: datetime) -> dict[int, dict[str, Any]]:
+    running = (
+        Movement.objects.live().filter(site=site, ended_at=None, started_at__lte=moment).select_related("operation")
+    )
+    return {
+        each.tank_id: {
+            "operation": {"id": each.operation_id, "kind": each.operation.kind, "number": each.operation.number}
+        }
+        for each in running
+    }
+
+
+shifts.state_sources.append(running_operations)

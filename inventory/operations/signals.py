@@ -1,0 +1,8 @@
+"""Each is sent inside the transaction, so a receiver may refuse by raising ValidationError."""
+
+from django.dispatch import Signal
+
+# With `movements`: their results were stored or replaced.
+movements_computed = Signal()
+# With `operation` and `user`.
+operation_cancelled = Signal()
