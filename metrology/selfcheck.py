@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from metrology import METHOD_VERSION, examples
 from metrology.messages import Json
 from metrology.rounding import round_half_away
+from metrology.verification import examples as verification_examples
 
 __all__ = ["METHOD_VERSION", "checksum", "run_examples"]
 
-EXAMPLES = [*examples.EXAMPLES]
+EXAMPLES = [*examples.EXAMPLES, *verification_examples.EXAMPLES]
 
 
 def checksum(sources: Mapping[str, bytes]) -> str:
