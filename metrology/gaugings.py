@@ -60,7 +60,8 @@ class Gaugings:
         return len(self.level_by)
 
     def take(self, which: Any) -> "Gaugings":
-        return Gaugings(*(getattr(self, column.name)[..., which] for column in fields(self)))
+        """The chosen gaugings, with each row contiguous in memory, which indexing alone does not keep."""
+        return Gaugings(*(np.ascontiguousarray(getattr(self, column.name)[..., which]) for column in fields(self)))
 
     @classmethod
     def from_rows(cls, values: Iterable[float]) -> "Gaugings":

@@ -1,6 +1,7 @@
 """A tank as a calculation needs it, and how it is read from JSON."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,15 @@ class Table:
     def volume_m3(self, level_mm: Any) -> Any:
         """Linear between rows, and NaN outside them."""
         return np.interp(level_mm - self.origin_mm, self.levels_mm, self.volumes_m3, left=np.nan, right=np.nan)
+
+    def volume_at_whole_mm(self, level_mm: Any) -> Any:
+        """`volume_m3` of levels in whole millimetres, by index: searching the rows is a fifth of a recalculation."""
+        return self._volume_by_mm.take((np.fmax(level_mm, -1) + 1).astype(int), mode="clip")
+
+    @cached_property
+    def _volume_by_mm(self) -> Floats:
+        """From −1 mm, where a level that is NaN lands too, to just above the table. Both ends are NaN."""
+        return np.r_[np.nan, self.volume_m3(np.arange(self.highest_mm + 2)), np.nan]
 
     def row_below(self, level_mm: Any) -> Any:
         """The index of the row that begins the interval holding the level."""

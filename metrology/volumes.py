@@ -10,7 +10,7 @@ from metrology.tank import FloatingRoof, Pontoon, Table
 
 def liquid_volume_m3(table: Table, level_mm: Any, digits: int) -> Any:
     """NaN outside the table. Below its origin the first row stands as an upper bound, unless the dip point is dry."""
-    volume = table.volume_m3(level_mm)
+    volume = table.volume_at_whole_mm(level_mm)
     if table.lowest_mm > 0:
         volume = np.where((level_mm > 0) & (level_mm < table.origin_mm), table.volumes_m3[0], volume)
         volume = np.where(level_mm == 0, 0, volume)
@@ -19,7 +19,7 @@ def liquid_volume_m3(table: Table, level_mm: Any, digits: int) -> Any:
 
 def water_volume_m3(table: Table, water_mm: Any, digits: int) -> Any:
     """Water at 0, or not above the origin, is no water, whatever the first row holds."""
-    return round_half_away(np.where(water_mm <= max(table.origin_mm, 0), 0, table.volume_m3(water_mm)), digits)
+    return round_half_away(np.where(water_mm <= max(table.origin_mm, 0), 0, table.volume_at_whole_mm(water_mm)), digits)
 
 
 def pontoon_correction_m3(pontoon: Pontoon, density_kg_m3: Any, digits: int) -> Any:
