@@ -5,34 +5,44 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification
+from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
 from farm.models import Site
 
 
 class Verdict(NamedTuple):
-    verified_on: date
-    passed: bool
-    valid_until: date | None
+    """A verification, or a repair, which ends the one before it and has None for `passed`."""
+
+    day: date
+    passed: bool | None
+    valid_until: date | None = None
+
+
+def in_order(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    """Oldest first. A verification on the day of a repair is taken to follow it."""
+    return sorted(verdicts, key=lambda verdict: (verdict.day, verdict.passed is not None))
 
 
 def histories(instruments: Iterable[Instrument]) -> dict[int, list[Verdict]]:
-    """The verifications that stand, oldest first, by instrument id. One query."""
-    standing = InstrumentVerification.objects.filter(instrument__in=instruments, withdrawn_at=None)
+    """The verifications and repairs that stand, `in_order`, by instrument id. Two queries."""
+    standing = Q(instrument__in=instruments, withdrawn_at=None)
+    verifications = InstrumentVerification.objects.filter(standing).order_by("id")
     found = defaultdict(list)
-    for instrument_id, *verdict in standing.order_by("verified_on", "id").values_list("instrument", *Verdict._fields):
-        found[instrument_id].append(Verdict(*verdict))
-    return found
+    for pk, day, passed, until in verifications.values_list("instrument", "verified_on", "passed", "valid_until"):
+        found[pk].append(Verdict(day, passed, until))
+    for pk, day in Repair.objects.filter(standing).values_list("instrument", "finished_on"):
+        found[pk].append(Verdict(day, None))
+    return defaultdict(list, {pk: in_order(verdicts) for pk, verdicts in found.items()})
 
 
 def is_verified(history: Sequence[Verdict], day: date) -> bool:
     """The latest verification by that day covers it, and the next one did not find the instrument unfit."""
-    count = sum(verdict.verified_on <= day for verdict in history)
-    if not count or (count < len(history) and not history[count].passed):
+    count = sum(verdict.day <= day for verdict in history)
+    if not count or not next((later.passed for later in history[count:] if later.passed is not None), True):
         return False
-    latest = history[count - 1]
-    return latest.passed and latest.valid_until is not None and day <= latest.valid_until
+    valid_until = history[count - 1].valid_until
+    return valid_until is not None and day <= valid_until
 
 
 def in_use(site: Site, day: date) -> QuerySet[Instrument]:
@@ -56,9 +66,9 @@ def _doubts(history: Sequence[Verdict]) -> list[tuple[date, date]]:
     periods, since = {}, date(1950, 1, 1)
     for verdict in history:
         if verdict.passed:
-            since = verdict.verified_on
-        else:
-            periods[since] = verdict.verified_on
+            since = verdict.day
+        elif verdict.passed is False:
+            periods[since] = verdict.day
     return list(periods.items())
 
 
@@ -69,7 +79,7 @@ def doubtful_periods(instrument: Instrument) -> list[tuple[date, date]]:
 
 def doubtful_period(instrument: Instrument) -> tuple[date, date] | None:
     """The last of `doubtful_periods`, while the latest verification is a failure."""
-    history = histories([instrument])[instrument.pk]
+    history = [verdict for verdict in histories([instrument])[instrument.pk] if verdict.passed is not None]
     return _doubts(history)[-1] if history and not history[-1].passed else None
 
 

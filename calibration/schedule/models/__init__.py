@@ -1,5 +1,5 @@
 from calibration.schedule.models.base_height import BaseHeightCheck, BaseHeightEvent
-from calibration.schedule.models.planning import CalendarFeed, Job, Plan, Repair, ScheduleSettings, TankVerification
+from calibration.schedule.models.planning import CalendarFeed, Job, Plan, ScheduleSettings, TankVerification
 
 __all__ = [
     "BaseHeightCheck",
@@ -7,7 +7,6 @@ __all__ = [
     "CalendarFeed",
     "Job",
     "Plan",
-    "Repair",
     "ScheduleSettings",
     "TankVerification",
 ]

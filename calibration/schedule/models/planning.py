@@ -10,7 +10,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments.models import Instrument, Outcome
+from calibration.instruments.models import ONE_SUBJECT, Instrument, Outcome
 from common.models import Versioned
 from farm.models import SiteRecord, Tank, User
 
@@ -19,9 +19,6 @@ class Job(models.TextChoices):
     TANK = "tank", _("Verification of a tank")
     INSTRUMENT = "instrument", _("Verification of an instrument")
     BASE_HEIGHT = "base_height", _("Yearly base height")
-
-
-_ONE_SUBJECT = Q(tank=None, instrument__isnull=False) | Q(instrument=None, tank__isnull=False)
 
 
 class Plan(SiteRecord, Versioned):
@@ -46,7 +43,7 @@ class Plan(SiteRecord, Versioned):
         ordering = ["planned_on", "id"]
         verbose_name = _("planned verification")
         constraints = [
-            models.CheckConstraint(condition=_ONE_SUBJECT, name="plan_has_one_subject"),
+            models.CheckConstraint(condition=ONE_SUBJECT, name="plan_has_one_subject"),
             models.UniqueConstraint(fields=["job", "tank"], condition=Q(state="open"), name="one_plan_per_tank"),
             models.UniqueConstraint(fields=["instrument"], condition=Q(state="open"), name="one_plan_per_instrument"),
         ]
@@ -82,39 +79,6 @@ class TankVerification(Outcome):
 
     def get_absolute_url(self) -> str:
         return reverse("schedule:tank", args=[self.tank_id])
-
-
-class Repair(SiteRecord):
-    """Calls for a verification at once. One entered by mistake is withdrawn with a reason."""
-
-    immutable_once = "withdrawn_at"
-
-    class Kind(models.TextChoices):
-        REPAIR = "repair", _("Repair")
-        CONSTRUCTION = "construction", _("Change of construction")
-
-    tank = models.ForeignKey(Tank, models.PROTECT, "+", null=True, blank=True, verbose_name=_("tank"))
-    instrument = models.ForeignKey(Instrument, models.PROTECT, "+", null=True, blank=True, verbose_name=_("instrument"))
-    kind = models.CharField(_("what was done"), max_length=15, choices=Kind, default=Kind.REPAIR)
-    finished_on = models.DateField(_("finished on"))
-    description = models.TextField(_("description"), max_length=2000)
-    recorded_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name=_("recorded by"))
-    recorded_at = models.DateTimeField(default=timezone.now)
-    withdrawn_at = models.DateTimeField(null=True, blank=True)
-    withdrawal_reason = models.TextField(max_length=2000, blank=True)
-
-    class Meta:
-        ordering = ["-finished_on", "-id"]
-        verbose_name = _("repair")
-        constraints = [models.CheckConstraint(condition=_ONE_SUBJECT, name="repair_has_one_subject")]
-
-    def __str__(self) -> str:
-        return f"{self.get_kind_display()}: {self.tank or self.instrument}"
-
-    def get_absolute_url(self) -> str:
-        if self.tank_id:
-            return reverse("schedule:tank", args=[self.tank_id])
-        return reverse("instruments:instrument", args=[self.instrument_id])
 
 
 def parse_days_ahead(text: str) -> list[int]:

@@ -5,13 +5,12 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
-from django.utils import formats, timezone
+from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments import arshin
-from common.models import StoredFile, Versioned
-from farm.models import SiteRecord, Tank, User
+from common.models import Versioned
+from farm.models import SiteRecord, Tank
 
 LEVEL_KINDS = ("tape", "rod", "electronic_tape", "gauge", "radar")
 FIXED_KINDS = ("gauge", "radar")
@@ -115,70 +114,3 @@ class Instrument(SiteRecord, Versioned):
             faults["material"] = gettext("The material matters only for a tape or a rod.")
         if faults:
             raise ValidationError(faults)
-
-
-class Outcome(SiteRecord):
-    """What a verifier found. One entered by mistake is withdrawn with a reason, and stays visible."""
-
-    immutable_once = "withdrawn_at"
-
-    verified_on = models.DateField(_("date of verification"))
-    passed = models.BooleanField(_("fit for use"))
-    valid_until = models.DateField(_("valid until"), null=True, blank=True)
-    certificate = models.CharField(_("certificate or notice number"), max_length=100, blank=True)
-    file = models.ForeignKey(StoredFile, models.PROTECT, "+", null=True, blank=True)
-    verifier = models.CharField(_("verifier"), max_length=200, blank=True)
-    note = models.TextField(_("note"), max_length=2000, blank=True)
-    recorded_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name=_("recorded by"))
-    recorded_at = models.DateTimeField(default=timezone.now)
-    withdrawn_at = models.DateTimeField(null=True, blank=True)
-    withdrawal_reason = models.TextField(max_length=2000, blank=True)
-
-    class Meta:
-        abstract = True
-
-    @property
-    def arshin_url(self) -> str:
-        return arshin.record_url(self.certificate)
-
-
-class InstrumentVerification(Outcome):
-    instrument = models.ForeignKey(Instrument, models.PROTECT, "verifications", verbose_name=_("instrument"))
-
-    class Meta:
-        ordering = ["-verified_on", "-id"]
-        verbose_name = _("verification of an instrument")
-
-    def __str__(self) -> str:
-        return f"{self.instrument}, {formats.localize(self.verified_on)}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("instruments:instrument", args=[self.instrument_id])
-
-
-class GaugeSetting(SiteRecord):
-    """A constant of a fixed gauge, in force from `effective_at` until a later one replaces it."""
-
-    immutable = True
-
-    class Kind(models.TextChoices):
-        LEVELLING = "levelling", _("Reference distance G, by levelling")
-        COMPARISON = "comparison", _("Correction against a tape")
-        ZERO = "zero", _("Height of the gauge's zero above the dip point")
-
-    instrument = models.ForeignKey(Instrument, models.PROTECT, "settings", verbose_name=_("instrument"))
-    kind = models.CharField(max_length=10, choices=Kind)
-    effective_at = models.DateTimeField(_("in force from"))
-    value_mm = models.IntegerField(_("value, mm"))
-    readings = models.JSONField(default=dict, blank=True)
-    recorded_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name=_("recorded by"))
-
-    class Meta:
-        ordering = ["-effective_at", "-id"]
-        verbose_name = _("setting of a gauge")
-
-    def __str__(self) -> str:
-        return f"{self.instrument}: {self.get_kind_display()}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("instruments:instrument", args=[self.instrument_id])
