@@ -20,6 +20,9 @@ from django.db import close_old_connections, transaction
 logger = logging.getLogger(__name__)
 
 PERIODIC: list[tuple[Task, timedelta]] = []
+# Long-running jobs, such as polling gauges, that `serve` keeps going beside the pages.
+services: list[Callable[[], Any]] = []
+RESTART_AFTER = timedelta(seconds=5)
 
 
 def periodic(every: timedelta) -> Callable[[Callable[[], None]], Task]:
@@ -85,7 +88,7 @@ def enqueue(task: Task, *arguments: Any, slow: bool = False) -> None:
     transaction.on_commit(partial(_dispatch, task, arguments, slow))
 
 
-def _repeat(task: Task, every: timedelta) -> None:
+def _repeat(task: Callable[[], Any], every: timedelta) -> None:
     while True:
         _attempt(close_old_connections)
         _attempt(task)
@@ -97,3 +100,8 @@ def run_in_this_process() -> None:
     _serving.set()
     for task, every in PERIODIC:
         threading.Thread(target=_repeat, args=(task, every), name=task.name, daemon=True).start()
+
+
+def start_services() -> None:
+    for service in services:
+        threading.Thread(target=_repeat, args=(service, RESTART_AFTER), daemon=True).start()

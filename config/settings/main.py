@@ -41,6 +41,8 @@ PRODUCT_APPS = [
     "inventory.corrections",
     "inventory.imports",
     "telemetry",
+    "config.about",
+    "config.upkeep",
     "config",
 ]
 PRODUCT_APPS = [

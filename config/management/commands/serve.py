@@ -52,5 +52,6 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another with --port.") from None
         if not settings.REDIS_URL:
             background.run_in_this_process()
+        background.start_services()
         self.announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
         server.run()

@@ -1,0 +1,1 @@
+"""What an attestation asks for: the version, the checksum and the published examples."""

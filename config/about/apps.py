@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class AboutConfig(AppConfig):
+    name = "config.about"
