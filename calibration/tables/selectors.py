@@ -4,15 +4,20 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 
-from calibration.tables.models import CalibrationTable
+from calibration.tables.models import CalibrationTable, Status
 from farm.models import Site, Tank
 
 
+def _is_corrected() -> Exists:
+    return Exists(CalibrationTable.objects.filter(corrects=OuterRef("pk"), approved_at__isnull=False))
+
+
 def approved() -> QuerySet[CalibrationTable]:
-    """Newest first. The rows load only when they are read."""
-    return CalibrationTable.objects.exclude(approved_at=None).defer("rows").order_by("-valid_from", "-number")
+    """Newest first, without those that a correction replaced. The rows load only when they are read."""
+    standing = CalibrationTable.objects.exclude(approved_at=None).exclude(_is_corrected())
+    return standing.defer("rows", "review").order_by("-valid_from", "-number")
 
 
 def pick(versions: Iterable[CalibrationTable], day: date) -> CalibrationTable | None:
@@ -30,6 +35,38 @@ def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, Cal
     return {table.tank_id: table for table in reversed(versions)}
 
 
+def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[CalibrationTable]:
+    """Adds `status`, one of `Status`, as of that day."""
+    newer = Q(valid_from__gt=OuterRef("valid_from")) | Q(
+        valid_from=OuterRef("valid_from"), number__gt=OuterRef("number")
+    )
+    status = Case(
+        When(approved_at=None, then=Value(Status.DRAFT.value)),
+        When(_is_corrected(), then=Value(Status.SUPERSEDED.value)),
+        When(valid_from__gt=day, then=Value(Status.SCHEDULED.value)),
+        When(
+            Exists(approved().filter(newer, tank=OuterRef("tank"), valid_from__lte=day)),
+            then=Value(Status.SUPERSEDED.value),
+        ),
+        When(valid_until__lt=day, then=Value(Status.EXPIRED.value)),
+        default=Value(Status.IN_FORCE.value),
+    )
+    return tables.annotate(status=status)
+
+
+def versions(day: date) -> QuerySet[CalibrationTable]:
+    """Drafts and approved tables, with their status and without their rows."""
+    return with_status(CalibrationTable.objects.select_related("tank").defer("rows", "review"), day)
+
+
+def previous_table(table: CalibrationTable) -> CalibrationTable | None:
+    """The version that this one replaces, or would replace."""
+    earlier = CalibrationTable.objects.filter(tank=table.tank_id, approved_at__isnull=False).order_by("-number")
+    if table.corrects_id:
+        return table.corrects
+    return (earlier.filter(number__lt=table.number) if table.number else earlier).first()
+
+
 def calc_tank(table: CalibrationTable) -> dict[str, Any]:
     """The table's part of `tank` in a `calc` input."""
     tank: dict[str, Any] = {
@@ -39,6 +76,8 @@ def calc_tank(table: CalibrationTable) -> dict[str, Any]:
         "table_origin_mm": table.origin_mm,
         "dead_cavity_mm": table.dead_cavity_mm,
     }
+    if table.error_by_level:
+        tank["table_error_by_level"] = table.error_by_level
     floating = {"rests_below_mm": table.rests_below_mm, "afloat_from_mm": table.afloat_from_mm}
     if table.pontoon_mass_kg:
         density = float(table.calibration_density_kg_m3 or 0)

@@ -42,11 +42,12 @@ class Reading:
 
 
 def read_table(
-    source: Source, *, level_unit: str = "", volume_unit: str = "", decimal_mark: str = "", sheet: str = ""
+    source: Source | list[Grid], *, level_unit: str = "", volume_unit: str = "", decimal_mark: str = "", sheet: str = ""
 ) -> Reading:
     """Raises SpreadsheetError when there is no table. Faults of single rows are left for `check_rows` to name."""
     reading = Reading()
-    blocks = _find_blocks(_chosen_sheets(read_grids(source), sheet, reading), reading)
+    grids = source if isinstance(source, list) else read_grids(source)
+    blocks = _find_blocks(_chosen_sheets(grids, sheet, reading), reading)
     blocks = _without_millimetre_table(blocks, reading)
     for block in blocks:
         if block.doubt:

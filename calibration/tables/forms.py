@@ -1,0 +1,161 @@
+import re
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from calibration.tables import particulars
+from calibration.tables.models import CalibrationTable
+from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS, Row
+from calibration.tables.services import ACTIONS
+from common.forms import Form, ModelForm, NumberField
+from common.numbers import show
+from common.spreadsheets import ACCEPTED_EXTENSIONS
+from farm.models import Tank
+
+_FROM_THE_FILE = ("", _("As the file says"))
+MAX_PASTED_CHARACTERS = 2_000_000
+
+
+class UploadForm(Form):
+    tank = forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"))
+    file = forms.FileField(
+        label=_("File with the table"),
+        required=False,
+        allow_empty_file=True,
+        widget=forms.FileInput({"accept": ACCEPTED_EXTENSIONS}),
+        help_text=_("XLSX, XLS, ODS, CSV or TXT, up to 20 MB. Titles, page headers and signatures may stay in it."),
+    )
+    text = forms.CharField(
+        label=_("Or paste cells from a spreadsheet"),
+        required=False,
+        strip=False,
+        max_length=MAX_PASTED_CHARACTERS,
+        widget=forms.Textarea({"rows": 6, "spellcheck": "false"}),
+    )
+
+    def clean(self) -> None:
+        if bool(self.cleaned_data.get("file")) == bool(self.cleaned_data.get("text", "").strip()):
+            self.add_error("file", _("Choose a file or paste cells: one of the two."))
+
+
+class ReadingForm(Form):
+    level_unit = forms.ChoiceField(label=_("Unit of level"), choices=[_FROM_THE_FILE, *LEVEL_UNITS.items()])
+    volume_unit = forms.ChoiceField(label=_("Unit of volume"), choices=[_FROM_THE_FILE, *VOLUME_UNITS.items()])
+    decimal_mark = forms.ChoiceField(
+        label=_("Decimal mark"), choices=[_FROM_THE_FILE, (",", _("Comma: 12,5")), (".", _("Point: 12.5"))]
+    )
+    sheet = forms.ChoiceField(label=_("Sheet"))
+
+    def __init__(self, *args: Any, sheets: list[str], needs: list[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [("", _("All sheets")), *((name, name) for name in sheets)]
+        self.fields["sheet"] = forms.ChoiceField(label=_("Sheet"), choices=choices)
+        for name, field in list(self.fields.items()):
+            chosen = self.initial.get(name)
+            field.required = name in needs and not chosen
+            if field.required and isinstance(field, forms.ChoiceField):
+                field.choices = [("", "—"), *field.choices[1:]]  # type: ignore[index]
+            if (needs and name not in needs and not chosen) or (name == "sheet" and not sheets):
+                del self.fields[name]
+
+
+class RowForm(Form):
+    """Takes the level and volume in the file's own units, as the paper beside the metrologist gives them."""
+
+    action = forms.ChoiceField(choices=[(name, name) for name in ACTIONS], widget=forms.HiddenInput)
+    level = NumberField(required=False)
+    volume = NumberField(required=False)
+
+    def __init__(self, *args: Any, like: Row, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["level"].label = _("Level, %(unit)s") % {"unit": LEVEL_UNITS[like.level_unit]}
+        self.fields["volume"].label = _("Volume, %(unit)s") % {"unit": VOLUME_UNITS[like.volume_unit]}
+
+    def add_refusal(self, error: ValidationError) -> None:
+        if hasattr(error, "error_dict"):
+            error = ValidationError({name.partition("_")[0]: each for name, each in error.error_dict.items()})
+        super().add_refusal(error)
+
+
+class NumberListField(forms.CharField):
+    """«500; 500; 1200», or with `pairs` «0: 0,25; 1000: 0,2»."""
+
+    def __init__(self, *, pairs: bool = False, **kwargs: Any) -> None:
+        super().__init__(required=False, **kwargs)
+        self.pairs = pairs
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, list):
+            return value
+        return "; ".join(": ".join(map(show, item)) if self.pairs else show(item) for item in value)
+
+    def clean(self, value: Any) -> list[Any]:
+        items = [item.split(":") for item in re.split(r";|,\s", super().clean(value)[:5000]) if item.strip()]
+        if any(len(item) != 1 + self.pairs for item in items):
+            raise ValidationError(self.help_text)
+        numbers = [[float(NumberField(min_value=0).clean(text)) for text in item] for item in items]
+        return numbers if self.pairs else [item[0] for item in numbers]
+
+
+class ApprovalForm(ModelForm):
+    certificate_scan = forms.FileField(
+        label=_("Scan of the certificate"),
+        required=False,
+        widget=forms.FileInput({"accept": ".pdf,.png,.jpg,.jpeg"}),
+        help_text=_("PDF, PNG or JPEG."),
+    )
+    error_by_level = NumberListField(
+        pairs=True,
+        label=_("Error by level"),
+        help_text=_("From level in mm: error in percent, like 500: 0,25; 1000: 0,2"),
+    )
+    roof_openings_mm = NumberListField(
+        label=_("Diameters of the openings in the roof, mm"), help_text=_("Separate them by semicolons: 500; 500; 1200")
+    )
+    roof_checked = forms.BooleanField(label=_("I have checked the roof's diameter"), required=False)
+
+    layout = (
+        (_("Certificate"), (*particulars.CERTIFICATE, "error_by_level", "certificate_scan", "reason")),
+        (_("Heights from the dip point"), particulars.HEIGHTS),
+        (_("Roof or pontoon"), (*particulars.PONTOON, *particulars.ROOF, *particulars.FLOATING, "roof_checked")),
+    )
+
+    class Meta(ModelForm.Meta):
+        model = CalibrationTable
+        fields = [*particulars.ALL, "reason"]
+        help_texts = {
+            "valid_from": _("Gaugings taken from this day on use this table."),
+            "origin_mm": _("0, unless the table counts from an исходная точка (РМГ 108)."),
+        }
+
+    def __init__(self, *args: Any, previous: CalibrationTable | None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        table = self.instance
+        required = particulars.required_for(table)
+        shown = {*particulars.fields_for(table.tank), *required, "certificate_scan"}
+        shown |= {"roof_checked"} if table.tank.has_floating_roof and self._doubts_roof() else set()
+        self.fields = {name: field for name, field in self.fields.items() if name in shown}
+        for name, field in self.fields.items():
+            field.required = field.required or name in required
+            hints = [str(field.help_text)]
+            if name == "roof_diameter_mm" and table.implied_diameter_mm:
+                hints.append(_("The table implies about %(value)s.") % {"value": show(table.implied_diameter_mm)})
+            if name.endswith(("_mm", "_kg", "_m3", "_pct")) and (was := getattr(previous, name, None)):
+                text = field.widget.format_value(field.prepare_value(was))
+                hints.append(_("Previous table: %(value)s.") % {"value": text})
+            field.help_text = " ".join(hints).strip()
+
+    def _doubts_roof(self) -> bool:
+        try:
+            return self.instance.is_far_from_implied(
+                self.fields["roof_diameter_mm"].clean(self.data.get("roof_diameter_mm"))
+            )
+        except ValidationError:
+            return False
+
+    def clean(self) -> None:
+        if "roof_checked" in self.fields and not self.cleaned_data.pop("roof_checked", False):
+            self.instance.roof_diameter_mm = self.cleaned_data.get("roof_diameter_mm")
+            self.add_error("roof_checked", self.instance.roof_warning)

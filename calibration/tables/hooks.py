@@ -1,0 +1,83 @@
+from collections.abc import Iterator
+
+from django.db.models import F
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.formats import localize
+from django.utils.translation import gettext_lazy as _
+
+from calibration.tables import selectors
+from calibration.tables.models import CalibrationTable, Status
+from calibration.tables.views.browse import status_badge
+from farm import registry
+from farm.filters import text_matches
+from farm.models import Role, Site, Tank, User
+from farm.registry import ChecklistStep, Link, MenuItem
+
+VERSIONS_ON_TANK_PAGE = 6
+
+registry.menu.append(MenuItem("metrology", _("Calibration tables"), "tables:tables", 10))
+registry.checklist.append(
+    ChecklistStep(
+        40,
+        _("Upload and approve a calibration table"),
+        "tables:add",
+        Role.METROLOGIST,
+        registry.any_at_site(CalibrationTable, approved_at__isnull=False),
+    )
+)
+
+
+def _upload_url(tank: Tank) -> str:
+    return f"{reverse('tables:add')}?tank={tank.pk}"
+
+
+@registry.work.register(Role.METROLOGIST, order=20)
+def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
+    drafts = selectors.versions(site.local_date()).filter(site=site, approved_at=None).order_by("pk")
+    for draft in drafts:
+        note = _("Ready for approval") if draft.row_count else _("Waiting for a choice of units or sheet")
+        if draft.open_issues:
+            note = _("Rows to review: %(count)s") % {"count": draft.open_issues}
+        yield Link(str(draft), draft.get_absolute_url(), note)
+    for tank in Tank.objects.filter(site=site, in_service=True, tables=None):
+        yield Link(_("Upload the table of tank %(tank)s") % {"tank": tank}, _upload_url(tank), tone="warning")
+
+
+@registry.tank_alerts.register(order=20)
+def table_alerts(site: Site) -> Iterator[tuple[int, Link]]:
+    in_force, today = selectors.tables_in_force(site), site.local_date()
+    for tank in Tank.objects.filter(site=site, in_service=True):
+        if not (table := in_force.get(tank.pk)):
+            url = f"{tank.get_absolute_url()}#calibration-table"
+            yield tank.pk, Link(_("No calibration table in force"), url, tone="warning")
+        elif table.valid_until and table.valid_until < today:
+            label = _("The table expired on %(date)s") % {"date": localize(table.valid_until)}
+            yield tank.pk, Link(label, table.get_absolute_url(), tone="danger")
+
+
+@registry.tank_actions.register(Role.METROLOGIST)
+def upload_action(tank: Tank) -> Iterator[Link]:
+    yield Link(_("Upload a table"), _upload_url(tank))
+
+
+@registry.tank_panels.register(order=40)
+def table_panel(request: HttpRequest, tank: Tank) -> str:
+    versions = selectors.versions(tank.site.local_date()).filter(tank=tank)
+    tables = list(versions.order_by(F("number").desc(nulls_first=True), "-pk"))
+    current = next((each for each in tables if each.status in (Status.IN_FORCE, Status.EXPIRED)), None)  # type: ignore[attr-defined]
+    names = ("certificate", "valid_until", "error_pct", "base_height_mm", "dead_cavity_mm", "capacity_m3")
+    context = {
+        "tank": tank,
+        "current": current,
+        "pairs": current and [(current._meta.get_field(name).verbose_name, getattr(current, name)) for name in names],  # type: ignore[union-attr]
+        "versions": [(each, status_badge(each.status)) for each in tables[:VERSIONS_ON_TANK_PAGE]],  # type: ignore[attr-defined]
+    }
+    return render_to_string("tables/tank_panel.html", context)
+
+
+@registry.search.register(order=60)
+def find_tables(site: Site, text: str) -> Iterator[Link]:
+    for table in selectors.versions(site.local_date()).filter(text_matches(text, "certificate"), site=site)[:20]:
+        yield Link(str(table), table.get_absolute_url(), table.certificate)

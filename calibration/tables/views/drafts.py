@@ -1,0 +1,147 @@
+"""The metrologist's steps from a file to an approved table."""
+
+import copy
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibration.tables import forms, selectors, services
+from calibration.tables.models import CalibrationTable
+from calibration.tables.reading import Row
+from calibration.tables.review import Review
+from calibration.tables.views.browse import PARENT
+from common.edits import StaleEdit
+from common.forms import Form, ReasonForm
+from common.spreadsheets.units import factor
+from farm.models import Role
+from farm.pages import FormPage
+
+
+class TablePage(FormPage):
+    model, parent, roles = CalibrationTable, PARENT, (Role.METROLOGIST,)
+    form_class: Any = Form
+
+    def get_title(self) -> Any:
+        return f"{self.title}: {self.object}" if self.object else self.title
+
+    def get_context(self) -> dict[str, Any]:
+        return {"version": self.object and self.seen_version()}
+
+    def seen_version(self) -> int:
+        sent = self.request.POST.get("_version", "")
+        return int(sent) if sent.isdecimal() and len(sent) < 10 else self.object.version
+
+    def submit(self, form: Any) -> Any:
+        try:
+            return self.act(**form.cleaned_data)
+        except StaleEdit:
+            raise ValidationError(
+                _("Someone changed this draft after you opened it. Look at its rows again.")
+            ) from None
+
+    def act(self, **values: Any) -> Any:
+        raise NotImplementedError
+
+
+def _next_step(table: CalibrationTable) -> str:
+    return reverse("tables:read" if table.review["needs"] else "tables:table", args=[table.pk])
+
+
+class Upload(TablePage):
+    form_class, title, submit_label = forms.UploadForm, _("Upload a table"), _("Read the table")
+    intro = _("You will see what was read, and can mend it, before anything comes into force.")
+
+    def act(self, **values: Any) -> str:
+        source = values["file"] or values["text"]
+        return _next_step(services.upload_table(self.user, values["tank"], source, ask_later=True))
+
+
+class ReadAgain(TablePage):
+    form_class, title, submit_label = forms.ReadingForm, _("How to read the file"), _("Read the table")
+    template_name = "tables/read.html"
+
+    def get_initial(self) -> dict[str, Any]:
+        return self.object.review.get("options", {})
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {name: self.object.review.get(name, []) for name in ("sheets", "needs")}
+
+    def get_context(self) -> dict[str, Any]:
+        return {"review": Review.of(self.object)}
+
+    def act(self, **values: Any) -> str:
+        return _next_step(services.read_again(self.user, self.object, **values))
+
+
+class DecideRow(TablePage):
+    form_class, title = forms.RowForm, _("Change a row")
+    intro = _("Give the level and its right volume. A level that the table lacks is added.")
+    template_name = "tables/row.html"
+
+    def row(self) -> Row:
+        """The row in question, or any row as a pattern of units."""
+        rows = Review.of(self.object).rows
+        if self.kwargs.get("index", -1) >= len(rows):
+            raise Http404
+        return next(
+            filter(None, [rows[self.kwargs["index"]], *rows] if "index" in self.kwargs else rows), Row(None, None)
+        )
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"like": self.row()}
+
+    def act(self, **values: Any) -> CalibrationTable:
+        row, level, volume = self.row(), values["level"], values["volume"]
+        return services.decide_row(
+            self.user,
+            self.object,
+            self.kwargs.get("index"),
+            values["action"],
+            level and level * factor(row.level_unit, "mm"),
+            volume and volume * factor(row.volume_unit, "m3"),
+            self.seen_version(),
+        )
+
+
+class ConfirmRows(TablePage):
+    title = submit_label = _("Confirm all suspect rows")
+    intro = _("You confirm that each of them is as the signed table gives it.")
+
+    def act(self, **values: Any) -> CalibrationTable:
+        return services.confirm_suspect_rows(self.user, self.object, self.seen_version())
+
+
+class Discard(TablePage):
+    title = submit_label = _("Discard the draft")
+    intro = _("The tank's approved tables are not affected.")
+    success_message = _("The draft is discarded.")
+
+    def act(self, **values: Any) -> str:
+        services.discard_draft(self.user, self.object)
+        return reverse(PARENT[1])
+
+
+class Approve(TablePage):
+    form_class, title, submit_label = forms.ApprovalForm, _("Approval"), _("Approve the table")
+    intro = _("Copy these from the table's title page and certificate. An approved table cannot be changed.")
+    success_message = _("The table is approved.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"valid_from": self.object.valid_from or self.site.local_date()}
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"instance": copy.copy(self.object), "previous": selectors.previous_table(self.object)}
+
+    def act(self, **values: Any) -> CalibrationTable:
+        return services.approve_table(self.user, self.object, version=self.seen_version(), **values)
+
+
+class Correct(TablePage):
+    form_class, title, submit_label = ReasonForm, _("Correct a mistake"), _("Make a draft copy")
+    intro = _("You get a draft copy to mend. Once approved, it takes this table's place; both stay on record.")
+
+    def act(self, **values: Any) -> CalibrationTable:
+        return services.start_correction(self.user, self.object, values["reason"])
