@@ -30,7 +30,10 @@ class Status(models.TextChoices):
 
 
 class CalibrationTable(SiteRecord, Versioned):
-    """A draft until it is approved; from then on it cannot change."""
+    """A draft until it is approved; from then on it cannot change.
+
+    Levels in `rows` count from the table's own zero; every other height counts from the dip point.
+    """
 
     immutable_once = "approved_at"
 

@@ -76,6 +76,8 @@ def calc_tank(table: CalibrationTable) -> dict[str, Any]:
         "table_origin_mm": table.origin_mm,
         "dead_cavity_mm": table.dead_cavity_mm,
     }
+    if table.limit_level_mm:
+        tank["max_level_mm"] = table.limit_level_mm
     if table.error_by_level:
         tank["table_error_by_level"] = table.error_by_level
     floating = {"rests_below_mm": table.rests_below_mm, "afloat_from_mm": table.afloat_from_mm}
