@@ -29,7 +29,7 @@ def samples_of_contents(gauging: Gauging) -> list[Sample]:
 
 
 def ballast_sample(movement: Movement) -> Sample | None:
-    """The one named, else the one already used, else the nearest. The nearest is waited for while it is being tested."""
+    """The one named, else the one already used, else the nearest, which is waited for while it is being tested."""
     used = movement.analysis.sample if movement.analysis else None
     for sample in (movement.sample, used):
         if sample and not sample.cancelled_at:

@@ -70,6 +70,8 @@ class Movement(SiteRecord):
     pumping_ended_at = models.DateTimeField(_("pumping stopped at"), null=True, blank=True)
     sample = models.ForeignKey(Sample, models.PROTECT, "+", null=True, blank=True, verbose_name=_("sample"))
     is_cancelled = models.BooleanField(default=False)
+    # Kept, not looked up, so that finding waiting work takes no longer after ten years.
+    awaits_act = models.BooleanField(default=False, help_text="A closed receipt or delivery that is on no live act.")
 
     # Derived, and replaced on recalculation. `status` is empty while the operation is open.
     status = models.CharField(_("status"), max_length=10, choices=Status, blank=True, db_index=True)
@@ -86,7 +88,11 @@ class Movement(SiteRecord):
 
     class Meta:
         verbose_name = _("movement of product")
-        indexes = [models.Index(fields=["tank", "ended_at"]), models.Index(fields=["site", "ended_at"])]
+        indexes = [
+            models.Index(fields=["tank", "ended_at"]),
+            models.Index(fields=["site", "ended_at"]),
+            models.Index(fields=["site", "awaits_act", "ended_at"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.operation}, {self.tank}"

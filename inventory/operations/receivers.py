@@ -18,6 +18,7 @@ from inventory.gaugings.models import Gauging, Status
 from inventory.gaugings.signals import gauging_superseded, gaugings_computed
 from inventory.operations import results, rules, tasks
 from inventory.operations.models import Movement
+from inventory.operations.signals import movements_computed
 from labs.models import Analysis, Sample
 from labs.signals import analysis_approved, sample_changed
 
@@ -48,6 +49,7 @@ def follow_correction(old: Gauging, new: Gauging, user: User, **kwargs: Any) -> 
             require_open_period(movement.site, movement.ended_at)
             rules.check_result(movement)
             movement.save()
+    movements_computed.send(Movement, movements=[movement for movement in movements if movement.closing])
 
 
 def _try_again(sample: Sample) -> None:
@@ -60,6 +62,15 @@ def _try_again(sample: Sample) -> None:
 @receiver(analysis_approved)
 def after_analysis(analysis: Analysis, **kwargs: Any) -> None:
     _try_again(analysis.sample)
+    # A new passport with the same ballast changes no mass, but may bring a finding, as of sulphur tested later.
+    earlier = Movement.objects.live().filter(tank_id=analysis.sample.tank_id, analysis__sample=analysis.sample)
+    same = [
+        pk
+        for pk, *inputs in earlier.values_list("pk", "analysis__ballast", "analysis__errors")
+        if inputs == [analysis.ballast, analysis.errors]
+    ]
+    if same:
+        results.recalculate(analysis.site, Movement.objects.filter(pk__in=same))
 
 
 @receiver(sample_changed)

@@ -16,6 +16,7 @@ from inventory.gaugings.models import Gauging, GaugingResult, Status
 from inventory.operations.ballast import ballast_sample
 from inventory.operations.models import Movement, Operation
 from inventory.operations.signals import movements_computed
+from labs.models import Analysis
 from metrology import METHOD_VERSION
 from metrology.calc import calculate
 from metrology.messages import N_, Finding, Refusal
@@ -30,19 +31,33 @@ _WRONG_WAY = {
 }
 
 
-def _ends(movement: Movement) -> list[tuple[Gauging, GaugingResult]]:
+def ends_of(movement: Movement) -> list[tuple[Gauging, GaugingResult]]:
     return [(each, gauging_results.current(each)) for each in (movement.opening, movement.closing) if each]
 
 
 def case_of(movement: Movement) -> Json:
     """The `calc` input of a closed movement."""
-    return cases.case_of(_ends(movement), movement.analysis)
+    return cases.case_of(ends_of(movement), movement.analysis)
 
 
 def findings_of(movement: Movement) -> list[Json]:
     """The stored findings, and those about its instruments as their verifications stand today."""
     ends = enumerate((movement.opening, movement.closing))
     return movement.findings + [found for index, each in ends if each for found in instrument_findings(each, index)]
+
+
+def is_outdated(movement: Movement) -> bool:
+    """A re-test, a cancelled sample or a back-dated table has changed its input, and nobody has recalculated it."""
+    if not movement.closing or not movement.opening:
+        return False
+    gaugings = [movement.opening, movement.closing]
+    today = list(zip(gaugings, gauging_results.evaluate(gaugings), strict=True))
+    return cases.case_of(today, _ballast_analysis(movement)) != case_of(movement)
+
+
+def _ballast_analysis(movement: Movement) -> Analysis | None:
+    sample = ballast_sample(movement)
+    return sample.current if sample and sample.current and sample.current.ballast else None
 
 
 def _settling_findings(movement: Movement) -> list[Json]:
@@ -72,7 +87,7 @@ def _check_direction(movement: Movement, before: Json, after: Json) -> None:
 
 
 def _calculate(movement: Movement) -> None:
-    ends = _ends(movement)
+    ends = ends_of(movement)
     outcome = calculate(cases.case_of(ends, movement.analysis), partial=True)
     _check_direction(movement, *outcome["gaugings"])
     movement.waiting_for = sorted({need for each in outcome["gaugings"] for need in each.get("waiting_for", [])})
@@ -96,8 +111,7 @@ def _calculate(movement: Movement) -> None:
 
 def evaluate(movement: Movement) -> Movement:
     """Sets a closed movement's derived fields from its gaugings' results and today's samples. Stores nothing."""
-    sample = ballast_sample(movement)
-    movement.analysis = sample.current if sample and sample.current and sample.current.ballast else None
+    movement.analysis = _ballast_analysis(movement)
     movement.gross_t = movement.net_t = movement.refusal = None
     movement.figures, movement.findings, movement.waiting_for, movement.method_version = {}, [], [], METHOD_VERSION
     try:

@@ -18,7 +18,7 @@ from farm.models import Role, Site, Tank, User
 from inventory.gaugings.models import Gauging, Status
 from inventory.operations import results, rules
 from inventory.operations.models import Movement, Operation
-from inventory.operations.signals import movements_computed, operation_cancelled
+from inventory.operations.signals import movements_computed, operation_cancelled, papers_changed
 from labs.models import Sample
 
 Kind, Direction = Operation.Kind, Movement.Direction
@@ -81,6 +81,7 @@ def _close(
             raise ValidationError({"closing": _("The tank's product changed between the two gaugings.")})
         movement.closing, movement.ended_at = Gauging.objects.get(pk=closing.pk), closing.taken_at
         movement.pumping_ended_at = values.get("pumping_ended_at")
+        movement.awaits_act = operation.kind in (Kind.RECEIPT, Kind.DELIVERY)
         rules.check_times(movement)
         movement.save()
         rules.check_result(movement)
@@ -172,6 +173,7 @@ def change_papers(user: User, operation: Operation, **papers: Any) -> Operation:
             setattr(operation, name, value)
         _check_papers(operation)
         operation.save()
+        papers_changed.send(Operation, operation=operation, fields=[each.field for each in changed])
         audit.record(
             user,
             gettext_noop("changed"),
@@ -209,7 +211,7 @@ def cancel_operation(user: User, operation: Operation, reason: str) -> Operation
         require_open_period(operation.site, ended_at)
     operation.cancelled_at = timezone.now()
     operation.save()
-    operation.movements.update(is_cancelled=True)
+    operation.movements.update(is_cancelled=True, awaits_act=False)
     audit.record(user, gettext_noop("cancelled"), operation, reason=reason)
     operation_cancelled.send(Operation, operation=operation, user=user)
     return operation

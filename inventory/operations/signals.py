@@ -6,3 +6,5 @@ from django.dispatch import Signal
 movements_computed = Signal()
 # With `operation` and `user`.
 operation_cancelled = Signal()
+# With `operation` and `fields`, the names of those that changed.
+papers_changed = Signal()

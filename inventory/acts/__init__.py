@@ -1,0 +1,1 @@
+"""Acceptance-delivery acts: what two companies sign for."""

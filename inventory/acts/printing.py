@@ -1,0 +1,99 @@
+"""The act as a PDF."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from math import ceil
+from typing import Any
+
+from common import pdf
+from common.numbers import DASH, show
+from inventory.acts.form_rows import correction_rows, rows_of
+from inventory.acts.models import Act, ActLine
+from inventory.acts.words import mass_in_words
+from inventory.operations.figures import worded_finding
+
+COLUMNS_PER_TABLE = 4
+SUBSTANCES = {"crude": "нефти", "mazut": "мазута", "other": "нефтепродукта"}
+METHODS = {"rmg86": "РМГ 86-2009", "gost8786": "ГОСТ Р 8.786-2012"}
+
+
+def file_name(act: Act, suffix: str) -> str:
+    return f"act-{act.serial}-{act.year}.{suffix}" if act.serial else f"act-draft.{suffix}"
+
+
+def title_of(act: Act) -> str:
+    name = "Корректировочный акт" if act.corrects_id else "Акт"
+    return f"{name} приема-сдачи {SUBSTANCES[act.head['substance']]} № {act.number or '____'}"
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, date):
+        return f"{value:%d.%m %H:%M}" if isinstance(value, datetime) else f"{value:%d.%m.%Y}"
+    return show(value) if isinstance(value, Decimal) else DASH if value in (None, "") else str(value)
+
+
+def remarks_of(lines: Sequence[ActLine]) -> list[str]:
+    remarks = []
+    for line in lines:
+        texts = [worded_finding(finding) for finding in line.findings]
+        if given := line.justification:
+            day = datetime.fromisoformat(given["at"])
+            texts.append(f"Обоснование начальника объекта ({given['by']}, {day:%d.%m.%Y}): {given['reason']}")
+        if texts:
+            remarks.append(f"Операция № {line.facts['operation']}. {' '.join(texts)}")
+    return remarks
+
+
+def _tables(act: Act, lines: Sequence[ActLine]) -> list[dict[str, Any]]:
+    """As few tables as hold the columns, evenly filled."""
+    rows = rows_of(act, lines)
+    width = ceil(len(lines) / ceil(len(lines) / COLUMNS_PER_TABLE))
+    return [
+        {
+            "operations": [line.facts["operation"] for line in lines[start : start + width]],
+            "rows": [
+                {
+                    "label": row.label,
+                    "strong": row.strong,
+                    "cells": [list(map(cell_text, cell)) for cell in row.cells[start : start + width]],
+                }
+                for row in rows
+            ],
+        }
+        for start in range(0, len(lines), width)
+    ]
+
+
+def _correction(act: Act, lines: Sequence[ActLine]) -> dict[str, Any] | None:
+    if not act.corrects or (difference_t := act.net_difference_t) is None:
+        return None
+    rows = [list(map(cell_text, row)) for row in correction_rows(act, lines)]
+    change = "увеличена" if difference_t > 0 else "уменьшена"
+    return {
+        "of": f"№ {act.corrects.number} от {act.corrects.issued_on:%d.%m.%Y}",
+        "reason": act.reason,
+        "rows": rows,
+        "words": f"Масса нетто {change}, разница: {mass_in_words(abs(difference_t))}." if difference_t else "",
+    }
+
+
+def render_act(act: Act, lines: Sequence[ActLine]) -> bytes:
+    """Without a number it is marked as a draft."""
+    with pdf.in_russian():
+        data = {
+            "title": title_of(act),
+            "draft": not act.number,
+            "date": cell_text(act.issued_on),
+            "head": {**act.head, "contract_date": cell_text(date.fromisoformat(act.head["contract_date"]))},
+            "tables": _tables(act, lines),
+            "count": len(lines),
+            "totals": [show(mass, act.places) for mass in (act.gross_t, act.ballast_t, act.net_t)],
+            "words": mass_in_words(act.net_t),
+            "correction": _correction(act, lines),
+            "remarks": remarks_of(lines),
+            "note": act.note,
+            "methods": ", ".join(sorted({METHODS[line.result["method"]] for line in lines})),
+            "method_version": lines[0].result["method_version"],
+        }
+    return pdf.render("inventory/acts/print/act.typ", data)

@@ -1,0 +1,64 @@
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
+
+from farm.models import Site
+from inventory.acts.models import Act, ActLine, Annulment, Claim
+from inventory.operations.models import Movement
+
+LIVE, DIFFERS, CORRECTED, ANNULLED = "live", "differs", "corrected", "annulled"
+
+
+def with_state(acts: QuerySet[Act]) -> QuerySet[Act]:
+    claims = Claim.objects.filter(act=OuterRef("pk"))
+    state = Case(
+        When(Exists(claims.filter(differs=True)), then=Value(DIFFERS)),
+        When(Exists(claims), then=Value(LIVE)),
+        When(Exists(Annulment.objects.filter(act=OuterRef("pk"))), then=Value(ANNULLED)),
+        default=Value(CORRECTED),
+    )
+    return acts.annotate(state=state)
+
+
+def awaiting_act(site: Site) -> QuerySet[Movement]:
+    """Closed receipts and deliveries that are on no live act, whether or not they are ready for one."""
+    return Movement.objects.filter(site=site, awaits_act=True)
+
+
+def live_acts_of(movements: Iterable[Movement | int]) -> dict[int, Act]:
+    """By movement id."""
+    return {claim.pk: claim.act for claim in Claim.objects.filter(movement__in=movements).select_related("act")}
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """A live act whose tonnes are no longer the ledger's. A difference is ledger less act, or None if unknown."""
+
+    act: Act
+    # Only those that differ; each one's `movement` has the ledger's figures.
+    lines: list[ActLine]
+
+    def _difference(self, name: str) -> Decimal | None:
+        pairs = [(getattr(line.movement, name), getattr(line, name)) for line in self.lines]
+        return None if any(now is None for now, _was in pairs) else sum((now - was for now, was in pairs), Decimal())
+
+    @property
+    def gross_difference_t(self) -> Decimal | None:
+        return self._difference("gross_t")
+
+    @property
+    def net_difference_t(self) -> Decimal | None:
+        return self._difference("net_t")
+
+
+def disagreements(site: Site, acts: Iterable[Act] | None = None) -> list[Disagreement]:
+    marked = Claim.objects.filter(differs=True).values("line")
+    lines = ActLine.objects.filter(pk__in=marked, **({} if acts is None else {"act__in": acts}))
+    by_act = defaultdict(list)
+    for line in lines.defer("case", "result").select_related("act", "movement"):
+        if line.act.site_id == site.pk:
+            by_act[line.act].append(line)
+    return [Disagreement(act, lines) for act, lines in by_act.items()]

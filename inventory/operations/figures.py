@@ -1,0 +1,45 @@
+"""How a movement's figures and findings are named and rounded for people."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from common.numbers import exact
+from common.templatetags.ui import message
+from farm.models import Product
+
+# By the end of a figure's name. Volumes and masses follow the site's rounding.
+_PLACES = {"_mm": 0, "_c": 1, "_kg_m3": 1, "_error_pct": 3, "_limit_pct": 2, "_pct": 4}
+
+
+def mass_places(rounding: str) -> int:
+    return 0 if rounding == "whole" else 3
+
+
+def rounded(name: str, value: float | Decimal | None, places: int = 3) -> Decimal | None:
+    """With exactly the decimals that the figure of this name is computed to."""
+    places = next((own for suffix, own in _PLACES.items() if name.endswith(suffix)), places)
+    return None if value is None else exact(value).quantize(Decimal(1).scaleb(-places))
+
+
+def substance_of(product: Product) -> str:
+    return "crude" if product.group == Product.Group.CRUDE else "mazut" if product.is_mazut else "other"
+
+
+def gauging_labels(substance: str) -> dict[str, str]:
+    levels = {"crude": _("Level of oil, mm"), "mazut": _("Level of mazut, mm"), "other": _("Level of product, mm")}
+    return {
+        "level_mm": levels[substance],
+        "water_mm": _("Level of free water, mm"),
+        "volume_m3": _("Volume, m³"),
+        "temperature_c": _("Temperature, °C"),
+        "density_kg_m3": _("Density at that temperature, kg/m³"),
+        "gross_t": _("Gross mass in the tank, t"),
+    }
+
+
+def worded_finding(finding: dict[str, Any]) -> str:
+    """Says which of the two gaugings it is about."""
+    where = {0: _("Opening gauging"), 1: _("Closing gauging")}.get(finding.get("gauging", -1))
+    return f"{where}: {message(finding)}" if where else message(finding)

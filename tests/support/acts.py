@@ -1,0 +1,23 @@
+"""Acts for tests."""
+
+from inventory.acts import readiness, services
+from inventory.operations.models import Movement
+
+
+def issue(depot, *movements, **details):
+    """Dated the day that the last movement ended. The manager gives any reason that is needed."""
+    movements = list(Movement.objects.filter(pk__in=[movement.pk for movement in movements]))
+    justify_all(depot, movements)
+    details.setdefault("issued_on", depot.site.local_date(max(movement.ended_at for movement in movements)))
+    return services.issue_act(depot.accountant, movements, **details)
+
+
+def correct(depot, act, reason="A reading was mistyped", **details):
+    justify_all(depot, Movement.objects.filter(claim__act=act))
+    return services.correct_act(depot.accountant, act, reason, **details)
+
+
+def justify_all(depot, movements):
+    for movement in movements:
+        if movement.status == "ready" and readiness.lacks_reason(movement):
+            services.justify(depot.manager, movement, "Agreed with the other party")
