@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from metrology import METHOD_VERSION
 from metrology.messages import Json
 from metrology.reading import Fields
 from metrology.verification.geometric import calculation as geometric
@@ -10,8 +11,6 @@ from metrology.verification.volumetric import calculation as volumetric
 from metrology.verification.volumetric.protocol import read_volumetric
 
 METHODS = (volumetric.METHOD, geometric.METHOD)
-# Raised whenever the same protocol would give another table.
-METHOD_VERSION = 1
 
 
 def calibrate(case: Any) -> Json:

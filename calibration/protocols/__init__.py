@@ -1,0 +1,1 @@
+"""Verification protocols: what was measured, the table it gives, and their printed forms."""

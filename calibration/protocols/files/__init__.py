@@ -1,0 +1,1 @@
+"""Measurements from files: our workbook, people's own sheets of doses or points, and Nikon RAW."""

@@ -1,0 +1,148 @@
+"""What the prints of both methods have in common."""
+
+import re
+
+from django.utils.translation import gettext
+
+from calibration.protocols import selectors
+from calibration.protocols.models import Protocol
+from calibration.protocols.prints import blocks
+from calibration.protocols.prints.blocks import Heading, table
+from common.numbers import show
+from metrology.messages import Json, format_value
+from metrology.verification.result import TABLE_ERROR_PCT
+
+STANDARDS = {"rmg108": "РМГ 108—2011", "mp0074": "МП 0074-2023"}
+ERROR = f"±{show(TABLE_ERROR_PCT, 2, language='ru')}"
+
+
+def general_data(protocol: Protocol) -> list[Json]:
+    """Tables Б.1 and Б.2. The volumetric form also has a document code, a number and the tank's name."""
+    names, when = selectors.names_of(protocol), protocol.verified_on
+    dated = [f"{when:%d}", f"{when:%m}", f"{when:%Y}", f"{protocol.get_kind_display()} поверка"]
+    date_head: list[Heading] = [
+        ("Дата поверки", 3, 1),
+        ("Основание для проведения поверки", 1, 2),
+        "число",
+        "месяц",
+        "год",
+    ]
+    tank = {"Тип": names["type"], "Номер": names["tank"]}
+    widths: list[float] = [1, 1, 1, 4]
+    if protocol.is_volumetric:
+        date_head = [("Код документа", 1, 2), ("Регистрационный номер", 1, 2), *date_head]
+        dated, widths = [protocol.document_code or None, protocol.shown_number, *dated], [2, 2.5, *widths]  # type: ignore[list-item]
+        tank |= {"Наименование": "Резервуар железобетонный вертикальный"}
+    error = "Относительная погрешность" if protocol.is_volumetric else "Погрешность"
+    tank[f"{error} определения вместимости резервуара, %"] = ERROR
+    return [
+        table("Таблица Б.1 — Общие данные", date_head, [dated], widths=widths),
+        table(
+            "Продолжение таблицы Б.1",
+            ["Место проведения поверки", "Средства поверки"],
+            [[protocol.place or None, " ".join(protocol.instruments.split()) or None]],
+            widths=[1, 2],
+        ),
+        table("Окончание таблицы Б.1", [("Резервуар", len(tank), 1), *tank], [list(tank.values())]),
+        table(
+            "Таблица Б.2 — Условия проведения измерений",
+            ["Температура воздуха, °С", "Загазованность, мг/м³"],
+            [[protocol.measurements.get("air_temperature_c"), protocol.gas_mg_m3 and float(protocol.gas_mg_m3)]],
+        ),
+    ]
+
+
+def protocol_ending(protocol: Protocol, result: Json | None) -> list[Json]:
+    outcome = {"fit": "Резервуар пригоден к применению.", "unfit": "Резервуар непригоден к применению."}
+    people = [each.rpartition(",") for each in protocol.participants.splitlines() if each.strip()]
+    corrected = (
+        protocol.corrects and f"Взамен протокола № {protocol.corrects.shown_number}: {protocol.correction_reason}"
+    )
+    return [
+        *blocks.text("Замечания", map(blocks.worded, result["findings"] if result else [])),
+        *blocks.text("Заключение", [outcome.get(protocol.status, ""), protocol.conclusion, corrected or ""]),
+        blocks.verifier(protocol),
+        *(blocks.signature(position.strip(), name.strip()) for position, _comma, name in people),
+        blocks.DATED,
+    ]
+
+
+def journal_heading(protocol: Protocol) -> list[Json]:
+    names = selectors.names_of(protocol)
+    return [
+        blocks.headline("ЖУРНАЛ", "обработки результатов измерений"),
+        blocks.facts(
+            ("Резервуар", f"{names['type']} № {names['tank']}"),
+            (
+                "Протокол",
+                f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {STANDARDS[protocol.method]}",
+            ),
+        ),
+    ]
+
+
+def journal_ending(protocol: Protocol, result: Json) -> list[Json]:
+    rows = [
+        [
+            f"{blocks.worded(step)}\n{step['clause']}",
+            re.sub(r"(?<=\d)\.(?=\d)", ",", f"{step['formula']}\n{step['numbers']}"),
+            f"{format_value(step['value'], ',')} {gettext(step['unit']) if step['unit'] else ''}",
+        ]
+        for step in result["steps"]
+    ]
+    return [
+        table("Ход вычислений", ["Величина", "Формула и подстановка", "Результат"], rows, widths=[3, 4.5, 1.3], size=8),
+        *blocks.text("Замечания", map(blocks.worded, result["findings"])),
+        blocks.signature("Вычисления провёл", protocol.verifier),
+        blocks.DATED,
+    ]
+
+
+def title_page(protocol: Protocol, result: Json, subtitle: str, more: list[tuple[str, str]], note: str) -> list[Json]:
+    names = selectors.names_of(protocol)
+    facts = [
+        ("Организация", names["organisation"]),
+        ("Относительная погрешность" if protocol.is_volumetric else "Погрешность", f"{ERROR} %"),
+        ("Базовая высота", f"{show(result['base_height_mm'])} мм"),
+        *more,
+        ("Предельный уровень", f"{show(result['limit_level_mm'])} мм"),
+        (
+            "Протокол поверки",
+            f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {STANDARDS[protocol.method]}",
+        ),
+        ("Срок очередной поверки", blocks.day(protocol.valid_until)),
+    ]
+    facts[1] = (f"{facts[1][0]} определения вместимости", facts[1][1])
+    tank = f"{names['type']} № {names['tank']}"
+    return [
+        {"kind": "title_page", "subtitle": subtitle, "tank": tank, "facts": facts, "note": note},
+        blocks.verifier(protocol),
+    ]
+
+
+def table_page(protocol: Protocol) -> list[Json]:
+    names = selectors.names_of(protocol)
+    return [blocks.NEW_PAGE, blocks.facts(("Организация", names["organisation"]), ("Резервуар №", names["tank"]))]
+
+
+def notice_of_unfitness(protocol: Protocol, result: Json | None) -> list[Json]:
+    """Neither standard gives this form; it holds what identifies the tank, the verification and the cause."""
+    names = selectors.names_of(protocol)
+    return [
+        blocks.headline(f"ИЗВЕЩЕНИЕ № {protocol.shown_number}", "о непригодности к применению"),
+        blocks.facts(
+            ("Средство измерений", f"резервуар {names['type']} № {names['tank']}"),
+            ("Владелец", names["organisation"]),
+            ("Место поверки", protocol.place or "—"),
+            ("Вид поверки", protocol.get_kind_display().lower()),
+            ("Методика поверки", STANDARDS[protocol.method]),
+            ("Средства поверки", protocol.instruments or "—"),
+            ("Дата поверки", blocks.day(protocol.verified_on)),
+        ),
+        blocks.line("По результатам поверки резервуар признан непригодным к применению."),
+        *blocks.text("Причины непригодности", [protocol.conclusion]),
+        *blocks.text("Замечания", map(blocks.worded, result["findings"] if result else [])),
+        blocks.signature("Руководитель или уполномоченное лицо", ""),
+        blocks.verifier(protocol),
+        blocks.DATED,
+    ]

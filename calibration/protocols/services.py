@@ -1,0 +1,220 @@
+"""Everything that writes a protocol. It is the metrologist's work throughout."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.protocols import selectors
+from calibration.protocols.changes import changes_to
+from calibration.protocols.files.found import Found
+from calibration.protocols.files.reader import read_measurements
+from calibration.protocols.layout.shape import check_shape
+from calibration.protocols.models import GENERAL_FIELDS, Protocol, ProtocolTable
+from calibration.protocols.prints.shared import STANDARDS
+from calibration.protocols.selectors import Outcome
+from calibration.tables import services as tables
+from calibration.tables.models import CalibrationTable
+from common import audit
+from common.edits import StaleEdit, save_new
+from common.spreadsheets import SpreadsheetError
+from farm.access import require
+from farm.models import Role, Tank, User
+from metrology.messages import Json, Refusal
+from metrology.verification.checks import STOPPING_FINDINGS
+from metrology.verification.result import ROW_STEP_MM
+
+MOST_ERRORS_SHOWN = 20
+
+
+@transaction.atomic
+def start_protocol(user: User, tank: Tank, **values: Any) -> Protocol:
+    """The tank's type decides the method."""
+    require(user, tank.site, Role.METROLOGIST)
+    if not (method := selectors.method_for(tank)):
+        raise ValidationError({"tank": _("Neither method covers a horizontal tank. Upload its table instead.")})
+    protocol = Protocol(site=tank.site, tank=tank, method=method, **{"place": tank.site.name, **values})
+    protocol.measurements = _checked(protocol, protocol.kind, protocol.measurements)
+    return save_new(user, protocol)
+
+
+@transaction.atomic
+def edit_protocol(
+    user: User, protocol: Protocol, values: dict[str, Any], version: int | None = None, *, source: str = ""
+) -> Protocol:
+    """`version` is the one that the editor saw. `measurements` among the values replace the stored ones whole."""
+    stored = _draft(user, protocol)
+    if "measurements" in values:
+        values = {**values, "measurements": _checked(stored, values.get("kind", stored.kind), values["measurements"])}
+    if not (changed := changes_to(stored, values)):
+        return stored
+    if version not in (None, stored.version):
+        raise StaleEdit(stored.version, changed)
+    for name, value in values.items():
+        setattr(stored, name, value)
+    stored.version += 1
+    stored.full_clean()
+    stored.save()
+    changes = {each.field: [each.stored, each.yours] for each in changed}
+    audit.record(user, gettext_noop("changed"), stored, changes=changes, reason=source)
+    return stored
+
+
+def import_measurements(
+    user: User, protocol: Protocol, content: bytes | str, name: str = "", angle_unit: str = ""
+) -> Found:
+    """All of the file goes into the draft, or none of it."""
+    require(user, protocol.site, Role.METROLOGIST)
+    try:
+        found = read_measurements(protocol.method, content, angle_unit)
+    except SpreadsheetError as error:
+        raise ValidationError({"file": str(error)}) from None
+    if found.errors:
+        heading = _("Nothing was read in. Errors in the file: %(count)s.") % {"count": len(found.errors)}
+        raise ValidationError([heading, *found.errors[:MOST_ERRORS_SHOWN]])
+    with transaction.atomic():
+        stored = _draft(user, protocol)
+        edit_protocol(user, stored, {"measurements": found.applied_to(stored.method, stored.measurements)}, source=name)
+    return found
+
+
+@transaction.atomic
+def finish_as_fit(
+    user: User, protocol: Protocol, valid_until: date | None = None, conclusion: str = "", version: int | None = None
+) -> CalibrationTable:
+    """Freezes the protocol with its result, and returns the draft table that now awaits approval."""
+    stored = _ready_to_finish(user, protocol, version)
+    outcome = selectors.outcome_of(stored)
+    if outcome.problem:
+        raise ValidationError(outcome.problem.message)
+    if any(finding["code"] in STOPPING_FINDINGS for finding in outcome.departures):
+        raise ValidationError(_("A failed inspection or a leak stops the verification: the tank cannot be found fit."))
+    if outcome.departures and not conclusion.strip():
+        raise ValidationError({"conclusion": _("There are findings. Mend the protocol, or say why the result stands.")})
+    latest = selectors.latest_due_date(stored.verified_on)
+    stored.valid_until = valid_until or latest
+    if not stored.verified_on < stored.valid_until <= latest:
+        message = _("Give a day after the verification, and no later than %(date)s.")
+        raise ValidationError({"valid_until": message % {"date": formats.localize(latest)}})
+    _finish(user, stored, Protocol.Status.FIT, outcome, conclusion)
+    return make_table(user, stored)
+
+
+@transaction.atomic
+def finish_as_unfit(user: User, protocol: Protocol, conclusion: str, version: int | None = None) -> Protocol:
+    """The measurements may be incomplete: a failed inspection ends the work before they are made."""
+    stored = _ready_to_finish(user, protocol, version)
+    if not conclusion.strip():
+        raise ValidationError({"conclusion": _("Say why the tank is unfit.")})
+    _finish(user, stored, Protocol.Status.UNFIT, selectors.outcome_of(stored), conclusion)
+    return stored
+
+
+@transaction.atomic
+def make_table(user: User, protocol: Protocol) -> CalibrationTable:
+    """The protocol's table, made anew if its draft was discarded."""
+    stored = _locked(user, protocol)
+    if stored.status != Protocol.Status.FIT or stored.is_superseded or not (result := stored.result):
+        raise ValidationError(_("Only a standing protocol of a fit tank gives a table."))
+    if table := selectors.table_of(stored):
+        return table
+    last_row_mm, limit_mm = result["table"][-1][0], result["limit_level_mm"]
+    wrong = stored.corrects and selectors.table_of(stored.corrects)
+    table = tables.create_draft(
+        user,
+        stored.tank,
+        result["table"],
+        source=f"{STANDARDS[stored.method]}, № {stored.shown_number}",
+        valid_from=stored.verified_on,
+        valid_until=stored.valid_until,
+        error_pct=Decimal(str(result["table_error_pct"])),
+        base_height_mm=result["base_height_mm"],
+        origin_mm=result["table_origin_mm"],
+        dead_cavity_mm=result["dead_height_mm"] or 0,
+        limit_level_mm=result["table_origin_mm"] + (limit_mm if limit_mm < last_row_mm + ROW_STEP_MM else last_row_mm),
+        corrects=wrong,
+        reason=stored.correction_reason if wrong else "",
+    )
+    ProtocolTable.objects.create(protocol=stored, table=table)
+    return table
+
+
+@transaction.atomic
+def correct_protocol(user: User, protocol: Protocol, reason: str) -> Protocol:
+    """A draft copy, which supersedes the original once it is finished. Both stay visible."""
+    stored = _locked(user, protocol)
+    if stored.is_draft or hasattr(stored, "correction"):
+        raise ValidationError(_("Only a finished protocol is corrected, and only once. Edit the draft instead."))
+    if not reason.strip():
+        raise ValidationError({"reason": _("Say what was wrong.")})
+    names = (*GENERAL_FIELDS, "tank", "site", "method", "measurements")
+    copy = Protocol(corrects=stored, correction_reason=reason, **{name: getattr(stored, name) for name in names})
+    return save_new(user, copy)
+
+
+@transaction.atomic
+def discard_protocol(user: User, protocol: Protocol) -> None:
+    stored = _draft(user, protocol)
+    audit.record(user, gettext_noop("draft discarded"), stored)
+    stored.delete()
+
+
+def _locked(user: User, protocol: Protocol) -> Protocol:
+    require(user, protocol.site, Role.METROLOGIST)
+    if not (stored := Protocol.objects.select_for_update().filter(pk=protocol.pk).first()):
+        raise ValidationError(_("This draft was discarded."))
+    return stored
+
+
+def _draft(user: User, protocol: Protocol) -> Protocol:
+    if not (stored := _locked(user, protocol)).is_draft:
+        raise ValidationError(_("This protocol is finished and cannot change. Make a correction instead."))
+    return stored
+
+
+def _ready_to_finish(user: User, protocol: Protocol, version: int | None) -> Protocol:
+    stored = _draft(user, protocol)
+    if version not in (None, stored.version):
+        raise ValidationError(_("The protocol has changed since you opened this page. Look at its result again."))
+    if not stored.verifier:
+        raise ValidationError(_("Name the verifier in the protocol's general data."))
+    if stored.verified_on > stored.site.local_date():
+        raise ValidationError(_("The date of the verification is still ahead."))
+    return stored
+
+
+def _finish(user: User, protocol: Protocol, status: str, outcome: Outcome, conclusion: str) -> None:
+    protocol.measurements, protocol.result = outcome.measurements, outcome.result
+    protocol.status, protocol.conclusion, protocol.names = status, conclusion.strip(), selectors.names_of(protocol)
+    protocol.finished_by, protocol.finished_at = user, timezone.now()
+    protocol.full_clean()
+    protocol.save()
+    action = (
+        gettext_noop("found the tank fit") if status == Protocol.Status.FIT else gettext_noop("found the tank unfit")
+    )
+    audit.record(user, action, protocol, reason=protocol.conclusion)
+    if protocol.corrects:
+        audit.record(
+            user, gettext_noop("superseded by a correction"), protocol.corrects, reason=protocol.correction_reason
+        )
+        if (table := selectors.table_of(protocol.corrects)) and not table.approved_at:
+            tables.discard_draft(user, table)
+
+
+def _checked(protocol: Protocol, kind: str, measurements: Any) -> Json:
+    """A whole `calibrate` input may be given: its method and kind must then be the protocol's."""
+    if isinstance(measurements, dict):
+        own = {"method": protocol.method, "kind": kind}
+        if any(measurements.get(key, value) != value for key, value in own.items()):
+            raise ValidationError({"measurements": _("These measurements are of another method or kind.")})
+        measurements = {key: value for key, value in measurements.items() if key not in own and value is not None}
+    try:
+        check_shape(protocol.method, measurements)
+    except Refusal as refusal:
+        raise ValidationError({"measurements": selectors.worded(refusal)}) from None
+    return dict(measurements)

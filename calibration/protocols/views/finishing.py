@@ -1,0 +1,74 @@
+"""The decisions on a protocol: fit, unfit, discarded, corrected."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibration.protocols import selectors, services
+from calibration.protocols.forms import FinishForm, UnfitForm
+from calibration.protocols.models import Protocol
+from calibration.protocols.views.editing import DraftPage
+from calibration.protocols.views.reading import PARENT
+from common.forms import Form, ReasonForm
+from farm.models import Role
+from farm.pages import FormPage
+
+
+class Finish(DraftPage):
+    form_class = FinishForm
+    template_name = "protocols/finish.html"
+    intro = _("A finished protocol cannot change. Its result becomes a draft table, which is used once it is approved.")
+    submit_label = _("Finish and make the draft table")
+    success_message = _("The protocol is finished. Review its table and approve it.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"valid_until": selectors.latest_due_date(self.object.verified_on)}
+
+    def get_context(self) -> dict[str, Any]:
+        return super().get_context() | {"findings": selectors.outcome_of(self.object).departures}
+
+    def submit(self, form: FinishForm) -> Any:
+        return services.finish_as_fit(self.user, self.object, **form.cleaned_data, version=self.seen_version())
+
+
+class Unfit(DraftPage):
+    form_class = UnfitForm
+    intro = _("The protocol is finished as it stands, with a notice of unfitness and no table.")
+    submit_label = _("Find the tank unfit")
+
+    def submit(self, form: UnfitForm) -> Protocol:
+        return services.finish_as_unfit(self.user, self.object, form.cleaned_data["conclusion"], self.seen_version())
+
+
+class Discard(DraftPage):
+    form_class = Form
+    intro = _("The draft is deleted with everything that was entered in it.")
+    submit_label = _("Discard the draft")
+
+    def submit(self, form: Form) -> str:
+        services.discard_protocol(self.user, self.object)
+        return reverse("protocols:list")
+
+
+class Correct(FormPage):
+    roles = (Role.METROLOGIST,)
+    model = Protocol
+    parent = PARENT
+    form_class = ReasonForm
+    intro = _("You get a copy to mend. Once finished it supersedes this protocol; both stay visible.")
+    submit_label = _("Correct the protocol")
+
+    def submit(self, form: ReasonForm) -> Protocol:
+        return services.correct_protocol(self.user, self.object, form.cleaned_data["reason"])
+
+
+class MakeTable(FormPage):
+    roles = (Role.METROLOGIST,)
+    model = Protocol
+    parent = PARENT
+    form_class = Form
+    submit_label = _("Make the draft table again")
+
+    def submit(self, form: Form) -> Any:
+        return services.make_table(self.user, self.object)

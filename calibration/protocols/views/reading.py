@@ -1,0 +1,176 @@
+"""The list of protocols, a protocol's result, and its downloads."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import django_tables2
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calibration.protocols import plots, prints, selectors
+from calibration.protocols.files.workbook import write_workbook
+from calibration.protocols.filters import ProtocolFilter
+from calibration.protocols.layout import PARTS, Place
+from calibration.protocols.models import Protocol
+from calibration.protocols.selectors import Outcome
+from common import files, tables
+from common.templatetags.ui import badge
+from farm.models import Role
+from farm.pages import DetailPage, ListPage, Page
+from farm.registry import Link
+
+PARENT = (_("Verification protocols"), "protocols:list")
+
+
+def status_badge(protocol: Protocol) -> str:
+    if protocol.is_superseded:
+        return badge(gettext("Superseded by a correction"))
+    return badge(protocol.get_status_display(), "danger" if protocol.status == Protocol.Status.UNFIT else "plain")
+
+
+def form_url(protocol: Protocol, place: Place) -> str:
+    """The page of the form that holds a refused value, with the refusal beside it."""
+    if not place.part:
+        return reverse("protocols:general", args=[protocol.pk])
+    return f"{reverse('protocols:part', args=[protocol.pk, place.part, place.page])}?mend=1"
+
+
+class ProtocolTable(tables.Table):
+    verified_on = django_tables2.DateColumn(linkify=True)
+    tank = django_tables2.Column(order_by="tank__name", verbose_name=_("Tank"))
+    number = django_tables2.Column(accessor="shown_number", order_by="number", verbose_name=_("Registration number"))
+
+    class Meta(tables.Table.Meta):
+        model = Protocol
+        fields = ["verified_on", "tank", "number", "method", "kind", "verifier", "status", "valid_until"]
+
+    def render_status(self, record: Protocol) -> str:
+        return status_badge(record)
+
+
+class ProtocolList(ListPage):
+    title = PARENT[0]
+    intro = _("Enter a verifier's measurements, and get the calibration table with its printed forms.")
+    empty_text = _("No protocols yet. Start one, or give the verifier a blank workbook to fill in.")
+    model = Protocol
+    table_class = ProtocolTable
+    filterset_class = ProtocolFilter
+
+    def get_queryset(self) -> Any:
+        return selectors.listed().filter(site=self.site)
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(Role.METROLOGIST):
+            yield Link(_("New protocol"), reverse("protocols:add"), primary=True)
+        yield Link(_("Blank workbook, РМГ 108"), reverse("protocols:blank", args=["rmg108"]))
+        yield Link(_("Blank workbook, МП 0074"), reverse("protocols:blank", args=["mp0074"]))
+
+
+class ProtocolPage(DetailPage):
+    model = Protocol
+    parent = PARENT
+    template_name = "protocols/protocol.html"
+    facts = ("tank", "method", "kind", "verified_on", "verifier")
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        protocol = self.object
+        optional = [
+            (_("Calibration table"), selectors.table_of(protocol)),
+            (_("Next verification by"), protocol.valid_until),
+            (_("Verifier's conclusion"), protocol.conclusion),
+            (_("Corrects protocol"), protocol.corrects),
+            (_("Reason for the correction"), protocol.correction_reason),
+            (_("Corrected by protocol"), getattr(protocol, "correction", None)),
+        ]
+        return [*super().get_facts(), *(pair for pair in optional if pair[1])]
+
+    def get_actions(self) -> Iterator[Link]:
+        protocol = self.object
+        if not self.can(Role.METROLOGIST):
+            return
+        if protocol.is_draft:
+            if self.outcome.result:
+                yield self._link(_("Finish: the tank is fit"), "finish", primary=True)
+            yield self._link(_("Edit the protocol"), "general")
+            yield self._link(_("Read from a file"), "import")
+            yield self._link(_("The tank is unfit"), "unfit")
+            yield self._link(_("Discard the draft"), "discard")
+            return
+        table = selectors.table_of(protocol)
+        if table and not table.approved_at:
+            yield Link(_("Review and approve the table"), table.get_absolute_url(), primary=True)
+        elif not table and protocol.status == Protocol.Status.FIT and not protocol.is_superseded:
+            yield self._link(_("Make the draft table again"), "table", primary=True)
+        if not hasattr(protocol, "correction"):
+            yield self._link(_("Correct the protocol"), "correct")
+
+    def _link(self, label: Any, name: str, primary: bool = False) -> Link:
+        return Link(label, reverse(f"protocols:{name}", args=[self.object.pk]), primary=primary)
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        self.outcome = outcome = selectors.outcome_of(self.object)
+        return self.render(
+            outcome=outcome,
+            result=outcome.result,
+            status_badge=status_badge(self.object),
+            mend_url=outcome.problem and self.can(Role.METROLOGIST) and form_url(self.object, outcome.problem.place),
+            printed_forms=prints.available_forms(self.object, outcome.result).items(),
+            **(_result_context(self.object, outcome, outcome.result) if outcome.result else {}),
+        )
+
+
+def _result_context(protocol: Protocol, outcome: Outcome, result: dict[str, Any]) -> dict[str, Any]:
+    figures: list[tuple[Any, Any]] = [
+        (_("Base height, mm"), result["base_height_mm"]),
+        (_("Height of the dead cavity, mm"), result["dead_height_mm"]),
+        (_("Limit level, mm"), result["limit_level_mm"]),
+        (_("Capacity at the last row, m³"), result["table"][-1][1]),
+    ]
+    context = {"figures": figures, "chart": plots.capacity_chart(result)}
+    if protocol.is_volumetric:
+        figures += [(_("Origin above the dip point, mm"), result["table_origin_mm"])]
+        figures += [(_("Volume below the origin, m³"), result["table"][0][1])]
+        return context
+    tilt = result["tilt"]
+    figures += [(_("Capacity of the dead cavity, m³"), result["dead_volume_m3"]), (_("Tilt"), tilt["slope"])]
+    figures += [(_("Direction of the tilt, °"), tilt["direction_deg"] if tilt["slope"] else None)]
+    bottom = result["bottom"] and plots.bottom_plot(outcome.measurements["bottom"]["radii_mm"], result)
+    return context | {"plots": plots.section_plots(result), "bottom": bottom}
+
+
+def download(protocol: Protocol, name: str) -> HttpResponse:
+    """`name` is that of a printed form with .pdf, workbook.xlsx, or input.json."""
+    if name == "workbook.xlsx":
+        content = write_workbook(protocol.method, protocol.measurements)
+        return files.download(f"protocol-{protocol.pk}.xlsx", content, files.XLSX)
+    outcome = selectors.outcome_of(protocol)
+    if name == "input.json":
+        text = json.dumps(selectors.calibrate_input(protocol, outcome.measurements), ensure_ascii=False)
+        return files.download(f"protocol-{protocol.pk}.json", text.encode(), files.JSON)
+    if not name.endswith(".pdf"):
+        raise Http404
+    protocol.measurements = outcome.measurements
+    return files.download(
+        *prints.print_form(protocol, outcome.result, name.removesuffix(".pdf")), files.PDF, inline=True
+    )
+
+
+def blank_workbook(method: str) -> HttpResponse:
+    if method not in PARTS:
+        raise Http404
+    return files.download(f"protocol-{method}.xlsx", write_workbook(method, {}), files.XLSX)
+
+
+class Download(Page):
+    model = Protocol
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        return download(self.object, kwargs["name"])
+
+
+class BlankWorkbook(Page):
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        return blank_workbook(kwargs["method"])
