@@ -1,14 +1,17 @@
 """Which laboratory sample stands for a tank's contents at a gauging."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 
 from inventory.gaugings.models import Gauging
-from labs.models import Sample
+from labs.models import Analysis, Sample
 
 SAMPLE_REACH = timedelta(hours=4)
 SAME_LEVEL_MM = 10
+
+# Apps above know when a tank was last filled, and so which other samples are of the same oil: best first.
+contents_sources: list[Callable[[Gauging], Iterable[Sample]]] = []
 
 
 class SampleFinder:
@@ -55,3 +58,9 @@ def samples_of(gauging: Gauging, level_mm: float | None, finder: SampleFinder | 
     if gauging.sample and not gauging.sample.cancelled_at:
         return [gauging.sample]
     return (finder or SampleFinder(gauging.tank_id, [gauging.taken_at])).near(gauging, level_mm)
+
+
+def analysis_of_contents(gauging: Gauging, level_mm: float | None) -> Analysis | None:
+    """The approved ballast of what the tank held at this gauging."""
+    candidates = samples_of(gauging, level_mm) + [each for source in contents_sources for each in source(gauging)]
+    return next((each.current for each in candidates if each.current and each.current.ballast), None)

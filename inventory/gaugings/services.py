@@ -18,7 +18,7 @@ from common.background import enqueue
 from common.templatetags.ui import message
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Product, Role, Tank, User
-from inventory.gaugings import cases, results, selectors, tasks
+from inventory.gaugings import cases, results, selectors, shifts, tasks
 from inventory.gaugings.models import Gauging, GaugingInstrument, GaugingResult
 from inventory.gaugings.signals import gauging_superseded
 from labs.models import Sample
@@ -49,6 +49,13 @@ def _plain(readings: Any) -> dict[str, Any]:
     return json.loads(json.dumps({key: value for key, value in readings.items() if value is not None}, default=number))
 
 
+def _take_material(level: dict[str, Any], instruments: Sequence[Instrument]) -> None:
+    """An aluminium rod expands twice as much as a steel one, whether or not the readings say what it is."""
+    materials = {each.material for each in instruments if each.kind in ("tape", "rod")}
+    if materials == {Instrument.Material.ALUMINIUM} and level.get("by") in ("dip", "ullage"):
+        level["material"] = level.get("material") or materials.pop()
+
+
 def draft_gauging(
     tank: Tank,
     taken_at: datetime,
@@ -57,6 +64,7 @@ def draft_gauging(
     instruments: Sequence[Instrument] = (),
     sample: Sample | None = None,
     product: Product | None = None,
+    in_place_of: Gauging | None = None,
 ) -> tuple[Gauging, GaugingResult]:
     """An unsaved gauging and what it comes to: the form's preview, and the first step of signing."""
     require_same_site(tank.site, instruments=instruments, sample=sample)
@@ -68,6 +76,10 @@ def draft_gauging(
             {"instruments": _("%(instrument)s is fixed on another tank.") % {"instrument": strays[0]}}
         )
     settings = cases.settings_at(tank, product, taken_at, str(readings["level"].get("by")), instruments)
+    if in_place_of:
+        # Mending a reading must not also bring in a rounding rule chosen since.
+        settings["case"] = in_place_of.settings["case"]
+    _take_material(readings["level"], instruments)
     gauging = Gauging(
         site=tank.site,
         tank=tank,
@@ -134,6 +146,15 @@ def sign_gauging(
     return gauging
 
 
+@transaction.atomic
+def sign_opening_shift(user: User, tank: Tank, taken_at: datetime, readings: dict[str, Any], **others: Any) -> Gauging:
+    """`sign_gauging`, which first opens a shift if none is open. A refused gauging opens none."""
+    lock_ledger(tank.site)
+    if not selectors.open_shift_of(tank.site):
+        shifts.open_shift(user, tank.site)
+    return sign_gauging(user, tank, taken_at, readings, **others)
+
+
 def _begin_superseding(user: User, gauging: Gauging, reason: str) -> None:
     require(user, gauging.site, *CORRECTORS)
     lock_ledger(gauging.site)
@@ -168,9 +189,8 @@ def correct_gauging(
         instruments=instruments,
         sample=sample,
         product=gauging.product,
+        in_place_of=gauging,
     )
-    # Mending a reading must not also bring in a rounding rule chosen since.
-    new.settings["case"] = gauging.settings["case"]
     new.shift, new.source, new.operator_name = gauging.shift, gauging.source, gauging.operator_name
     new.note, new.supersedes_id, new.reason = gauging.note if note is None else note, gauging.pk, reason
     _sign(user, new, result, instruments)

@@ -23,6 +23,14 @@ EARLY_ARRIVAL = timedelta(hours=1)
 state_sources: list[Callable[[Site, datetime], dict[int, dict[str, Any]]]] = []
 
 
+def is_being_pumped(tank: Tank, moment: datetime) -> bool:
+    return any("operation" in source(tank.site, moment).get(tank.pk, {}) for source in state_sources)
+
+
+def is_overdue(shift: Shift) -> bool:
+    return not shift.closed_at and shift.site.shift_span(shift.day, shift.number)[1] <= timezone.now()
+
+
 def tank_states(site: Site, moment: datetime) -> list[dict[str, Any]]:
     latest = selectors.latest_gaugings(site, moment)
     extras = [source(site, moment) for source in state_sources]

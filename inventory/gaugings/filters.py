@@ -1,0 +1,30 @@
+import django_filters
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from farm import filters
+from inventory.gaugings.models import Gauging, Shift, Status
+
+
+class GaugingListFilter(django_filters.FilterSet):
+    tank = filters.by_tank()
+    since = filters.since("taken_at")
+    until = filters.until("taken_at")
+    status = django_filters.ChoiceFilter(choices=Status.choices, method="by_status", label=_("Status"))
+    source = django_filters.ChoiceFilter(choices=Gauging.Source.choices, label=_("Source"))
+
+    def by_status(self, gaugings: QuerySet[Gauging], name: str, status: str) -> QuerySet[Gauging]:
+        return gaugings.filter(result__status=status, superseded_by=None, cancels=False)
+
+
+class GaugingFilter(GaugingListFilter):
+    shift = filters.RecordFilter(Shift)
+    live = django_filters.BooleanFilter(method="by_life", help_text="Neither corrected nor cancelled.")
+
+    def by_life(self, gaugings: QuerySet[Gauging], name: str, live: bool) -> QuerySet[Gauging]:
+        return (gaugings.filter if live else gaugings.exclude)(superseded_by=None, cancels=False)
+
+
+class ShiftFilter(django_filters.FilterSet):
+    since = filters.DayFilter("day", "gte", label=_("From"))
+    until = filters.DayFilter("day", "lte", label=_("To"))

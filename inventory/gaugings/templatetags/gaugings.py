@@ -1,0 +1,30 @@
+from typing import Any
+
+from django import template
+from django.utils.translation import gettext as _
+
+from inventory.gaugings import findings
+from metrology.errors import budget_rows
+
+register = template.Library()
+
+
+@register.filter
+def error_budgets(figures: dict[str, Any] | None) -> list[dict[str, Any]]:
+    """The gross and the net error of a gauging or a transfer, where they are known."""
+    found = []
+    for kind, title in (("gross", _("Error of gross mass")), ("net", _("Error of net mass"))):
+        if figures and (error_pct := figures.get(f"{kind}_error_pct")) is not None:
+            limit_pct = figures[f"{kind}_limit_pct"]
+            rows = [row for row in budget_rows(figures, net=kind == "net") if row["share_pct"]]
+            found.append({"title": title, "error_pct": error_pct, "limit_pct": limit_pct, "rows": rows})
+    return found
+
+
+@register.filter
+def effect_on_act(finding: dict[str, Any]) -> dict[str, str]:
+    return {
+        findings.BLOCKS: {"tone": "danger", "text": _("An act cannot be issued on this.")},
+        findings.NEEDS_REASON: {"tone": "warning", "text": _("An act will need the site manager's reason.")},
+        findings.NOTE: {"tone": "secondary", "text": _("This does not hold up an act.")},
+    }[findings.effect(finding)]

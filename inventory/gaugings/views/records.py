@@ -1,0 +1,137 @@
+"""A gauging's page, its `calc` input, and the list."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from common import files
+from common.tables import NumberColumn, Table
+from common.templatetags.ui import badge
+from farm.models import Role, Tank
+from farm.pages import DetailPage, ListPage, Page
+from farm.registry import Link
+from inventory.gaugings import details, results, services
+from inventory.gaugings.filters import GaugingListFilter
+from inventory.gaugings.findings import instrument_findings
+from inventory.gaugings.models import Gauging, Status
+
+GAUGINGS = (_("Gaugings"), "gaugings:list")
+
+
+class GaugingPage(DetailPage):
+    model = Gauging
+    template_name = "gaugings/gauging.html"
+    parent = GAUGINGS
+
+    def get_title(self) -> str:
+        return gettext("Gauging of %(tank)s") % {"tank": self.object}
+
+    def _next_tank(self) -> Tank | None:
+        """The one after this on an operator's round."""
+        tanks = list(Tank.objects.filter(site=self.site, in_service=True))
+        later = tanks[tanks.index(self.object.tank) + 1 :] if self.object.tank in tanks else []
+        return later[0] if later else None
+
+    def get_actions(self) -> Iterator[Link]:
+        gauging = self.object
+        on_this_shift = gauging.shift and not gauging.shift.closed_at
+        if self.can(Role.OPERATOR) and on_this_shift and (tank := self._next_tank()):
+            label = gettext("Next tank: %(tank)s") % {"tank": tank}
+            yield Link(label, f"{reverse('gaugings:add')}?tank={tank.pk}", primary=True)
+        links = [Link(gettext("Journal"), details.url_if_any("journal:journal", tank=gauging.tank_id))]
+        if gauging.is_live and self.can(*services.CORRECTORS):
+            links += [
+                Link(gettext("Correct the gauging"), details.url_if_any("corrections:correct_gauging", gauging.pk)),
+                Link(gettext("Cancel the gauging"), details.url_if_any("corrections:cancel_gauging", gauging.pk)),
+            ]
+        yield from (link for link in links if link.url)
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        gauging = self.object
+        return [
+            (_("tank"), gauging.tank),
+            (_("product"), gauging.product),
+            (_("shift"), gauging.shift if details.url_if_any("journal:shift", 1) else None),
+            (_("operator"), gauging.operator_name),
+            (_("signed by"), gauging.signed_by.full_name),
+            (_("time of signing"), gauging.signed_at),
+            (_("source"), gauging.get_source_display()),
+            *([(_("note"), gauging.note)] if gauging.note else []),
+        ]
+
+    def get_context(self) -> dict[str, Any]:
+        gauging = self.object
+        result = results.current(gauging)
+        _case, worked, ballast = details.worked_out(gauging, result)
+        # The stored figures stand; only the net mass is worked out now.
+        figures = (worked["gaugings"][0] if worked else {}) | result.figures
+        roles = self.user.roles_by_site.get(self.site.pk, set())
+        return super().get_context() | {
+            "result": result,
+            "figures": figures,
+            "figure_pairs": details.figure_pairs(figures),
+            "typed": details.typed_readings(gauging),
+            "waiting": details.waiting(gauging, result, roles) if gauging.is_live else [],
+            "findings": result.findings + instrument_findings(gauging),
+            "steps": worked.get("steps"),
+            "ballast": ballast,
+            "instruments": gauging.instruments.all(),
+            "successor": getattr(gauging, "superseded_by", None),
+        }
+
+
+class CalcInput(Page):
+    model = Gauging
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        case = details.worked_out(self.object, results.current(self.object))[0]
+        return files.download(f"gauging-{self.object.pk}.json", json.dumps(case).encode(), "application/json")
+
+
+def _figure(key: str, label: Any, places: int) -> NumberColumn:
+    return NumberColumn(label, accessor=f"result__figures__{key}", places=places, orderable=False)
+
+
+class GaugingTable(Table):
+    taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False)
+    tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"))
+    level_mm = NumberColumn(_("Level, mm"), accessor="result__level_mm")
+    water_mm = _figure("water_mm", _("Free water, mm"), 0)
+    temperature_c = _figure("temperature_c", _("Temperature, °C"), 1)
+    density_kg_m3 = _figure("density_kg_m3", _("Density, kg/m³"), 1)
+    gross_t = NumberColumn(_("Gross mass, t"), accessor="result__gross_t", places=3)
+    error_pct = _figure("gross_error_pct", _("Error, %"), 3)
+    operator_name = tables.Column(_("Operator"), orderable=False)
+    state = tables.Column(_("Status"), accessor="result__status", orderable=False)
+
+    class Meta(Table.Meta):
+        row_attrs = {"class": lambda record: None if record.is_live else "superseded"}
+
+    def render_state(self, record: Gauging) -> str:
+        if successor := getattr(record, "superseded_by", None):
+            return badge(gettext("Cancelled gauging") if successor.cancels else gettext("Corrected gauging"))
+        if record.result.status != Status.READY:
+            return badge(record.result.get_status_display(), "warning")
+        return badge(gettext("With findings"), "warning") if record.result.findings else ""
+
+
+class GaugingList(ListPage):
+    title = _("Gaugings")
+    table_class = GaugingTable
+    filterset_class = GaugingListFilter
+    empty_text = _("No gaugings yet. An operator logs the first one here.")
+
+    def get_queryset(self) -> QuerySet[Gauging]:
+        gaugings = Gauging.objects.filter(site=self.site, cancels=False).order_by("-taken_at", "-pk")
+        return gaugings.select_related("tank", "result", "superseded_by")
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(Role.OPERATOR):
+            yield Link(gettext("Log a gauging"), reverse("gaugings:add"), primary=True)
