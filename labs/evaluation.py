@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from common.numbers import exact
+from common.numbers import exact, show
 from farm.models import Product
 from labs import indicators
 from labs.entries import BadEntry, read_entry
@@ -77,6 +77,21 @@ def retested(results: Json, approved: Json) -> list[str]:
     return [
         code for code, was in approved.items() if any(was.get(key) != results.get(code, {}).get(key) for key in keys)
     ]
+
+
+def unrepeatable(results: Json) -> dict[str, str]:
+    """Why results cannot be approved, keyed as a refusal is."""
+    message = _("%(name)s: the determinations differ by %(difference)s, and the method allows %(r)s. Repeat the test.")
+    return {
+        f"{code}.determinations": message
+        % {
+            "name": indicators.local_name(result["name"], result["name_en"]),
+            "difference": show(result["difference"]),
+            "r": show(result["r"]),
+        }
+        for code, result in results.items()
+        if result["repeatable"] is False
+    }
 
 
 def _limit_text(limit: Json) -> str:

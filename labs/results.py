@@ -140,7 +140,8 @@ def judge(result: Json, limit: Limit | None, density20: Decimal | None) -> Json:
     elif result["kind"] == written.ABOVE:
         high = _UNBOUNDED
     bounds = {name: None if (end := getattr(limit, name)) is None else float(end) for name in ("minimum", "maximum")}
-    return judged | {"limit": bounds | {"source": limit.source}, "verdict": _verdict(low, high, limit)}
+    origin = {"source": limit.source, "confirmed": bool(limit.confirmed_at)}
+    return judged | {"limit": bounds | origin, "verdict": _verdict(low, high, limit)}
 
 
 def _combined(entry: Entry, method: Method | None, values: list[Decimal]) -> tuple[Decimal, Json]:
@@ -174,6 +175,7 @@ def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> 
         "limit_unit": indicator.unit,
         "method": method.name if method else "",
         "method_id": entry.method_id,
+        "method_confirmed": bool(method and method.confirmed_at),
         "tested_on": around.tested_on.isoformat(),
         "determinations": [each.text for each in entry.determinations],
         "value": float(mean),

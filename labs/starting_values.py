@@ -38,7 +38,7 @@ MAXIMA = {
     "F12": (MAZUT, {"density": "960", "water": "0.3", "impurities": "0.12", "pour_point": "-8"}),
     "40": (MAZUT, {"water": "1.0", "impurities": "0.5", "pour_point": "10"}),
     "100": (MAZUT, {"water": "1.0", "impurities": "1.0", "pour_point": "25"}),
-    "100_paraffinic": (MAZUT, {"water": "1.0", "impurities": "1.0", "pour_point": "42"}),
+    "100_waxy": (MAZUT, {"water": "1.0", "impurities": "1.0", "pour_point": "42"}),
 }
 
 

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -6,6 +8,10 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from farm.models import Product, SiteRecord, Tank, User
+
+# The bounds of a time of sampling.
+FIRST_YEAR = 1950
+CLOCK_SLACK = timedelta(minutes=10)
 
 
 class Sample(SiteRecord):
@@ -30,6 +36,9 @@ class Sample(SiteRecord):
     kind = models.CharField(_("kind of sample"), max_length=12, choices=Kind, default=Kind.COMPOSITE)
     taken_by = models.CharField(_("sampled by"), max_length=120, blank=True)
     label = models.CharField(_("label or seal"), max_length=60, blank=True)
+    density_only = models.BooleanField(
+        _("only density is needed"), default=False, help_text=_("The sample then leaves the queue with no ballast.")
+    )
     note = models.TextField(_("note"), max_length=2000, blank=True)
     registered_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name=_("registered by"))
     registered_at = models.DateTimeField(_("registered at"), default=timezone.now)

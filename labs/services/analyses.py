@@ -11,7 +11,6 @@ from django.utils.translation import gettext_noop
 from common import audit
 from common.edits import Difference, StaleEdit
 from common.numbering import next_number
-from common.numbers import show
 from farm import access
 from farm.models import Role, User
 from labs import evaluation, indicators, written
@@ -30,7 +29,7 @@ def _note_change(sample: Sample, state: str) -> None:
 def _settled_state(sample: Sample) -> str:
     if not sample.current:
         return Sample.State.WAITING
-    return Sample.State.COMPLETE if sample.current.ballast else Sample.State.PARTIAL
+    return Sample.State.COMPLETE if sample.current.ballast or sample.density_only else Sample.State.PARTIAL
 
 
 def _as_written(result: Mapping[str, Any] | None) -> str:
@@ -98,11 +97,7 @@ def record_results(
 
 
 def _check_approvable(sample: Sample, analysis: Analysis) -> None:
-    faults = {}
-    for code, result in analysis.results.items():
-        if result["repeatable"] is False:
-            message = _("The determinations differ by %(difference)s; the method allows %(r)s. Repeat the test.")
-            faults[f"{code}.determinations"] = message % {key: show(result[key]) for key in ("difference", "r")}
+    faults = evaluation.unrepeatable(analysis.results)
     if analysis.is_retest and not analysis.reason:
         faults["reason"] = _("This changes an approved result. Say why.")
     if faults:

@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -11,18 +11,17 @@ from common.numbering import next_number
 from farm import access
 from farm.models import Product, Role, Tank, User
 from labs.models import Sample
+from labs.models.samples import CLOCK_SLACK, FIRST_YEAR
 from labs.signals import sample_changed
 
 # The operator who draws a sample may hand it in.
 REGISTRARS = (Role.LABORATORY, Role.OPERATOR)
-CLOCK_SLACK = timedelta(minutes=10)
-FIRST_YEAR = 1950
 
 
 def hold(sample: Sample) -> None:
     """Makes the caller the only writer, and brings its sample up to date."""
     access.lock_ledger(sample.site)
-    sample.refresh_from_db(fields=["current", "state", "results_version", "cancelled_at"])
+    sample.refresh_from_db(fields=["current", "state", "density_only", "results_version", "cancelled_at"])
     if sample.cancelled_at:
         raise ValidationError(_("This sample is cancelled."))
 
@@ -37,6 +36,7 @@ def register_sample(
     kind: str = Sample.Kind.COMPOSITE,
     taken_by: str = "",
     label: str = "",
+    density_only: bool = False,
     note: str = "",
     registered_at: datetime | None = None,
 ) -> Sample:
@@ -61,6 +61,7 @@ def register_sample(
         kind=kind,
         taken_by=taken_by,
         label=label,
+        density_only=density_only,
         note=note,
         registered_by=user,
         registered_at=registered_at or timezone.now(),
@@ -69,6 +70,19 @@ def register_sample(
     sample.save()
     audit.record(user, gettext_noop("sample registered"), sample)
     sample_changed.send(Sample, sample=sample, user=user)
+    return sample
+
+
+@transaction.atomic
+def finish_sample(user: User, sample: Sample) -> Sample:
+    """Takes a sample off the queue when its ballast will not be tested. Results can still be added."""
+    access.require(user, sample.site, Role.LABORATORY)
+    hold(sample)
+    if sample.state != Sample.State.PARTIAL:
+        raise ValidationError(_("Only a sample that has a passport and waits for ballast can be finished."))
+    sample.density_only, sample.state = True, Sample.State.COMPLETE
+    sample.save(update_fields=["density_only", "state"])
+    audit.record(user, gettext_noop("finished without ballast"), sample)
     return sample
 
 

@@ -1,0 +1,68 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from farm import rest
+from labs import services
+from labs.filters import LimitFilter, MethodFilter
+from labs.forms.catalogue import INDICATOR_FIELDS, LIMIT_FIELDS, METHOD_FIELDS
+from labs.models import Indicator, Limit, Method
+from labs.services.catalogue import EDITORS
+
+_CONFIRMATION = ["confirmed_at", "confirmed_by"]
+
+
+class QualityIndicatorSerializer(rest.EditSerializer):
+    class Meta:
+        model = Indicator
+        fields = ["id", "version", "site", *INDICATOR_FIELDS]
+
+
+class TestMethodSerializer(rest.EditSerializer):
+    class Meta:
+        model = Method
+        fields = ["id", "version", "site", *METHOD_FIELDS, "precision", *_CONFIRMATION]
+        extra_kwargs = {"precision": {"help_text": 'Ascending ranges: [{"up_to": 1, "r": 0.1, "R": 0.2}].'}}
+
+
+class QualityLimitSerializer(rest.EditSerializer):
+    class Meta:
+        model = Limit
+        fields = ["id", "version", "site", *LIMIT_FIELDS, *_CONFIRMATION]
+
+
+class IndicatorViewSet(rest.EditViewSet):
+    queryset = Indicator.objects.all()
+    serializer_class = QualityIndicatorSerializer
+    filterset_fields = ["code", "in_use"]
+    write_roles = EDITORS
+
+
+class RuleViewSet(rest.EditViewSet):
+    write_roles = EDITORS
+
+    def save(self, record: Any, values: dict[str, Any], version: int | None) -> Any:
+        return services.save_rule(self.user, values.pop("site", None) or record.site, record, values, version)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Records that the laboratory has checked the values against the text of the standard."""
+        rule = self.get_object()
+        services.confirm_rules(self.user, rule.site, [rule])
+        return self.show(rule)
+
+
+class MethodViewSet(RuleViewSet):
+    queryset = Method.objects.all()
+    serializer_class = TestMethodSerializer
+    filterset_class = MethodFilter
+
+
+class LimitViewSet(RuleViewSet):
+    queryset = Limit.objects.all()
+    serializer_class = QualityLimitSerializer
+    filterset_class = LimitFilter

@@ -1,0 +1,105 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from farm import rest
+from farm.models import Product, Tank
+from labs import indicators
+from labs.models import Analysis, Sample
+
+MOST_INDICATORS = 100
+_VERSION = "The sample's `results_version` as you read it. A newer one answers 409."
+
+
+class AnalysisSerializer(rest.ModelSerializer):
+    class Meta:
+        model = Analysis
+        exclude = ["heading"]
+
+
+class SampleSerializer(rest.ModelSerializer):
+    current = AnalysisSerializer(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Sample
+        fields = "__all__"
+
+
+class NewSampleSerializer(rest.ModelSerializer):
+    product = rest.Visible(queryset=Product.objects.all(), required=False, help_text="The tank's, unless given.")
+
+    class Meta:
+        model = Sample
+        fields = ["tank", "taken_at", "product", "kind", "taken_by", "label", "density_only", "note"]
+
+
+class SampleDraftSerializer(rest.Strict):
+    version = serializers.IntegerField(required=False, min_value=1, help_text=_VERSION)
+
+
+class SampleApprovalSerializer(SampleDraftSerializer):
+    reason = serializers.CharField(required=False, allow_blank=True, max_length=2000, help_text="For a re-test.")
+
+
+class SampleResultsSerializer(SampleApprovalSerializer):
+    results = serializers.DictField(
+        child=serializers.JSONField(allow_null=True),
+        help_text="By indicator code: a result, a list of two determinations, null to take it out, or an object with "
+        "`determinations` and any of `unit` (mass_pct, volume_pct, mg_dm3) and `method` (an id). "
+        "Density also takes `at_c` and `by` (meter, hydrometer_15, hydrometer_20).",
+    )
+    approve = serializers.BooleanField(default=False)
+    tested_on = serializers.DateField(required=False)
+    source = serializers.CharField(required=False, allow_blank=True, max_length=200)  # type: ignore[assignment]
+
+    def validate_results(self, results: dict[str, Any]) -> dict[str, Any]:
+        if len(results) > MOST_INDICATORS or not all(code.isascii() and len(code) <= 30 for code in results):
+            raise serializers.ValidationError(f"At most {MOST_INDICATORS} indicator codes of 30 Latin letters each.")
+        return results
+
+
+class SampleImportSerializer(rest.Strict):
+    file = serializers.FileField()
+    commit = serializers.BooleanField(default=False, help_text="Without it the answer is only a preview.")
+    water_unit = serializers.ChoiceField(list(indicators.UNITS[indicators.WATER]), required=False)
+    density_by = serializers.ChoiceField(list(indicators.DENSITY_BY), required=False)
+    decimal_mark = serializers.ChoiceField([",", "."], required=False)
+
+
+class SampleImportLineSerializer(serializers.Serializer):
+    sheet = serializers.CharField(source="record.sheet")
+    row = serializers.IntegerField(source="record.row")
+    tank = serializers.IntegerField(source="tank.pk")
+    taken_at = serializers.DateTimeField()
+    outcome = serializers.ChoiceField(["new", "added", "known"])
+    results = serializers.JSONField()
+
+
+class SampleImportPlanSerializer(serializers.Serializer):
+    counts = serializers.DictField(child=serializers.IntegerField())
+    faults = serializers.ListField(child=serializers.CharField(), source="errors")
+    skipped = serializers.ListField(child=serializers.CharField())
+    ignored_columns = serializers.ListField(child=serializers.CharField())
+    lines = SampleImportLineSerializer(many=True)
+
+
+class QualityTrendQuerySerializer(serializers.Serializer):
+    tank = rest.Visible(queryset=Tank.objects.all())
+    since = serializers.DateField(required=False)
+    until = serializers.DateField(required=False)
+
+
+class QualityPointSerializer(serializers.Serializer):
+    sample = serializers.IntegerField()
+    taken_at = serializers.DateTimeField()
+    value = serializers.FloatField()
+    minimum = serializers.FloatField(allow_null=True)
+    maximum = serializers.FloatField(allow_null=True)
+    verdict = serializers.CharField(allow_null=True)
+
+
+class QualityTrendSerializer(serializers.Serializer):
+    indicator = serializers.CharField()
+    name = serializers.CharField()
+    unit = serializers.CharField()
+    points = QualityPointSerializer(many=True)

@@ -1,0 +1,126 @@
+"""Stored results in the reader's language, for pages and the passport."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from common.numbers import DASH, show
+from labs import indicators, written
+from labs.evaluation import in_order
+from labs.results import OUTSIDE, UNDECIDED, WITHIN
+from metrology.messages import Json
+
+
+def limit_text(minimum: Any, maximum: Any) -> str:
+    low, high = (None if end is None else show(float(end)) for end in (minimum, maximum))
+    if low and high:
+        return _("from %(low)s to %(high)s") % {"low": low, "high": high}
+    if low:
+        return _("not less than %(low)s") % {"low": low}
+    return _("not more than %(high)s") % {"high": high}
+
+
+@dataclass(frozen=True)
+class Shown:
+    result: Json
+    # The approved result that this one replaces, if it differs.
+    was: "Shown | None" = None
+
+    @property
+    def name(self) -> str:
+        return indicators.local_name(self.result["name"], self.result["name_en"])
+
+    @property
+    def unit(self) -> str:
+        return indicators.unit_label(self.result["unit"])
+
+    @property
+    def text(self) -> str:
+        return written.shown(self.result["written"])
+
+    @property
+    def determinations(self) -> str:
+        texts = [written.shown(each) for each in self.result["determinations"]]
+        if "at_c" in self.result:
+            pairs = zip(texts, self.result["at_c"], strict=True)
+            texts = [_("%(density)s at %(at_c)s °C") % {"density": text, "at_c": show(at_c)} for text, at_c in pairs]
+        return "; ".join(texts)
+
+    @property
+    def instrument(self) -> str:
+        return str(indicators.DENSITY_BY.get(self.result.get("by", ""), ""))
+
+    @property
+    def notes(self) -> list[str]:
+        """What the figure that goes further is, where it is not the one written."""
+        result, notes = self.result, []
+        if result["kind"] != written.NUMBER:
+            notes.append(_("taken as %(value)s") % {"value": show(result["value"])})
+        if result["in_limit_unit"] is not None and result["value"]:
+            notes.append(f"= {show(result['in_limit_unit'])} {indicators.unit_label(result['limit_unit'])}")
+        if "density15_kg_m3" in result:
+            notes.append(_("%(density)s at %(at_c)s °C") % {"density": show(result["density15_kg_m3"], 1), "at_c": 15})
+        return notes
+
+    @property
+    def repeatability(self) -> str:
+        result = self.result
+        if result["difference"] is None:
+            return _("one determination")
+        values = {"difference": show(result["difference"]), "r": show(result["r"])}
+        if result["r"] is None:
+            return _("differ by %(difference)s; the method has no r") % values
+        if result["precision_scaled"]:
+            return _("differ by %(difference)s; allowed %(r)s, scaled from the method's last range") % values
+        return _("differ by %(difference)s; allowed %(r)s") % values
+
+    @property
+    def limit(self) -> str:
+        if not (limit := self.result["limit"]):
+            return DASH
+        other_unit = self.result["limit_unit"] if self.result["limit_unit"] != self.result["unit"] else ""
+        return f"{limit_text(limit['minimum'], limit['maximum'])} {indicators.unit_label(other_unit)}".strip()
+
+    @property
+    def verdict(self) -> str:
+        return {
+            WITHIN: pgettext("quality", "conforms"),
+            OUTSIDE: pgettext("quality", "does not conform"),
+            UNDECIDED: pgettext("quality", "not established"),
+            None: pgettext("quality", "no limit"),
+        }[self.result["verdict"]]
+
+    @property
+    def tone(self) -> str:
+        return {OUTSIDE: "danger", UNDECIDED: "warning"}.get(self.result["verdict"], "plain")
+
+    @property
+    def limit_unconfirmed(self) -> bool:
+        return bool(self.result["limit"]) and not self.result["limit"]["confirmed"]
+
+    @property
+    def unconfirmed(self) -> bool:
+        return self.limit_unconfirmed or (self.result["r"] is not None and not self.result["method_confirmed"])
+
+
+def rows(results: Mapping[str, Json], before: Mapping[str, Json] | None = None) -> list[Shown]:
+    def replaced(result: Json) -> Shown | None:
+        was = (before or {}).get(result["indicator"])
+        return Shown(was) if was and (was["written"], was["unit"]) != (result["written"], result["unit"]) else None
+
+    return [Shown(result, replaced(result)) for result in in_order(results)]
+
+
+def results_context(analysis: Any) -> dict[str, Any]:
+    """For labs/results_table.html."""
+    before = analysis.supersedes.results if analysis.supersedes else {}
+    shown = rows(analysis.results, before)
+    return {
+        "analysis": analysis,
+        "rows": shown,
+        "withdrawn": [each for each in rows(before) if each.result["indicator"] not in analysis.results],
+        "unconfirmed": any(each.unconfirmed for each in shown),
+    }

@@ -1,0 +1,95 @@
+"""The register of samples, in the layout that the import reads."""
+
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from common import files
+from common.numbers import exact
+from common.spreadsheets import Sheet, write_csv, write_xlsx
+from farm.models import Site
+from labs import indicators, written
+from labs.models import Indicator, Sample
+
+Result = dict[str, Any]
+# A heading, and how its cell comes from a sample's results by code.
+ResultColumn = tuple[str, Callable[[dict[str, Result]], Any]]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return Decimal(value) if written.is_number(value) else value
+    return None if value is None else exact(value)
+
+
+def _column(heading: str, code: str, unit: str | None, key: str, index: int | None = None) -> ResultColumn:
+    def cell(results: dict[str, Result]) -> Any:
+        result = results.get(code)
+        if not result or unit not in (None, result["unit"]):
+            return None
+        if key == "by":
+            return str(indicators.DENSITY_BY[result[key]])
+        return _cell(result[key] if index is None else next(iter(result[key][index:]), None))
+
+    return heading, cell
+
+
+def _columns_of(indicator: Indicator, units: Iterable[str], *, summary: bool) -> Iterator[ResultColumn]:
+    code, is_density = indicator.code, indicator.code == indicators.DENSITY
+    # A renamed indicator must still be known by its heading.
+    usual = {"water": _("Water content"), "impurities": _("Mechanical impurities"), "salts": _("Chloride salts")}
+    name = _("Density") if is_density else usual.get(code, str(indicator))
+    for unit in units:
+        label = indicators.unit_label(unit)
+        named = f"{name}, {label}" if label else name
+        if summary:
+            yield _column(_("Density at 20 °C, kg/m³") if is_density else named, code, unit, "written")
+        for index in (0, 1):
+            number = _("determination %(number)s") % {"number": index + 1}
+            yield _column(f"{named}, {number}", code, unit, "determinations", index)
+            if is_density:
+                yield _column(_("Test temperature %(number)s, °C") % {"number": index + 1}, code, unit, "at_c", index)
+    if is_density:
+        yield _column(_("Density measured with"), code, None, "by")
+    if summary:
+        yield _column(_("%(name)s, method") % {"name": name}, code, None, "method")
+
+
+def _facts(sample: Sample) -> list[Any]:
+    current = sample.current
+    first = [sample.number, sample.tank.name, sample.taken_at, sample.product.name, sample.get_state_display()]
+    passport = [current.passport_number, current.tested_on, current.source] if current else [None] * 3
+    return [*first, *passport, sample.get_kind_display(), sample.label, sample.taken_by, sample.note]
+
+
+def download(site: Site, samples: Iterable[Sample], kind: str) -> HttpResponse:
+    samples = list(samples)
+    results = [sample.current.results if sample.current else {} for sample in samples]
+    used = {(code, result["unit"]) for each in results for code, result in each.items()}
+    columns: list[ResultColumn] = []
+    for indicator in Indicator.objects.filter(site=site):
+        if units := sorted(unit for code, unit in used if code == indicator.code):
+            columns += _columns_of(indicator, units, summary=True)
+    about = [_("sample number"), _("tank"), _("sampled at"), _("product"), _("state"), _("passport number")]
+    about += [_("tested on"), _("outside laboratory and its document"), _("kind of sample"), _("label or seal")]
+    header = [*map(capfirst, [*about, _("sampled by"), _("note")]), *(heading for heading, _cell_of in columns)]
+    rows = [
+        [*_facts(sample), *(cell_of(each) for _heading, cell_of in columns)]
+        for sample, each in zip(samples, results, strict=True)
+    ]
+    title = _("Samples")
+    if kind == "csv":
+        return files.download(f"{title}.csv", write_csv(header, rows), files.CSV)
+    return files.download(f"{title}.xlsx", write_xlsx([Sheet(title, header, rows, landscape=True)]), files.XLSX)
+
+
+def blank(site: Site) -> HttpResponse:
+    header = [capfirst(each) for each in (_("tank"), _("sampled at"), _("tested on"), _("passport number"))]
+    for indicator in Indicator.objects.filter(site=site, in_use=True):
+        header += [heading for heading, _cell_of in _columns_of(indicator, [indicator.unit], summary=False)]
+    sheet = Sheet(_("Samples"), header, [], widths=[18] * len(header))
+    return files.download(f"{_('Samples')}.xlsx", write_xlsx([sheet]), files.XLSX)

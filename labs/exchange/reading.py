@@ -1,0 +1,120 @@
+"""A spreadsheet as records of samples, each with its results by slot."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from common.spreadsheets import (
+    AmbiguousNumberError,
+    Cell,
+    CellError,
+    Column,
+    Grid,
+    NumberStyle,
+    Records,
+    Skipped,
+    SpreadsheetError,
+    parse_number,
+    parse_text,
+    read_grids,
+    read_records,
+)
+from common.spreadsheets.headings import DEEPEST_HEADER, find_header, stacked_headings
+from labs import indicators, written
+from labs.exchange.columns import ABOUT_SAMPLE, TAKEN, TANK, Options, Slot, slot_of
+from labs.models import Indicator
+
+MOST_ROWS = 2000
+
+
+@dataclass
+class Reading(Records):
+    slots: dict[str, Slot] = field(default_factory=dict)
+
+
+def _instrument(cell: Cell) -> str:
+    text = parse_text(cell).lower()
+    if "ареом" in text or "hydrom" in text:
+        if len(graduations := [each for each in ("15", "20") if each in text]) == 1:
+            return f"hydrometer_{graduations[0]}"
+    elif "плотномер" in text or "meter" in text:
+        return "meter"
+    raise CellError(_("write “meter”, “hydrometer 15” or “hydrometer 20”"))
+
+
+def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
+    def result(cell: Cell) -> str:
+        try:
+            unit = "%" if slot.unit in indicators.UNITS[indicators.WATER] else ""
+            number = parse_number(cell, style, unit)
+            return f"{number if slot.scale == 1 else (number * slot.scale).normalize():f}"
+        except CellError as error:
+            if isinstance(error, AmbiguousNumberError) or not isinstance(cell, str):
+                raise
+        try:
+            return written.read(parse_text(cell)).text
+        except written.NotAResult as fault:
+            raise CellError(str(fault)) from None
+
+    return {"by": _instrument, "method": parse_text}.get(slot.part, result)
+
+
+def _headings(grid: Grid) -> tuple[list[str], int]:
+    """Each column's whole heading, and the first row of data. Rows of words under the tank's heading are its tiers."""
+    header = None if grid.hidden else find_header(grid, ABOUT_SAMPLE)
+    if not header or not {TANK.key, TAKEN.key} <= header.positions.keys():
+        return [], 0
+    stop = header.rows.stop
+    while stop < min(len(grid.rows), header.rows.start + DEEPEST_HEADER):
+        filled = [cell for cell in grid.rows[stop] if cell is not None]
+        in_words = len(filled) > 1 and all(isinstance(cell, str) and not cell[0].isdigit() for cell in filled)
+        if not in_words or grid.cell(stop, header.positions[TANK.key]) is not None:
+            break
+        stop += 1
+    return [" ".join(" ".join(stack).split()) for stack in stacked_headings(grid, range(header.rows.start, stop))], stop
+
+
+def _result_columns(grid: Grid, known: list[Indicator], options: Options, slots: dict[str, Slot]) -> list[Column]:
+    headings, first_row = _headings(grid)
+    columns: dict[str, Column] = {}
+    sheet_style = NumberStyle.of_sheet(grid)
+    for position, heading in enumerate(headings):
+        if not (slot := slot_of(heading, known, options)):
+            continue
+        if twin := columns.get(slot.key):
+            message = _("Columns “%(first)s” and “%(second)s” hold the same. Number the determinations 1 and 2.")
+            raise SpreadsheetError(message % {"first": twin.label, "second": heading})
+        style = NumberStyle.shown_by(
+            (grid.cell(row, position) for row in range(first_row, len(grid.rows))), sheet_style
+        )
+        if options.decimal_mark:
+            style = NumberStyle.with_decimal_mark(options.decimal_mark)
+        columns[slot.key], slots[slot.key] = Column(slot.key, (heading,), parse=_parser(slot, style)), slot
+    if headings and not columns:
+        raise SpreadsheetError(_("No column of results was found. Compare the headings with the blank form."))
+    return list(columns.values())
+
+
+def read_results(content: bytes, known: list[Indicator], options: Options) -> Reading:
+    """Raises SpreadsheetError for a file that cannot be read as a whole."""
+    grids, reading = read_grids(content), Reading()
+    usable = [grid for grid in grids if _headings(grid)[0]]
+    if not usable:
+        read_records(grids, ABOUT_SAMPLE)
+    for grid in grids:
+        if grid not in usable or not any(grid.rows[_headings(grid)[1] :]):
+            reading.skipped.append(Skipped(grid.name, 0, "", _("no samples on this sheet")))
+            continue
+        found = read_records([grid], [*ABOUT_SAMPLE, *_result_columns(grid, known, options, reading.slots)])
+        reading.records += found.records
+        reading.errors += found.errors
+        reading.skipped += found.skipped
+        reading.headings |= found.headings
+        reading.ignored_columns += found.ignored_columns
+        if len(reading.records) > MOST_ROWS:
+            raise SpreadsheetError(_("A file holds at most %(limit)s samples. Split it.") % {"limit": MOST_ROWS})
+    if not reading.records and not reading.errors:
+        raise SpreadsheetError(_("The file has headings but no rows of data."))
+    return reading
