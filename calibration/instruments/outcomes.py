@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.instruments.dates import last_valid_day
-from calibration.instruments.models import Outcome
+from calibration.instruments.models import Outcome, Repair
 from common import audit, files
 from farm.access import require
 from farm.models import Role, Site, User
 
 Record = TypeVar("Record", bound=Outcome)
+Entry = TypeVar("Entry", bound=Outcome | Repair)
 
 
 def require_past_day(site: Site, day: date, field: str) -> None:
@@ -59,11 +60,11 @@ def save_outcome(
     return outcome
 
 
-def _standing(user: User, outcome: Record) -> Record:
+def _standing(user: User, outcome: Entry) -> Entry:
     require(user, outcome.site, Role.METROLOGIST)
-    stored = type(outcome)._default_manager.select_for_update().get(pk=outcome.pk)
+    stored: Any = type(outcome)._default_manager.select_for_update().get(pk=outcome.pk)
     if stored.withdrawn_at:
-        raise ValidationError(_("This verification was withdrawn."))
+        raise ValidationError(_("This entry was withdrawn."))
     return stored
 
 
@@ -80,11 +81,12 @@ def attach_certificate(user: User, outcome: Record, attachment: UploadedFile) ->
 
 
 @transaction.atomic
-def withdraw(user: User, outcome: Record, reason: str) -> Record:
+def withdraw(user: User, outcome: Entry, reason: str) -> Entry:
+    """Takes back a verification or a repair that was entered by mistake."""
     outcome = _standing(user, outcome)
     if not reason.strip():
         raise ValidationError({"reason": _("This field is required.")})
     outcome.withdrawn_at, outcome.withdrawal_reason = timezone.now(), reason
     outcome.save(update_fields=["withdrawn_at", "withdrawal_reason"])
-    audit.record(user, gettext_noop("verification withdrawn"), outcome, reason=reason)
+    audit.record(user, gettext_noop("withdrawn as a mistake"), outcome, reason=reason)
     return outcome

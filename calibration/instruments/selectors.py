@@ -3,12 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.utils.translation import pgettext_lazy
 
 from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
 from farm.models import Site
+
+STANDINGS = {
+    "valid": pgettext_lazy("instrument", "Verified"),
+    "expired": pgettext_lazy("instrument", "Verification expired"),
+    "failed": pgettext_lazy("instrument", "Failed verification"),
+    "repaired": pgettext_lazy("instrument", "Not verified since repair"),
+    "never": pgettext_lazy("instrument", "No verification"),
+    "retired": pgettext_lazy("instrument", "Out of use"),
+}
 
 
 class Verdict(NamedTuple):
@@ -93,3 +103,22 @@ def level_settings(instrument: Instrument, moment: datetime) -> dict[str, int]:
             else:
                 found["offset_mm"] = setting.value_mm
     return found
+
+
+def with_latest(instruments: QuerySet[Instrument], today: date) -> QuerySet[Any]:
+    """Adds the fields of the latest verification, and `standing`, a key of `STANDINGS`."""
+    latest = InstrumentVerification.objects.filter(instrument=OuterRef("pk"), withdrawn_at=None)
+    names = ("verified_on", "passed", "valid_until", "certificate", "verifier")
+    repaired = Repair.objects.filter(
+        instrument=OuterRef("pk"), withdrawn_at=None, finished_on__gt=OuterRef("verified_on")
+    )
+    return instruments.annotate(**{name: Subquery(latest.values(name)[:1]) for name in names}).annotate(
+        standing=Case(
+            When(retired_on__lte=today, then=Value("retired")),
+            When(verified_on__isnull=True, then=Value("never")),
+            When(passed=False, then=Value("failed")),
+            When(Exists(repaired), then=Value("repaired")),
+            When(valid_until__lt=today, then=Value("expired")),
+            default=Value("valid"),
+        )
+    )

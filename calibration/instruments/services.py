@@ -8,13 +8,15 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from calibration.instruments import outcomes
-from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification
+from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
 from calibration.instruments.signals import instrument_verified
+from common import audit
 from common.notifications import notify
 from farm import access
-from farm.models import Role, Site, User
+from farm.models import Role, Site, Tank, User
 from farm.services import save_record
 
 
@@ -76,3 +78,16 @@ def _announce_failure(verification: InstrumentVerification) -> None:
 
     people = access.people(instrument.site, Role.METROLOGIST, Role.ACCOUNTANT, Role.MANAGER)
     notify(people, f"instrument-failed:{verification.pk}", text, instrument.get_absolute_url(), mail=True)
+
+
+@transaction.atomic
+def record_repair(user: User, subject: Tank | Instrument, **values: Any) -> Repair:
+    """`values` are finished_on, description and kind."""
+    access.require(user, subject.site, Role.METROLOGIST, Role.MANAGER)
+    whose = {"tank" if isinstance(subject, Tank) else "instrument": subject}
+    repair = Repair(site=subject.site, recorded_by=user, **whose, **values)
+    repair.full_clean()
+    outcomes.require_past_day(subject.site, repair.finished_on, "finished_on")
+    repair.save()
+    audit.record(user, gettext_noop("repair recorded"), repair, reason=repair.description)
+    return repair

@@ -14,6 +14,8 @@ from farm.models import SiteRecord, Tank
 
 LEVEL_KINDS = ("tape", "rod", "electronic_tape", "gauge", "radar")
 FIXED_KINDS = ("gauge", "radar")
+PORTABLE_KINDS = ("tape", "rod", "electronic_tape", "hydrometer")
+MATERIAL_KINDS = ("tape", "rod")
 # The errors that each kind may have. The first is the one that it exists for.
 ERROR_FIELDS = {
     "tape": ("level_error_mm",),
@@ -108,9 +110,9 @@ class Instrument(SiteRecord, Versioned):
                 faults[name] = gettext("This kind of instrument does not measure that.")
         if self.range_from is not None and self.range_to is not None and self.range_to <= self.range_from:
             faults["range_to"] = gettext("The range must end above its start.")
-        if self.tank_id and self.kind in ("tape", "rod", "electronic_tape", "hydrometer"):
+        if self.tank_id and self.kind in PORTABLE_KINDS:
             faults["tank"] = gettext("This kind of instrument is portable. Say where it is kept instead.")
-        if self.material != self.Material.STEEL and self.kind not in ("tape", "rod"):
+        if self.material != self.Material.STEEL and self.kind not in MATERIAL_KINDS:
             faults["material"] = gettext("The material matters only for a tape or a rod.")
         if faults:
             raise ValidationError(faults)

@@ -1,0 +1,95 @@
+"""Recording verifications, repairs and a gauge's settings. The schedule uses these pages for tanks too."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+from calibration.instruments import forms, gauges, outcomes, services
+from calibration.instruments.models import Instrument, InstrumentVerification
+from common import files
+from common.forms import ReasonForm
+from farm.models import Role
+from farm.pages import FormPage, Page
+
+
+class MetrologistForm(FormPage):
+    """A form about one record, whose name follows the title."""
+
+    roles: tuple[str, ...] = (Role.METROLOGIST,)
+    model: Any = Instrument
+
+    def get_title(self) -> str:
+        return f"{self.title}: {self.object}"
+
+
+class RecordVerification(MetrologistForm):
+    form_class, title = forms.OutcomeForm, _("Outcome of verification")
+    success_message = _("The outcome is recorded.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"verified_on": self.site.local_date(), **super().get_initial()}
+
+    def submit(self, form: forms.OutcomeForm) -> Any:
+        return services.record_verification(self.user, self.object, **form.cleaned_data)
+
+
+class RecordRepair(MetrologistForm):
+    roles = (Role.METROLOGIST, Role.MANAGER)
+    form_class, title = forms.RepairForm, _("Repair")
+    intro = _("A repair or a change of construction ends the last verification: a new one is due at once.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"finished_on": self.site.local_date()}
+
+    def submit(self, form: forms.RepairForm) -> Any:
+        return services.record_repair(self.user, self.object, **form.cleaned_data)
+
+
+class AttachScan(MetrologistForm):
+    model, form_class, title = InstrumentVerification, forms.ScanForm, _("Scan of the certificate")
+
+    def submit(self, form: forms.ScanForm) -> Any:
+        return outcomes.attach_certificate(self.user, self.object, form.cleaned_data["attachment"])
+
+
+class Withdraw(MetrologistForm):
+    model, form_class = InstrumentVerification, ReasonForm
+    title = submit_label = _("Withdraw the entry")
+    intro = _("For an entry made by mistake. It stops counting, and stays in the history with your reason.")
+
+    def submit(self, form: ReasonForm) -> Any:
+        return outcomes.withdraw(self.user, self.object, form.cleaned_data["reason"])
+
+
+class Scan(Page):
+    model = InstrumentVerification
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if not self.object.file:
+            raise Http404
+        return files.download_stored(self.object.file)
+
+
+class Levelling(MetrologistForm):
+    form_class, title = forms.LevellingForm, _("Levelling")
+    intro = _("G = b₁ − b₂ by ГОСТ Р 8.786 6.5. A new G voids the gauge's correction: compare it with a tape again.")
+
+    def submit(self, form: forms.LevellingForm) -> Any:
+        return gauges.record_levelling(self.user, self.object, **form.cleaned_data)
+
+
+class Comparison(MetrologistForm):
+    form_class, title = forms.ComparisonForm, _("Comparison with a tape")
+    intro = _("By ГОСТ Р 8.786 5.1.2, the difference from a tape of class 2 is added to every later level.")
+
+    def submit(self, form: forms.ComparisonForm) -> Any:
+        return gauges.record_comparison(self.user, self.object, **form.cleaned_data)
+
+
+class Zero(MetrologistForm):
+    form_class, title = forms.ZeroForm, _("Zero of the gauge")
+    intro = _("Levels count from the dip point. This height is added to every later level, in place of any correction.")
+
+    def submit(self, form: forms.ZeroForm) -> Any:
+        return gauges.record_zero(self.user, self.object, **form.cleaned_data)
