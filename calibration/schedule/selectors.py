@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, ScheduleSettings
+from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, ScheduleSettings, TankVerification
 from calibration.tables.models import CalibrationTable
-from calibration.tables.selectors import table_in_force, tables_in_force
+from calibration.tables.selectors import approved, table_in_force, tables_in_force
 from farm.models import Site, Tank
 
 
@@ -60,3 +60,12 @@ def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, 
 
 def settings_of(site: Site) -> ScheduleSettings:
     return ScheduleSettings.objects.filter(site=site).first() or ScheduleSettings(site=site)
+
+
+def verifications_without_table(site: Site) -> QuerySet[TankVerification]:
+    """Passed, while no table of the tank runs as long: acts go by the table's dates."""
+    tables = approved().filter(
+        Q(valid_from__gte=OuterRef("verified_on")) | Q(valid_until__gte=OuterRef("valid_until")), tank=OuterRef("tank")
+    )
+    passed = TankVerification.objects.filter(site=site, passed=True, withdrawn_at=None)
+    return passed.filter(~Exists(tables), valid_until__gte=site.local_date()).select_related("tank")

@@ -38,6 +38,7 @@ class Plan(SiteRecord, Versioned):
     note = models.TextField(_("note"), max_length=2000, blank=True)
     state = models.CharField(_("status"), max_length=10, choices=State, default=State.OPEN)
     done_on = models.DateField(null=True, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         ordering = ["planned_on", "id"]

@@ -1,0 +1,77 @@
+"""The schedule as iCalendar, and the secret addresses from which calendar programs fetch it."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.schedule.agenda import Status, agenda
+from calibration.schedule.models import CalendarFeed
+from common import audit
+from farm import access
+from farm.models import Site, User
+from farm.services import token_hash
+
+CONTENT_TYPE = "text/calendar; charset=utf-8"
+
+
+@transaction.atomic
+def create_feed(user: User, site: Site, name: str) -> tuple[CalendarFeed, str]:
+    access.require(user, site, *access.EVERYONE)
+    secret = secrets.token_urlsafe(32)
+    feed = CalendarFeed.objects.create(site=site, user=user, name=name, sha256=token_hash(secret))
+    audit.record(user, gettext_noop("created"), feed)
+    return feed, secret
+
+
+@transaction.atomic
+def revoke_feed(user: User, feed: CalendarFeed) -> CalendarFeed:
+    if feed.user_id != user.pk:
+        access.require(user, feed.site, access.ADMINISTRATOR)
+    if CalendarFeed.objects.filter(pk=feed.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        audit.record(user, gettext_noop("address revoked"), feed)
+    return feed
+
+
+def live_feed(secret: str) -> CalendarFeed | None:
+    """An address works only while its owner has a role at the site."""
+    feed = CalendarFeed.objects.filter(sha256=token_hash(secret), revoked_at=None).first()
+    return feed if feed and access.has_role(feed.user, feed.site, *access.EVERYONE) else None
+
+
+def calendar(site: Site) -> bytes:
+    """An all-day event for each last day and each plan. Its UID stays when its date moves."""
+    import icalendar
+
+    feed = icalendar.Calendar()
+    title = f"{_('Verification schedule')}: {site}"
+    for name, value in {"prodid": "-//Tankfarm//Schedule//EN", "version": "2.0", "x-wr-calname": title}.items():
+        feed.add(name, value)
+    installation = hashlib.sha256(f"calendar:{settings.SECRET_KEY}".encode()).hexdigest()[:12]
+    for item in agenda(site):
+        events = []
+        if item.due_on:
+            mark = Status.OVERDUE.label if item.status == Status.OVERDUE else _("Last valid day")
+            events.append(("due", mark, item.due_on, 1, str(item.cause_label)))
+        if plan := item.plan:
+            due = f"{_('Last valid day')}: {formats.localize(item.due_on)}" if item.due_on else ""
+            details = "\n".join(filter(None, [plan.verifier, plan.note, due]))
+            events.append(("plan", Status.PLANNED.label, plan.planned_on, plan.days_out, details))
+        for part, mark, day, days, details in events:
+            event = icalendar.Event()
+            event.add("uid", f"{item.key}-{part}@{installation}.tankfarm")
+            event.add("dtstamp", timezone.now())
+            event.add("dtstart", day)
+            event.add("dtend", day + timedelta(days=days))
+            event.add("summary", f"{mark}. {item}")
+            event.add("description", details)
+            event.add("transp", "TRANSPARENT")
+            if settings.PUBLIC_URL:
+                event.add("url", settings.PUBLIC_URL + item.get_absolute_url())
+            feed.add_component(event)
+    return bytes(feed.to_ical())

@@ -1,0 +1,95 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.dispatch import receiver
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import formats
+from django.utils.translation import gettext_lazy as _
+
+from calibration.instruments.models import Instrument, InstrumentVerification
+from calibration.instruments.signals import instrument_verified
+from calibration.schedule import agenda, selectors, services
+from calibration.schedule.agenda import Cause, Status
+from calibration.schedule.crowding import crowdings
+from calibration.schedule.models import Job
+from calibration.tables.models import CalibrationTable
+from calibration.tables.signals import table_approved
+from farm import access, registry
+from farm.models import Role, Site, Tank, User
+from farm.registry import Link, MenuItem
+
+MOST_WAITING = 8
+
+registry.menu += [
+    MenuItem("metrology", _("Verification schedule"), "schedule:list", 5),
+    MenuItem("metrology", _("Base heights"), "schedule:base_heights", 45),
+]
+
+
+@receiver(instrument_verified)
+def close_instruments_plan(verification: InstrumentVerification, user: User, **kwargs: Any) -> None:
+    services.fulfil_plan(user, Job.INSTRUMENT, verification.instrument, verification.verified_on)
+
+
+@receiver(table_approved)
+def close_tanks_plan(table: CalibrationTable, user: User, **kwargs: Any) -> None:
+    services.fulfil_plan(user, Job.TANK, table.tank, agenda.verified_on(table, table.site))
+
+
+@registry.tank_alerts.register(order=30)
+def tank_alerts(site: Site) -> Iterator[tuple[int, Link]]:
+    for pk, state in selectors.base_height_states(site).items():
+        if state.ullage_only:
+            url = reverse("schedule:base_height", args=[pk])
+            yield pk, Link(_("Gauge by ullage only"), url, _("the base height has changed"), "danger")
+    # An expired table has an alert of its own.
+    for item in agenda.agenda(site, with_instruments=False):
+        if item.cause in (Cause.REPAIR, Cause.FAILURE):
+            yield item.subject.pk, Link(_("Needs verification"), item.get_absolute_url(), item.cause_label, "danger")
+        elif item.job == Job.BASE_HEIGHT and item.status == Status.OVERDUE:
+            yield item.subject.pk, Link(_("The yearly base height is overdue"), item.get_absolute_url(), tone="warning")
+
+
+def _panel(request: HttpRequest, subject: Tank | Instrument) -> str:
+    context = {"items": agenda.items_of(subject), "roles": access.roles_of(request.user, subject.site)}  # type: ignore[arg-type]
+    return render_to_string("schedule/panel.html", context)
+
+
+@registry.tank_panels.register(order=70)
+def tank_panel(request: HttpRequest, tank: Tank) -> str:
+    return _panel(request, tank)
+
+
+@registry.record_panels.register(order=10)
+def instrument_panel(request: HttpRequest, record: Any) -> str:
+    return _panel(request, record) if isinstance(record, Instrument) else ""
+
+
+@registry.work.register(Role.METROLOGIST, Role.MANAGER, order=40)
+def waiting_work(user: User, site: Site) -> Iterator[Link]:
+    """The site manager sees only what is overdue or stops work."""
+    is_metrologist, today = access.has_role(user, site, Role.METROLOGIST), site.local_date()
+    restricted = [pk for pk, state in selectors.base_height_states(site).items() if state.ullage_only]
+    for tank in Tank.objects.filter(pk__in=restricted):
+        label = _("Find why the base height of tank %(name)s changed") % {"name": tank}
+        yield Link(label, reverse("schedule:base_height", args=[tank.pk]), _("Gauge by ullage only"), "danger")
+    links = []
+    for item in agenda.agenda(site):
+        if item.status == Status.OVERDUE:
+            links.append(Link(item, item.get_absolute_url(), item.status_label, item.tone))
+        elif is_metrologist and item.plan and item.plan.last_day <= today:
+            links.append(Link(item, item.plan.get_absolute_url(), _("Record the outcome"), "warning"))
+        elif is_metrologist and item.status == Status.DUE and item.due_on:
+            note = _("plan it by %(day)s") % {"day": formats.localize(item.due_on)}
+            links.append(Link(item, item.plan_url, note, item.tone))
+    yield from links[:MOST_WAITING]
+    if more := len(links[MOST_WAITING:]):
+        yield Link(_("More in the verification schedule"), reverse("schedule:list"), more)
+    if is_metrologist:
+        for crowding in crowdings(site):
+            yield Link(crowding, reverse("schedule:year", args=[crowding.first_day.year]), tone="warning")
+        for verification in selectors.verifications_without_table(site):
+            label = _("Upload the table from the verification of tank %(name)s") % {"name": verification.tank}
+            yield Link(label, verification.tank.get_absolute_url())

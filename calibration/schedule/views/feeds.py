@@ -1,0 +1,76 @@
+"""Addresses for calendar programs, which cannot log in."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import reverse
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from calibration.instruments.views.history import MetrologistForm
+from calibration.schedule import feed, forms
+from calibration.schedule.models import CalendarFeed
+from calibration.schedule.views.overview import SCHEDULE
+from common import files
+from common.forms import Form
+from farm.access import EVERYONE
+from farm.models import User
+from farm.pages import FormPage, Page
+from farm.registry import Link
+
+
+def own_feeds(user: User, feeds: QuerySet[CalendarFeed]) -> QuerySet[CalendarFeed]:
+    return feeds if user.is_administrator else feeds.filter(user=user)
+
+
+def feed_address(request: HttpRequest, secret: str) -> str:
+    path = reverse("schedule:feed", args=[secret])
+    return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+
+
+class Feeds(FormPage):
+    template_name, form_class, parent = "schedule/feeds.html", forms.FeedForm, SCHEDULE
+    title, submit_label = _("Calendar feed"), _("Create an address")
+    intro = _("Subscribe to the address in your calendar program. Whoever knows it can read the schedule, and no more.")
+
+    def get_actions(self) -> list[Link]:
+        return [Link(_("Download once, ICS"), reverse("schedule:ics"))]
+
+    def get_context(self) -> dict[str, Any]:
+        return {"feeds": own_feeds(self.user, CalendarFeed.objects.filter(site=self.site)).select_related("user")}
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        form = self.get_form()
+        if not form.is_valid():
+            return self.render_form(form)
+        _feed, secret = feed.create_feed(self.user, self.site, form.cleaned_data["name"])
+        response = self.render_form(forms.FeedForm(), address=feed_address(request, secret))
+        response["Cache-Control"] = "no-store"
+        return response
+
+
+class RevokeFeed(MetrologistForm):
+    roles, model, form_class, parent = EVERYONE, CalendarFeed, Form, (_("Calendar feed"), "schedule:feeds")
+    title = submit_label = _("Revoke")
+    intro = _("Calendars that use this address stop getting the schedule.")
+
+    def submit(self, form: Form) -> None:
+        feed.revoke_feed(self.user, self.object)
+
+
+class Download(Page):
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return files.download("schedule.ics", feed.calendar(self.site), feed.CONTENT_TYPE)
+
+
+@require_safe
+@never_cache
+def subscription(request: HttpRequest, secret: str) -> HttpResponse:
+    if not (found := feed.live_feed(secret)):
+        raise Http404
+    with translation.override(found.user.language or settings.LANGUAGE_CODE):
+        return HttpResponse(feed.calendar(found.site), content_type=feed.CONTENT_TYPE)

@@ -1,0 +1,162 @@
+"""Plans, a tank's verifications, and the schedule's settings."""
+
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibration.instruments.arshin import record_url
+from calibration.instruments.forms import OutcomeForm
+from calibration.instruments.views.history import MetrologistForm, RecordRepair, RecordVerification
+from calibration.schedule import agenda, forms, selectors, services
+from calibration.schedule.crowding import crowdings
+from calibration.schedule.models import Job, Plan
+from calibration.schedule.views.overview import SCHEDULE, SETTING_ROLES
+from calibration.tables.selectors import approved
+from common.forms import ReasonForm
+from farm.models import Role, Tank
+from farm.pages import DetailPage, EditPage, Page
+from farm.registry import Link
+
+
+class NewPlan(MetrologistForm):
+    form_class, parent, submit_label = forms.PlanForm, SCHEDULE, _("Plan it")
+    template_name = "schedule/plan_form.html"
+    job = ""
+
+    def get_title(self) -> str:
+        return f"{Job(self.job).label}: {self.object}"
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"job": self.job}
+
+    def get_initial(self) -> dict[str, Any]:
+        latest = Plan.objects.filter(site=self.site, job=self.job).order_by("id").last()
+        return {"verifier": latest.verifier, "days_out": latest.days_out} if latest else {}
+
+    def get_context(self) -> dict[str, Any]:
+        others = Plan.objects.none()
+        if self.job == Job.TANK:
+            others = Plan.objects.filter(job=self.job, state=Plan.State.OPEN, tank__product=self.object.product_id)
+        return {"item": agenda.item_of(self.job, self.object), "others": others.select_related("tank")}
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if plan := services.open_plan(self.job, self.object):
+            return redirect("schedule:plan_edit", plan.pk)
+        return super().get(request, **kwargs)
+
+    def submit(self, form: forms.PlanForm) -> Plan:
+        return services.create_plan(self.user, self.job, self.object, **form.cleaned_data)
+
+
+class PlanEdit(EditPage):
+    model, form_class, roles, parent = Plan, forms.PlanForm, (Role.METROLOGIST,), SCHEDULE
+    template_name = "schedule/plan_form.html"
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"job": self.object.job}
+
+    def get_context(self) -> dict[str, Any]:
+        return super().get_context() | {"item": agenda.item_of(self.object.job, self.object.subject)}
+
+    def save(self, record: Plan, values: dict[str, Any], version: int | None) -> Plan:
+        return services.change_plan(self.user, record, values, version)
+
+
+class PlanPage(DetailPage):
+    model, parent, template_name = Plan, SCHEDULE, "schedule/plan.html"
+
+    def get_actions(self) -> Iterator[Link]:
+        plan = self.object
+        if plan.state == Plan.State.OPEN and self.can(Role.METROLOGIST):
+            work = agenda.Work(plan.job, plan.subject, agenda.Status.PLANNED)
+            yield Link(
+                _("Record the outcome"), f"{work.outcome_url}?{urlencode({'verifier': plan.verifier})}", primary=True
+            )
+            yield Link(_("Edit"), reverse("schedule:plan_edit", args=[plan.pk]))
+            yield Link(_("Cancel the plan"), reverse("schedule:plan_cancel", args=[plan.pk]))
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        plan = self.object
+        days = () if plan.job == Job.BASE_HEIGHT else ("days_out",)
+        self.facts = ("tank" if plan.tank_id else "instrument", "state", "planned_on", *days, "verifier", "note")
+        return super().get_facts() + [(_("Done on"), plan.done_on)] * bool(plan.done_on)
+
+    def get_context(self) -> dict[str, Any]:
+        plan, context = self.object, super().get_context()
+        if plan.state == Plan.State.OPEN:
+            context["item"] = agenda.item_of(plan.job, plan.subject)
+            context["crowdings"] = [
+                each for each in crowdings(self.site) if plan.job == Job.TANK and plan.tank in each.tanks
+            ]
+        return context
+
+
+class CancelPlan(MetrologistForm):
+    model, form_class = Plan, ReasonForm
+    title = submit_label = _("Cancel the plan")
+
+    def submit(self, form: ReasonForm) -> Plan:
+        return services.cancel_plan(self.user, self.object, form.cleaned_data["reason"])
+
+
+class TankVerifications(Page):
+    model, parent, template_name = Tank, SCHEDULE, "schedule/tank.html"
+
+    def get_title(self) -> str:
+        return _("Verification of tank %(name)s") % {"name": self.object}
+
+    def get_actions(self) -> Iterator[Link]:
+        yield Link(_("Tank %(name)s") % {"name": self.object}, self.object.get_absolute_url())
+        if self.can(Role.METROLOGIST, Role.MANAGER):
+            yield Link(_("Record a repair"), reverse("schedule:repair", args=[self.object.pk]))
+
+    def get_context(self) -> dict[str, Any]:
+        tank = self.object
+        return {
+            "items": agenda.items_of(tank),
+            "verifications": tank.verifications.all(),
+            "tables": [
+                (table, record_url(table.certificate)) for table in approved().filter(tank=tank).select_related("tank")
+            ],
+            "repairs": tank.repairs.all(),
+            "awaits_table": selectors.verifications_without_table(self.site).filter(tank=tank).exists(),
+        }
+
+
+class RecordTankVerification(RecordVerification):
+    model = Tank
+    intro = _("Approving the tank's new calibration table records a passed verification by itself.")
+
+    def submit(self, form: OutcomeForm) -> Any:
+        return services.record_tank_verification(self.user, self.object, **form.cleaned_data)
+
+
+class RecordTankRepair(RecordRepair):
+    model = Tank
+
+    def submit(self, form: Any) -> str:
+        super().submit(form)
+        return reverse("schedule:tank", args=[self.object.pk])
+
+
+class Settings(EditPage):
+    roles, form_class, parent = SETTING_ROLES, forms.SettingsForm, SCHEDULE
+    add_title = _("Reminders and limits")
+    intro = _("Metrologists are reminded of what falls due. What is overdue reaches the site manager too.")
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"instance": selectors.settings_of(self.site)}
+
+    def seen_version(self) -> int:
+        return super().seen_version() or selectors.settings_of(self.site).version
+
+    def submit(self, form: Any) -> str:
+        saved = services.save_settings(self.user, self.site, form.cleaned_data, self.seen_version())
+        messages.success(self.request, _("Saved: %(record)s.") % {"record": saved})
+        return reverse(SCHEDULE[1])
