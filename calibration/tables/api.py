@@ -81,7 +81,7 @@ class CalibrationTableViewSet(rest.ReadViewSet):
     def decide(self, request: Request, pk: str) -> Response:
         """Mends, confirms or removes a row of a draft."""
         table, values = self.get_object(), self.read(serializers.TableDecisionSerializer)
-        return self.show(services.decide_row(self.user, table, **{"index": None, **values}))
+        return self.show(services.decide_row(self.user, table, values.pop("index", None), **values))
 
     @extend_schema(request=serializers.TableVersionSerializer)
     @action(detail=True, methods=["post"])

@@ -56,7 +56,7 @@ class ReadingForm(Form):
             chosen = self.initial.get(name)
             field.required = name in needs and not chosen
             if field.required and isinstance(field, forms.ChoiceField):
-                field.choices = [("", "—"), *field.choices[1:]]  # type: ignore[index]
+                field.choices = [("", "—"), *field.choices[1:]]  # type: ignore[index, misc]
             if (needs and name not in needs and not chosen) or (name == "sheet" and not sheets):
                 del self.fields[name]
 

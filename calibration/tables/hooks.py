@@ -37,7 +37,7 @@ def _upload_url(tank: Tank) -> str:
 def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
     drafts = selectors.versions(site.local_date()).filter(site=site, approved_at=None).order_by("pk")
     for draft in drafts:
-        note = _("Ready for approval") if draft.row_count else _("Waiting for a choice of units or sheet")
+        note: object = _("Ready for approval") if draft.row_count else _("Waiting for a choice of units or sheet")
         if draft.open_issues:
             note = _("Rows to review: %(count)s") % {"count": draft.open_issues}
         yield Link(str(draft), draft.get_absolute_url(), note)
@@ -66,13 +66,13 @@ def upload_action(tank: Tank) -> Iterator[Link]:
 def table_panel(request: HttpRequest, tank: Tank) -> str:
     versions = selectors.versions(tank.site.local_date()).filter(tank=tank)
     tables = list(versions.order_by(F("number").desc(nulls_first=True), "-pk"))
-    current = next((each for each in tables if each.status in (Status.IN_FORCE, Status.EXPIRED)), None)  # type: ignore[attr-defined]
+    current = next((each for each in tables if each.status in (Status.IN_FORCE, Status.EXPIRED)), None)
     names = ("certificate", "valid_until", "error_pct", "base_height_mm", "dead_cavity_mm", "capacity_m3")
     context = {
         "tank": tank,
         "current": current,
-        "pairs": current and [(current._meta.get_field(name).verbose_name, getattr(current, name)) for name in names],  # type: ignore[union-attr]
-        "versions": [(each, status_badge(each.status)) for each in tables[:VERSIONS_ON_TANK_PAGE]],  # type: ignore[attr-defined]
+        "pairs": current and [(current._meta.get_field(name).verbose_name, getattr(current, name)) for name in names],
+        "versions": [(each, status_badge(each.status)) for each in tables[:VERSIONS_ON_TANK_PAGE]],
     }
     return render_to_string("tables/tank_panel.html", context)
 

@@ -17,7 +17,7 @@ def _between(low: float, high: float) -> list[Any]:
     return [MinValueValidator(low), MaxValueValidator(high)]
 
 
-def _optional(label: Any, low: int = 0, high: int = 100_000) -> models.PositiveIntegerField:
+def _optional(label: Any, low: int = 0, high: int = 100_000) -> "models.PositiveIntegerField[Any, int | None]":
     return models.PositiveIntegerField(label, null=True, blank=True, validators=_between(low, high))
 
 
@@ -108,6 +108,10 @@ class CalibrationTable(SiteRecord, Versioned):
     def is_far_from_implied(self, diameter_mm: int | None) -> bool:
         implied = self.implied_diameter_mm
         return bool(diameter_mm and implied and abs(diameter_mm / implied - 1) > ROOF_DIAMETER_TOLERANCE)
+
+    @property
+    def is_far_from_nominal(self) -> bool:
+        return self.capacity_m3 is not None and not 0.5 <= self.capacity_m3 / self.tank.nominal_m3 <= 1.5
 
     @property
     def roof_warning(self) -> str:

@@ -49,12 +49,12 @@ class Review:
 
     @classmethod
     def of(cls, table: CalibrationTable) -> "Review":
-        stored = copy.deepcopy({**table.review, "rows": None})
+        stored = {name: copy.deepcopy(value) for name, value in table.review.items() if name != "rows"}
         rows = [
             row and Row(decimal_of(row[0], 3), decimal_of(row[1], 6), *row[2:])
             for row in table.review.get("rows", table.rows)
         ]
-        return cls(**stored | {"rows": rows})
+        return cls(rows, **stored)
 
     @classmethod
     def from_grids(cls, grids: list[Grid], options: dict[str, str]) -> "Review":
@@ -81,7 +81,7 @@ class Review:
 
     @property
     def said(self) -> dict[str, Any]:
-        return self.notes.get(translation.get_language()) or next(iter(self.notes.values()), {})
+        return self.notes.get(translation.get_language() or "") or next(iter(self.notes.values()), {})
 
     @cached_property
     def issues(self) -> list[Issue]:

@@ -35,7 +35,7 @@ def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, Cal
     return {table.tank_id: table for table in reversed(versions)}
 
 
-def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[CalibrationTable]:
+def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[Any]:
     """Adds `status`, one of `Status`, as of that day."""
     newer = Q(valid_from__gt=OuterRef("valid_from")) | Q(
         valid_from=OuterRef("valid_from"), number__gt=OuterRef("number")
@@ -54,9 +54,13 @@ def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[Calib
     return tables.annotate(status=status)
 
 
-def versions(day: date) -> QuerySet[CalibrationTable]:
+def versions(day: date) -> QuerySet[Any]:
     """Drafts and approved tables, with their status and without their rows."""
     return with_status(CalibrationTable.objects.select_related("tank").defer("rows", "review"), day)
+
+
+def status_of(table: CalibrationTable) -> str:
+    return versions(table.site.local_date()).get(pk=table.pk).status
 
 
 def previous_table(table: CalibrationTable) -> CalibrationTable | None:

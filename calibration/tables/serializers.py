@@ -41,9 +41,7 @@ class CalibrationTableSummarySerializer(rest.ModelSerializer):
 
     @extend_schema_field(serializers.ChoiceField(Status.choices))
     def get_status(self, table: CalibrationTable) -> str:
-        if status := getattr(table, "status", None):
-            return status
-        return selectors.versions(table.site.local_date()).values_list("status", flat=True).get(pk=table.pk)
+        return getattr(table, "status", "") or selectors.status_of(table)
 
 
 class CalibrationTableSerializer(CalibrationTableSummarySerializer):

@@ -231,7 +231,7 @@ def _require_replaceable(table: CalibrationTable) -> None:
         raise ValidationError(_("That table has already been corrected. Correct its replacement instead."))
     # A tank's first table changes no figure in the books.
     if standing.exists():
-        first_day = min(filter(None, [table.valid_from, table.corrects and table.corrects.valid_from]))
+        first_day = min(filter(None, [table.valid_from, (table.corrects or table).valid_from]))
         require_open_period(table.site, datetime.combine(first_day, time(microsecond=1), table.site.zone), "valid_from")
 
 

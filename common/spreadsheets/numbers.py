@@ -42,7 +42,7 @@ class NumberStyle:
             if isinstance(cell, str) and ("," in cell or "." in cell):
                 text = split_unit(cell)[0]
                 if not _TWO_READINGS.fullmatch(text) and (match := _match(text)):
-                    decimal.add(match["mark"] if match["fraction"] else None)
+                    decimal.add(match["mark"] if match["fraction"] else "")
                     grouping.add(match["group"])
         decimal &= {".", ","}
         grouping &= {".", ","}

@@ -179,6 +179,16 @@ def _reader(
     style = NumberStyle.with_decimal_mark(decimal_mark) if decimal_mark else NumberStyle.shown_by(cells, sheet_style)
     named = units_in(header.headings[position])
     alike = [unit for unit in named if column.unit and quantity_of(unit) == quantity_of(column.unit)]
+    # A lone t, m or l may be a symbol, and a temperature a condition: «Плотность при 20 °С».
+    if column.unit and not alike and set(named) - {"C", "t", "m", "l"}:
+        raise SpreadsheetError(
+            _("%(place)s: the unit in the heading “%(heading)s” does not suit “%(name)s”.")
+            % {
+                "place": place(grid.name, 0, column_letter(position)),
+                "heading": excerpt(header.headings[position]),
+                "name": column.label,
+            }
+        )
     unit = alike[-1] if alike else column.unit or (named[-1] if named else "")
     scale = factor(unit, column.unit) if alike else Decimal(1)
 

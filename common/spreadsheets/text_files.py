@@ -2,11 +2,10 @@
 
 import codecs
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from django.utils.translation import gettext as _
 
@@ -22,7 +21,7 @@ _BYTE_ORDER_MARKS = (
 )
 _COMMON_LETTERS = "оеаинтсрвлкмдпуяыьб"
 _SAMPLE_CHARACTERS = 200_000
-_BARS = str.maketrans("│║¦", "|||")
+_LONGEST_LINE = 200_000
 _BARE_COMMA = re.compile(r"(?<!\d),(?! )|,(?![\d ])|\d\.\d+,\d|\d,\d+\.\d|,\d+,")
 _TWO_NUMBERS = re.compile(r"\s*\d[\d.,]*(\s+\d[\d.,]*)+\s*")
 _SPACES = re.compile(r" {2,}")
@@ -58,7 +57,8 @@ def _russianness(data: bytes, encoding: str) -> int:
 
 
 def read_text(text: str) -> Grid:
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").translate(_BARS)
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub("[│║¦]", "|", text)
     sample = text[:_SAMPLE_CHARACTERS]
     if re.search(r"[\x00-\x08]", sample) or re.match(r"\s*(%PDF|\{\\rtf|<[?!a-zA-Z])", sample):
         raise not_a_spreadsheet()
@@ -66,7 +66,7 @@ def read_text(text: str) -> Grid:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _separator(sample)
-    if max(text.count(separator), 1) > 2 * limits.MAX_CELLS and separator != " ":
+    if text.count(separator) > 2 * limits.MAX_CELLS and separator != " ":
         raise limits.too_many_cells()
     rows: list[list[Cell]] = []
     cells = 0
@@ -99,12 +99,19 @@ def _separator(sample: str) -> str:
     return best if shares[best] else " " if any(_SPACES.search(line.strip()) for line in lines) else ";"
 
 
+def _lines(text: str) -> Iterator[str]:
+    for line in re.finditer("^.*$", text, re.MULTILINE):
+        if line.end() - line.start() > _LONGEST_LINE:
+            raise limits.too_many_cells()
+        yield line[0] + "\n"
+
+
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
         yield from _split_at_spaces(text)
         return
     # With a sentinel row, a quote left open shows itself instead of swallowing the rest of the file.
-    reader = csv.reader(io.StringIO(text + "\n\x01"), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(chain(_lines(text), ["\x01"]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for fields in reader:
@@ -123,10 +130,7 @@ def _split_at_spaces(text: str) -> Iterator[list[str]]:
     """Aligned columns part at two spaces, so that «1 003,452» stays whole; otherwise every space parts them."""
     lines = [line.strip() for line in text[:_SAMPLE_CHARACTERS].split("\n") if _TWO_NUMBERS.fullmatch(line)]
     aligned = not lines or all(_SPACES.search(line) for line in lines)
-    for raw in io.StringIO(text):
-        line = raw.strip()
-        if len(line) > 30 * limits.MAX_COLUMNS:
-            raise limits.too_many_cells()
+    for line in map(str.strip, _lines(text)):
         if aligned or (_SPACES.search(line) and not _TWO_NUMBERS.fullmatch(line)):
             yield _SPACES.split(line)
         else:

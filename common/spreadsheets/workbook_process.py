@@ -96,7 +96,8 @@ def telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
         if "%" in code or re.fullmatch("00+", code):
             codes[number_format.get("numFmtId", "")] = "%" if "%" in code else code
     styles = next(elements(archive, "xl/styles.xml", "cellXfs"), ())
-    return {str(index): code for index, style in enumerate(styles) if (code := codes.get(style.get("numFmtId", "")))}
+    used = [style.get("numFmtId", "") for style in styles]
+    return {str(index): codes[format_id] for index, format_id in enumerate(used) if format_id in codes}
 
 
 def elements(archive: zipfile.ZipFile, path: str, tag: str = "*") -> Iterator[ElementTree.Element]:

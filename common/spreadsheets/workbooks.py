@@ -14,7 +14,7 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from . import limits
-from .cells import Grid, tidy_row
+from .cells import Grid, excerpt, tidy_row
 from .errors import SpreadsheetError
 from .text_files import not_a_spreadsheet
 
@@ -46,7 +46,10 @@ def read_workbook(data: bytes) -> list[Grid]:
         raise SpreadsheetError(_("The workbook is protected by a password. Save a copy without one."))
     if outcome == "damaged":
         raise _damaged()
-    return [Grid(name, [tidy_row(row) for row in rows], "", hidden, merged) for name, rows, hidden, merged in outcome]
+    return [
+        Grid(excerpt(name.replace("\0", ""), 100), [tidy_row(row) for row in rows], "", hidden, merged)
+        for name, rows, hidden, merged in outcome
+    ]
 
 
 def _damaged() -> SpreadsheetError:

@@ -8,27 +8,20 @@ from itertools import combinations, pairwise
 from django.utils.translation import gettext as _
 
 from common.spreadsheets import (
-    AmbiguousNumberError,
-    Cell,
-    CellError,
     Grid,
-    NumberStyle,
     Skipped,
     Source,
     column_letter,
-    parse_number,
     read_grids,
 )
-from common.spreadsheets.cells import excerpt, place, row_text
-from common.spreadsheets.numbers import split_unit
-from common.spreadsheets.units import factor
+from common.spreadsheets.cells import place, row_text
 
 from .blocks import Block, rough, unheaded_blocks
-from .rows import LEVEL_UNITS, VOLUME_UNITS, ChoiceNeededError, Row, TableError, level_text, table_of
+from .rows import ChoiceNeededError, Row, TableError, level_text, table_of
 from .scan import Scan
+from .values import number_styles, rows_of, settle_units
 
-_SAME_AS = {"1000 l": "m3"}
-_LEVEL_QUANTUM_MM, _VOLUME_QUANTUM_M3 = Decimal("0.001"), Decimal("0.000001")
+MAX_TABLE_CELLS = 300_000
 
 
 @dataclass
@@ -52,10 +45,10 @@ def read_table(
     for block in blocks:
         if block.doubt:
             raise TableError(block.doubt)
-    _settle_units(blocks, level_unit, volume_unit)
-    styles = _styles(blocks, decimal_mark)
+    settle_units(blocks, level_unit, volume_unit)
+    styles = number_styles(blocks, decimal_mark)
     for block in blocks:
-        rows = _rows_of(block, *styles)
+        rows = rows_of(block, *styles)
         reading.rows += rows
         if block.dead_cavity and not all(other.dead_cavity for other in blocks) and (table := table_of(rows)):
             reading.dead_cavity_mm = max(reading.dead_cavity_mm or Decimal(0), table[-1][0])
@@ -70,6 +63,12 @@ def _chosen_sheets(grids: list[Grid], sheet: str, reading: Reading) -> list[Grid
     chosen = [grid for grid in grids if (grid.name in (sheet, "") if sheet else not grid.hidden)]
     if not chosen:
         names = [grid.name for grid in grids]
+        raise ChoiceNeededError(_("Choose one of the sheets: %s.") % ", ".join(names), ["sheet"], names)
+    if sum(len(grid.rows) * max(map(len, grid.rows)) for grid in chosen) > MAX_TABLE_CELLS:
+        message = _("A table may take up at most %s cells. Leave only the table in the file.") % MAX_TABLE_CELLS
+        if len(chosen) == 1:
+            raise TableError(message)
+        names = [grid.name for grid in chosen]
         raise ChoiceNeededError(_("Choose one of the sheets: %s.") % ", ".join(names), ["sheet"], names)
     reason = _("another sheet was chosen") if sheet else _("hidden sheet")
     reading.skipped += [Skipped(grid.name, 0, "", reason) for grid in grids if grid not in chosen]
@@ -126,82 +125,6 @@ def _without_millimetre_table(blocks: list[Block], reading: Reading) -> list[Blo
     return main
 
 
-def _settle_units(blocks: list[Block], level_unit: str, volume_unit: str) -> None:
-    missing = []
-    for option, side, given, known in (
-        ("level_unit", "level", level_unit, LEVEL_UNITS),
-        ("volume_unit", "volume", volume_unit, VOLUME_UNITS),
-    ):
-        for block in blocks:
-            cell = getattr(block.entries[0], side)
-            unit = getattr(block, option) or (split_unit(cell)[1] if isinstance(cell, str) else "")
-            setattr(block, option, _SAME_AS.get(unit, unit))
-        stated = {getattr(block, option) for block in blocks}
-        if stated - {"", *known}:
-            raise TableError(_("Levels must be in mm, cm or m, and volumes in m³, litres or dm³."))
-        if given and "" not in stated and given not in stated:
-            raise ChoiceNeededError(
-                _("The headings say %(stated)s, but %(given)s was chosen. Drop the choice, or correct the headings.")
-                % {"stated": known[min(stated)], "given": known[given]},
-                [option],
-            )
-        if "" in stated and not given:
-            missing.append(option)
-        for block in blocks:
-            setattr(block, option, getattr(block, option) or given)
-    if len(missing) == 2:
-        raise ChoiceNeededError(_("The headings give no units. Choose the units of level and of volume."), missing)
-    if missing == ["level_unit"]:
-        raise ChoiceNeededError(_("The headings give no unit of level. Choose it."), missing)
-    if missing:
-        raise ChoiceNeededError(_("The headings give no unit of volume. Choose it."), missing)
-
-
-def _styles(blocks: list[Block], decimal_mark: str) -> tuple[NumberStyle, NumberStyle]:
-    if decimal_mark:
-        return NumberStyle.with_decimal_mark(decimal_mark), NumberStyle.with_decimal_mark(decimal_mark)
-    usual = NumberStyle.of_sheet(blocks[0].grid)
-    levels = [entry.level for block in blocks for entry in block.entries]
-    volumes = [entry.volume for block in blocks for entry in block.entries]
-
-    def style(cells: list[Cell], is_large_unit: bool) -> NumberStyle:
-        # No tank is 1,234 m high, or starts at 36,261 m³. But 995 followed by 1,005 is a count of thousands.
-        marked = [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
-        if is_large_unit and len(marked) >= 0.9 * sum(cell is not None for cell in cells):
-            return NumberStyle.shown_by(cells, NumberStyle(".,"))
-        plain = [rough(cell) or 0 for cell in set(cells).difference(marked)]
-        largest_plain = 0 if any(value % 1 for value in plain) else max(plain, default=0)
-        smallest_marked = min((rough(cell) or 0 for cell in marked), default=0)
-        return NumberStyle.shown_by(cells, NumberStyle("") if largest_plain > 100 > smallest_marked else usual)
-
-    return style(levels, blocks[0].level_unit == "m"), style(volumes, blocks[0].volume_unit == "m3")
-
-
-def _rows_of(block: Block, level_style: NumberStyle, volume_style: NumberStyle) -> list[Row]:
-    def value(cell: Cell, style: NumberStyle, unit: str, line: int) -> Decimal | None:
-        try:
-            return parse_number(cell, style, unit)
-        except AmbiguousNumberError:
-            message = _("%(place)s: “%(text)s” may be a fraction or a count of thousands. Choose the decimal mark.")
-            details = {"place": place(block.grid.name, line), "text": excerpt(cell)}
-            raise ChoiceNeededError(message % details, ["decimal_mark"]) from None
-        except CellError:
-            return None
-
-    to_mm, to_m3 = factor(block.level_unit, "mm"), factor(block.volume_unit, "m3")
-    rows = []
-    for entry in block.entries:
-        level = value(entry.level, level_style, block.level_unit, entry.line)
-        volume = value(entry.volume, volume_style, block.volume_unit, entry.line)
-        unread = entry.level if level is None else entry.volume if volume is None else None
-        level_mm = None if level is None else ((level * block.scale + entry.offset) * to_mm).quantize(_LEVEL_QUANTUM_MM)
-        volume_m3 = None if volume is None else (volume * to_m3).quantize(_VOLUME_QUANTUM_M3)
-        rows.append(
-            Row(level_mm, volume_m3, block.level_unit, block.volume_unit, block.grid.name, entry.line, excerpt(unread))
-        )
-    return rows
-
-
 def _refuse_rival_sheets(rows: list[Row]) -> None:
     sheets: dict[str, dict[Decimal | None, Decimal | None]] = {}
     for row in rows:
@@ -246,7 +169,7 @@ def _judge_whole(reading: Reading) -> None:
     if len(table) > 3 and sum(after[1] < before[1] for before, after in pairwise(table)) > 0.7 * len(table):
         raise TableError(_("The volume falls as the level rises throughout. The table must be by level, not ullage."))
     (low, low_volume), (high, high_volume) = table[len(table) // 4], table[len(table) * 3 // 4]
-    diameter_m = math.sqrt(max(4000 * (high_volume - low_volume) / (high - low), 0) / Decimal(math.pi))
+    diameter_m = math.sqrt(max(4000 * float((high_volume - low_volume) / (high - low)), 0) / math.pi)
     if table[-1][0] < 500 or not 0.4 < diameter_m < 120:
         reading.warnings.append(
             _("Check the units: the table describes a tank %(height).2f m high and about %(diameter).1f m across.")

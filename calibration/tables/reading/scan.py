@@ -93,6 +93,8 @@ class Scan:
             self._skip(row, aside, _("text beside the table’s rows"))
 
     def _is_numbering(self, row: int, cells: list[Cell]) -> bool:
+        if not any(cell in (1, "1") for cell in cells):
+            return False
         numbers = sorted(rough(cell) or 0 for cell in cells if is_number(cell))
         if not self.active or len(numbers) < 2 or numbers != list(range(1, len(numbers) + 1)):
             return False

@@ -116,8 +116,7 @@ class TableDetail(DetailPage):
         names += particulars.fields_for(table.tank) if table.approved_at else ()
         names += ["corrects", "reason", "created_by", "approved_by", "approved_at"]
         self.facts = tuple(name for name in names if getattr(table, name) not in (None, "", []))
-        status = selectors.versions(self.site.local_date()).values_list("status", flat=True).get(pk=table.pk)
-        facts = [(pgettext_lazy("table", "Status"), status_badge(status))]
+        facts = [(pgettext_lazy("table", "Status"), status_badge(selectors.status_of(table)))]
         for name, (label, value) in zip(self.facts, super().get_facts(), strict=True):
             facts.append((label, NumberListField(pairs=name == "error_by_level").prepare_value(value)))
         link = '<a href="{}">{}</a>'

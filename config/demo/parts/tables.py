@@ -59,12 +59,12 @@ def _particulars(plan: TankPlan) -> dict[str, Any]:
 def _approve(farm: Farm, plan: TankPlan, serial: int, days_ago: int, scale: float = 1) -> None:
     user, day = farm.people["metrologist"], farm.day(days_ago)
     draft = services.create_draft(user, farm.tanks[plan.name], rows_of(plan, scale))
-    dates = {"valid_from": day, "valid_until": farm.day(days_ago - VALID_DAYS)}
+    dates: dict[str, Any] = {"valid_from": day, "valid_until": farm.day(days_ago - VALID_DAYS)}
     services.approve_table(user, draft, certificate=f"DEMO/{day:%Y}/{serial:03}", **dates, **_particulars(plan))
 
 
 def _upload_with_typing_errors(farm: Farm, plan: TankPlan) -> None:
-    rows = [[level // 10, Decimal(f"{volume:.3f}")] for level, volume in rows_of(plan, 1.0008)]
+    rows: list[list[Any]] = [[level // 10, Decimal(f"{volume:.3f}")] for level, volume in rows_of(plan, 1.0008)]
     rows[143][1] += Decimal("0.09")
     rows[212][1] -= 1
     content = write_csv(["Уровень наполнения, см", "Вместимость, м³"], [*rows, ["Данные сгенерированы"]])

@@ -160,6 +160,7 @@ def test_what_was_left_unread_is_a_warning():
         (f"{HEAD}\n" + "".join(f"{200 - h};{v}\n" for h, v in CM), {}, "not ullage"),
         ("Вместимость, м3\n" + tens("см", lambda ten: ten), {}, "row labels"),
         (f"{HEAD}\n", {}, "no rows"),
+        (HEAD + ";x" * 500 + "\n5;7" * 1000, {}, "at most 300000 cells"),
         (f"{HEAD}\n5;7", {}, "at least two"),
         (f"{HEAD}\n" + "5;7\n" * 30_001, {}, "at most 30000"),
     ],

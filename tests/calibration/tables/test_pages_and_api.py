@@ -60,6 +60,7 @@ def test_the_preview_speaks_the_readers_language_and_keeps_text_as_text(depot, w
     page = web(depot.metrologist).get(table.get_absolute_url(), headers={"Accept-Language": "ru"}).text
     assert "вероятно, 529,932 м³" in page
     assert "заголовок, примечание или подпись" in page
+    assert "номинальная вместимость резервуара" in page
     assert "Tank &lt;b&gt;7" in page
 
 

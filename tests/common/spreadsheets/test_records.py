@@ -66,6 +66,7 @@ def test_an_unquoted_decimal_comma_is_an_error_not_a_whole_number():
     [
         ("Дата;Уровень\n01.02.2025;1", "not found: “Резервуар”"),
         ("Дата;Резервуар;Уровень;Уровень\n01.02.2025;1;5;6", "C and D both look like"),
+        ("Дата;Резервуар;Уровень, %\n01.02.2025;1;5", "unit in the heading"),
         (HEADER, "no rows"),
     ],
 )
