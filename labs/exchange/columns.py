@@ -134,6 +134,6 @@ def slot_of(heading: str, indicators: list[Indicator], options: Options) -> Slot
         return Slot(indicator.code, "method")
     if indicator.code != DENSITY:
         return Slot(indicator.code, number or "result", _unit(indicator, text, heading, options))
-    standard = re.search(r"(?:при |at |ρ ?|плотность |density )([1-9][0-9])[cс]?(?!\S)", text)
+    standard = re.search(r"(?:при (?:температуре )?|at |ρ ?|плотность |density )([1-9][0-9])[cс]?(?!\S)", text)
     scale = Decimal(1000 if _has("(г|g) (см3|cm3)|(т|t) (м3|m3)", text) else 1)
     return Slot(DENSITY, number or "result", "kg_m3", int(standard[1]) if standard else None, scale)
