@@ -46,7 +46,11 @@ class Shown:
         texts = [written.shown(each) for each in self.result["determinations"]]
         if "at_c" in self.result:
             pairs = zip(texts, self.result["at_c"], strict=True)
-            texts = [_("%(density)s at %(at_c)s °C") % {"density": text, "at_c": show(at_c)} for text, at_c in pairs]
+            texts = [
+                _("%(density)s at %(at_c)s °C")
+                % {"density": text, "at_c": show(at_c, 1 if at_c == round(at_c, 1) else None)}
+                for text, at_c in pairs
+            ]
         return "; ".join(texts)
 
     @property

@@ -125,7 +125,8 @@ def summary(results: dict[str, Json], product: Product) -> dict[str, Any]:
         "within_limits": verdicts == {WITHIN} if verdicts else None,
     }
     if density := results.get(DENSITY):
-        found["density"] = {"by": density["by"], "kg_m3": density["reading_kg_m3"], "at_c": density["at_c"][0]}
+        by = indicators.calculation_by(density["by"])
+        found["density"] = {"by": by, "kg_m3": density["reading_kg_m3"], "at_c": density["at_c"][0]}
     parts = indicators.ballast_of(product)
     if all(code in results for code in parts):
         found["ballast"] = {indicators.UNITS[code][results[code]["unit"]]: results[code]["value"] for code in parts}

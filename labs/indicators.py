@@ -22,10 +22,13 @@ UNITS = {
 UNIT_LABELS = {"mass_pct": N_("% by mass"), "volume_pct": N_("% by volume"), "mg_dm3": N_("mg/dm³")}
 UNIT_LABELS["kg_m3"] = N_("kg/m³")
 ERROR_KEYS = {WATER: "water_pct", IMPURITIES: "impurities_pct", SALTS: "salts_mg_dm3"}
+# A density taken from a document has no glass left to correct for, so a calculation takes it as a meter's.
+STATED = "stated"
 DENSITY_BY = {
     "hydrometer_20": _("Hydrometer graduated at 20 °C"),
     "hydrometer_15": _("Hydrometer graduated at 15 °C"),
     "meter": _("Density meter"),
+    STATED: _("Already corrected, from a document"),
 }
 
 # For a sample with no density of its own: the one that converts r and R, and the span that a verdict must hold over.
@@ -39,6 +42,10 @@ def local_name(name: str, name_en: str) -> str:
 
 def unit_label(unit: str) -> str:
     return gettext(UNIT_LABELS[unit]) if unit in UNIT_LABELS else unit
+
+
+def calculation_by(by: str) -> str:
+    return "meter" if by == STATED else by
 
 
 def ballast_of(product: Product) -> tuple[str, ...]:

@@ -55,13 +55,18 @@ def _void_mark(analysis: Analysis) -> str:
     return f"ЗАМЕНЁН паспортом № {current.passport_number}" if current and current.pk != analysis.pk else ""
 
 
+def _unbroken(text: str) -> str:
+    """Keeps a unit such as «% масс.» or «мг/дм³» on one line."""
+    return text.replace("% ", "%\u00a0").replace("/", "/\u2060")
+
+
 def _row(number: int, row: display.Shown) -> dict[str, Any]:
     return {
         "number": str(number),
-        "name": ", ".join(filter(None, [row.name, row.unit.replace(" ", "\u00a0")])),
+        "name": ", ".join(filter(None, [row.name, _unbroken(row.unit)])),
         "method": row.result["method"] or DASH,
         "instrument": row.instrument.lower().replace("°c", "°C"),
-        "limit": row.limit + " *" * row.limit_unconfirmed,
+        "limit": _unbroken(row.limit) + "\u00a0*" * row.limit_unconfirmed,
         "determinations": row.determinations.split("; "),
         "result": row.text,
         "notes": row.notes,

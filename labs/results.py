@@ -70,7 +70,11 @@ def _at_first_temperature(entry: Entry, readings: list[Decimal], group: str) -> 
     """Each reading of density as the same instrument would show it at the temperature of the first."""
 
     def shown_per_true(at_c: float) -> float:
-        return 1.0 if entry.by == "meter" else 1 / float(densities.glass_factor(at_c, int(entry.by[-2:])))
+        return (
+            1.0
+            if not entry.by.startswith("hydrometer")
+            else 1 / float(densities.glass_factor(at_c, int(entry.by[-2:])))
+        )
 
     first_c, brought = float(entry.at_c[0]), []
     for reading, at_c in zip(readings, map(float, entry.at_c), strict=True):
@@ -84,7 +88,7 @@ def _at_first_temperature(entry: Entry, readings: list[Decimal], group: str) -> 
 
 def _converted(reading: Decimal, at_c: float, by: str, group: str) -> Json:
     try:
-        return convert_density(float(reading), at_c, 20, group, by)
+        return convert_density(float(reading), at_c, 20, group, indicators.calculation_by(by))
     except Refusal as refusal:
         fault = (
             refusal if refusal.code == "density_out_of_range" else densities.out_of_range([float(reading)], group, "")

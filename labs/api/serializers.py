@@ -46,7 +46,7 @@ class SampleResultsSerializer(SampleApprovalSerializer):
         child=serializers.JSONField(allow_null=True),
         help_text="By indicator code: a result, a list of two determinations, null to take it out, or an object with "
         "`determinations` and any of `unit` (mass_pct, volume_pct, mg_dm3) and `method` (an id). "
-        "Density also takes `at_c` and `by` (meter, hydrometer_15, hydrometer_20).",
+        "Density also takes `at_c` and `by` (meter, hydrometer_15, hydrometer_20, stated).",
     )
     approve = serializers.BooleanField(default=False)
     tested_on = serializers.DateField(required=False)

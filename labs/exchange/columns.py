@@ -29,6 +29,9 @@ ABOUT_SAMPLE = [
     TAKEN,
     Column("time", ("Время отбора", "Время", "Time of sampling", "Sampling time"), "time"),
     Column("tested_on", ("Дата испытаний", "Дата испытания", "Дата анализа", "Tested on", "Date of test"), "date"),
+    # Not imported, but named so that neither is taken for the date or time of sampling.
+    Column("issued_on", ("Дата паспорта", "Дата выдачи", "Date of issue")),
+    Column("tested_time", ("Время испытания", "Время испытаний", "Время анализа", "Time of test")),
     Column("number", ("Номер пробы", "№ пробы", "Проба", "Sample number", "Sample")),
     Column("passport", ("Номер паспорта", "№ паспорта", "Паспорт", "Passport number")),
     Column("product", ("Продукт", "Нефтепродукт", "Наименование продукта")),
@@ -83,7 +86,7 @@ def _family(text: str, indicators: list[Indicator]) -> tuple[Indicator | None, s
     own = [
         (" ".join(words(name)), each)
         for each in indicators
-        for name in (each.name, each.name_en, each.code)
+        for name in (each.name, each.name_en, each.code if text.startswith(" ".join(words(each.code))) else "")
         if words(name) and not each.enters_mass
     ]
     for name, indicator in sorted(own, key=lambda pair: -len(pair[0])):

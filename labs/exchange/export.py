@@ -68,7 +68,7 @@ def _facts(sample: Sample) -> list[Any]:
 
 def download(site: Site, samples: Iterable[Sample], kind: str) -> HttpResponse:
     samples = list(samples)
-    results = [sample.current.results if sample.current else {} for sample in samples]
+    results: list[dict[str, Result]] = [sample.current.results if sample.current else {} for sample in samples]
     used = {(code, result["unit"]) for each in results for code, result in each.items()}
     columns: list[ResultColumn] = []
     for indicator in Indicator.objects.filter(site=site):

@@ -162,7 +162,7 @@ class _Planner:
         self.seen[key] = record.row
         about, sample = self._about(record, tank), self.samples.get(key)
         around = Circumstances(self.book, sample.product if sample else about["product"], taken_on, tested_on)
-        approved = next(reversed(self.passports[sample.pk]), {}) if sample else {}
+        approved: dict[str, Any] = next(reversed(self.passports[sample.pk]), {}) if sample else {}
         try:
             results = evaluation.merge({}, given, approved, around)
             if faults := evaluation.unrepeatable(results):
@@ -170,7 +170,8 @@ class _Planner:
         except ValidationError as error:
             where, messages = next(iter(error.message_dict.items()))
             raise BadRow(sources[where.partition(".")[0]], messages[0]) from None
-        about["density_only"] = not results.keys() & set(indicators.OF_BALLAST)
+        # Years of imported history must not fill the queue.
+        about["density_only"] = not results.keys() >= set(indicators.ballast_of(around.product))
         source = ", ".join(filter(None, [record["source"], record["passport"] and f"паспорт № {record['passport']}"]))
         line = Line(record, tank, taken_at, tested_on, about, source[:200], given, results)
         if sample:

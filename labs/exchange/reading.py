@@ -11,7 +11,6 @@ from common.spreadsheets import (
     Cell,
     CellError,
     Column,
-    Grid,
     NumberStyle,
     Records,
     Skipped,
@@ -21,12 +20,13 @@ from common.spreadsheets import (
     read_grids,
     read_records,
 )
-from common.spreadsheets.headings import DEEPEST_HEADER, find_header, stacked_headings
 from labs import indicators, written
-from labs.exchange.columns import ABOUT_SAMPLE, TAKEN, TANK, Options, Slot, slot_of
+from labs.exchange.columns import ABOUT_SAMPLE, Options, Slot, slot_of
+from labs.exchange.header import FlatSheet, flatten
 from labs.models import Indicator
 
 MOST_ROWS = 2000
+_UNITS_IN_CELLS = {"mass_pct": "%", "volume_pct": "%", "%": "%", "mg_dm3": "mg/dm3", "kg_m3": "kg/m3", "°C": "C"}
 
 
 @dataclass
@@ -36,6 +36,8 @@ class Reading(Records):
 
 def _instrument(cell: Cell) -> str:
     text = parse_text(cell).lower()
+    if "приведен" in text.replace("ё", "е") or "already" in text:
+        return indicators.STATED
     if "ареом" in text or "hydrom" in text:
         if len(graduations := [each for each in ("15", "20") if each in text]) == 1:
             return f"hydrometer_{graduations[0]}"
@@ -47,7 +49,7 @@ def _instrument(cell: Cell) -> str:
 def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
     def result(cell: Cell) -> str:
         try:
-            unit = "%" if slot.unit in indicators.UNITS[indicators.WATER] else ""
+            unit = _UNITS_IN_CELLS.get(slot.unit, "C" if slot.part.startswith("at_") else "") if slot.scale == 1 else ""
             number = parse_number(cell, style, unit)
             return f"{number if slot.scale == 1 else (number * slot.scale).normalize():f}"
         except CellError as error:
@@ -61,23 +63,8 @@ def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
     return {"by": _instrument, "method": parse_text}.get(slot.part, result)
 
 
-def _headings(grid: Grid) -> tuple[list[str], int]:
-    """Each column's whole heading, and the first row of data. Rows of words under the tank's heading are its tiers."""
-    header = None if grid.hidden else find_header(grid, ABOUT_SAMPLE)
-    if not header or not {TANK.key, TAKEN.key} <= header.positions.keys():
-        return [], 0
-    stop = header.rows.stop
-    while stop < min(len(grid.rows), header.rows.start + DEEPEST_HEADER):
-        filled = [cell for cell in grid.rows[stop] if cell is not None]
-        in_words = len(filled) > 1 and all(isinstance(cell, str) and not cell[0].isdigit() for cell in filled)
-        if not in_words or grid.cell(stop, header.positions[TANK.key]) is not None:
-            break
-        stop += 1
-    return [" ".join(" ".join(stack).split()) for stack in stacked_headings(grid, range(header.rows.start, stop))], stop
-
-
-def _result_columns(grid: Grid, known: list[Indicator], options: Options, slots: dict[str, Slot]) -> list[Column]:
-    headings, first_row = _headings(grid)
+def _result_columns(sheet: FlatSheet, known: list[Indicator], options: Options, slots: dict[str, Slot]) -> list[Column]:
+    grid, headings, first_row = sheet.grid, sheet.headings, sheet.first_row
     columns: dict[str, Column] = {}
     sheet_style = NumberStyle.of_sheet(grid)
     for position, heading in enumerate(headings):
@@ -92,7 +79,7 @@ def _result_columns(grid: Grid, known: list[Indicator], options: Options, slots:
         if options.decimal_mark:
             style = NumberStyle.with_decimal_mark(options.decimal_mark)
         columns[slot.key], slots[slot.key] = Column(slot.key, (heading,), parse=_parser(slot, style)), slot
-    if headings and not columns:
+    if not columns:
         raise SpreadsheetError(_("No column of results was found. Compare the headings with the blank form."))
     return list(columns.values())
 
@@ -100,17 +87,17 @@ def _result_columns(grid: Grid, known: list[Indicator], options: Options, slots:
 def read_results(content: bytes, known: list[Indicator], options: Options) -> Reading:
     """Raises SpreadsheetError for a file that cannot be read as a whole."""
     grids, reading = read_grids(content), Reading()
-    usable = [grid for grid in grids if _headings(grid)[0]]
-    if not usable:
-        read_records(grids, ABOUT_SAMPLE)
-    for grid in grids:
-        if grid not in usable or not any(grid.rows[_headings(grid)[1] :]):
+    sheets = [flatten(grid) for grid in grids]
+    if not any(sheets):
+        read_records(grids, ABOUT_SAMPLE)  # Raises, naming what is missing.
+    for grid, sheet in zip(grids, sheets, strict=True):
+        if not sheet:
             reading.skipped.append(Skipped(grid.name, 0, "", _("no samples on this sheet")))
             continue
-        found = read_records([grid], [*ABOUT_SAMPLE, *_result_columns(grid, known, options, reading.slots)])
+        found = read_records([sheet.grid], [*ABOUT_SAMPLE, *_result_columns(sheet, known, options, reading.slots)])
         reading.records += found.records
         reading.errors += found.errors
-        reading.skipped += found.skipped
+        reading.skipped += sheet.skipped + found.skipped
         reading.headings |= found.headings
         reading.ignored_columns += found.ignored_columns
         if len(reading.records) > MOST_ROWS:

@@ -11,7 +11,7 @@ from common.spreadsheets import Record
 from common.spreadsheets.headings import words
 from labs import written
 from labs.exchange.columns import Options, Slot
-from labs.indicators import DENSITY
+from labs.indicators import DENSITY, STATED
 from labs.rulebook import Rulebook
 
 
@@ -33,8 +33,7 @@ def _check_mean(result: str, determinations: list[str], key: str) -> None:
 
 def _density(parts: dict[str, str], extras: dict[str, str], slot: Slot, options: Options) -> dict[str, Any]:
     if slot.at_c:
-        # Already brought to a standard temperature, so no glass is left to correct for.
-        return {"by": "meter", "at_c": slot.at_c}
+        return {"by": STATED, "at_c": slot.at_c}
     if not (by := extras.get("by") or options.density_by):
         raise BadRow(slot.key, _("say what the density was measured with, in a column “Instrument” or on the form"))
     numbers = [number for number in "12" if number in parts] or ["1"]
@@ -73,7 +72,7 @@ def given_results(
         determinations = [parts[number] for number in "12" if number in parts]
         if determinations and "result" in parts:
             _check_mean(parts["result"], determinations, filled["result"].key)
-        entry = {"determinations": determinations or [parts["result"]], "unit": slot.unit}
+        entry: dict[str, Any] = {"determinations": determinations or [parts["result"]], "unit": slot.unit}
         if code == DENSITY:
             entry |= _density(parts, extras[code], slot, options)
         if "method" in extras[code] and not slot.at_c:

@@ -43,9 +43,9 @@ class ResultsForm(forms.Form):
         self.indicators = [
             each for each in self.book.indicators.values() if each in offered or each.code in self.stored
         ]
-        self.initial = {"tested_on": draft.tested_on if draft else sample.site.local_date()}
+        self.initial = {"tested_on": sample.site.local_date(), "source": sample.current and sample.current.source}
         if draft:
-            self.initial |= {"source": draft.source, "reason": draft.reason}
+            self.initial = {"tested_on": draft.tested_on, "source": draft.source, "reason": draft.reason}
         if not sample.current:
             del self.fields["reason"]
         self.general = list(self.fields)
@@ -73,7 +73,12 @@ class ResultsForm(forms.Form):
             add(str(index + 1), field, "".join(map(_typed, texts)))
             if code == DENSITY:
                 label = _("at, °C (if different)") if index else _("at, °C")
-                add(f"at_{index + 1}", forms.NumberField(label=label), next(iter(temperatures), None))
+                as_first = index and temperatures == stored.get("at_c", [])[:1]
+                add(
+                    f"at_{index + 1}",
+                    forms.NumberField(label=label),
+                    None if as_first else next(iter(temperatures), None),
+                )
         if code == DENSITY:
             choices = [("", "———"), *indicators.DENSITY_BY.items()]
             add("by", django_forms.ChoiceField(label=_("Measured with"), choices=choices), (stored or usual).get("by"))
@@ -85,8 +90,8 @@ class ResultsForm(forms.Form):
             in_force = self.book.methods_of(indicator, self.initial["tested_on"])
             first = _("Usual: %(method)s") % {"method": in_force[0]} if in_force and code != DENSITY else _("Usual")
             options = [("", first), *((str(each.pk), each.name) for each in methods)]
-            field = django_forms.TypedChoiceField(label=_("Method"), choices=options, coerce=int)
-            add("method", field, stored.get("method_id"))
+            choice = django_forms.TypedChoiceField(label=_("Method"), choices=options, coerce=int)
+            add("method", choice, stored.get("method_id"))
 
     def given(self) -> dict[str, Any]:
         """What was typed, as `record_results` takes it."""
@@ -94,7 +99,7 @@ class ResultsForm(forms.Form):
         for code, names in self.names.items():
             typed = {name.removeprefix(f"{code}__"): self.cleaned_data.get(name) for name in names}
             pairs = [(typed[number], typed.get(f"at_{number}")) for number in "12" if typed[number]]
-            entry = {part: typed[part] for part in ("unit", "method", "by") if part in typed}
+            entry: dict[str, Any] = {part: typed[part] for part in ("unit", "method", "by") if part in typed}
             entry["determinations"] = [text for text, _at_c in pairs]
             if code == DENSITY:
                 entry["at_c"] = [typed["at_1"] if at_c is None else at_c for _text, at_c in pairs]
@@ -121,8 +126,9 @@ class ResultsForm(forms.Form):
             limit = self.book.limit(indicator, self.sample.product, around.taken_on)
             yield {
                 "indicator": indicator,
+                "title": _("Density") if code == DENSITY else str(indicator),
                 "fields": [self[name] for name in self.names[code]],
-                "unit": "" if f"{code}__unit" in self.fields else indicator.unit_label,
+                "unit": "" if code == DENSITY or f"{code}__unit" in self.fields else indicator.unit_label,
                 "limit": limit and f"{display.limit_text(limit.minimum, limit.maximum)} {indicator.unit_label}",
                 "fault": fault,
                 "row": display.rows({code: results[code]}, self.approved)[0] if code in results else None,

@@ -60,7 +60,7 @@ def record_results(
     approve: bool = False,
     reason: str = "",
     tested_on: date | None = None,
-    source: str = "",
+    source: str | None = None,
     approved_at: datetime | None = None,
     version: int | None = None,
     book: Rulebook | None = None,
@@ -73,7 +73,8 @@ def record_results(
     hold(sample)
     around = circumstances(sample, tested_on or (approved_at and sample.site.local_date(approved_at)), book)
     approved = sample.current.results if sample.current else {}
-    analysis = sample.draft or Analysis(site=sample.site, sample=sample, supersedes=sample.current, results=approved)
+    carried = {"results": approved, "source": sample.current.source if sample.current else ""}
+    analysis = sample.draft or Analysis(site=sample.site, sample=sample, supersedes=sample.current, **carried)
     merged = evaluation.merge(analysis.results, results, approved, around)
     if version is not None and version != sample.results_version:
         raise StaleEdit(sample.results_version, _differences(analysis.results, merged))
@@ -85,7 +86,9 @@ def record_results(
     changes = {each.label: [each.stored, each.yours] for each in _differences(analysis.results, merged)}
     for name, value in evaluation.summary(merged, sample.product).items():
         setattr(analysis, name, value)
-    analysis.reason, analysis.source = reason.strip() or analysis.reason, source.strip()
+    analysis.reason = reason.strip() or analysis.reason
+    if source is not None:
+        analysis.source = source.strip()
     analysis.tested_on, analysis.recorded_by = around.tested_on, user
     analysis.clean_fields(exclude=["site", "sample", "supersedes", "recorded_by"])
     audit.record(user, gettext_noop("results entered"), sample, changes=changes)

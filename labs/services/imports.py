@@ -48,7 +48,7 @@ def import_upload(user: User, upload: Upload) -> planning.Plan:
         try:
             sample = line.sample or register_sample(user, line.tank, line.taken_at, **line.about)
             record_results(
-                user, sample, line.given, approve=True, tested_on=line.tested_on, source=line.source, book=book
+                user, sample, line.given, approve=True, tested_on=line.tested_on, source=line.source or None, book=book
             )
         except ValidationError as error:
             fault = RowError(line.record.sheet, line.record.row, "", " ".join(error.messages))

@@ -39,7 +39,7 @@ def edit_link(url_name: str) -> Any:
 
 
 def precision_lines(method: Method) -> list[str]:
-    lines = []
+    lines: list[str] = []
     for band in method.precision:
         scope = gettext("above") if lines else gettext("any result")
         if band["up_to"] is not None:

@@ -55,11 +55,11 @@ class ResultColumn(tables.Column):
 
 
 class SampleTable(Table):
-    number = tables.Column(_("Sample"), linkify=True, order_by="pk")
+    number = tables.Column(_("Sample"), linkify=True, order_by="id")
     taken_at = tables.DateTimeColumn()
     tank = tables.Column(order_by="tank__name")
     product = tables.Column(order_by="product__name")
-    state = tables.Column()
+    state = tables.Column(attrs={"td": {"class": "text-nowrap"}})
     passport = tables.Column(_("Passport"), "current__passport_number", order_by="current_id")
     density = ResultColumn(indicators.DENSITY, _("Density at 20 °C, kg/m³"))
     water = ResultColumn(indicators.WATER, _("Water, % by mass"))
@@ -100,7 +100,7 @@ class SampleList(ListPage):
 
 
 class QueueTable(Table):
-    number = tables.Column(_("Sample"), linkify=True, order_by="pk")
+    number = tables.Column(_("Sample"), linkify=True, order_by="id")
     tank = tables.Column(order_by="tank__name")
     product = tables.Column(order_by="product__name")
     taken_at = tables.DateTimeColumn()

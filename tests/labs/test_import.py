@@ -103,8 +103,27 @@ def test_headings_as_laboratories_write_them(depot):
 
 def test_headings_in_two_tiers(depot, tank):
     header = ["Резервуар", "Дата отбора", ("Вода, % об.", "опр. 1"), ("Вода, % об.", "опр. 2")]
-    bring_in(depot, write_xlsx([Sheet("Журнал", header, [["Р-1", datetime(2025, 3, 4, 8), 0.1, 0.16]], title="Март")]))
+    bring_in(
+        depot,
+        write_xlsx([Sheet("Журнал", header, [["Р-1", datetime(2025, 3, 4, 8, tzinfo=UTC), 0.1, 0.16]], title="Март")]),
+    )
     assert Sample.objects.get().current.results["water"]["value"] == 0.13
+
+
+def test_titles_units_and_numbered_determinations_around_the_header(depot, tank):
+    text = """Лаборатория: вода и соли
+Резервуар;Дата отбора;Время анализа;Сера;;Плотность при 20 °C
+;;;1;2;кг/м3
+Р-1;14.03.2025 08:00;11:00;1,52%;1,54 %;856,1
+Резервуар;Дата отбора;Время анализа;Сера;;Плотность при 20 °C
+;;;1;2;кг/м3
+Р-1;15.03.2025 08:00;11:00;1,5;1,5;
+"""
+    assert bring_in(depot, text)["new"] == 2
+    analysis = Sample.objects.get(taken_at=datetime(2025, 3, 14, 8, tzinfo=UTC)).current
+    assert analysis.results["sulphur"]["value"] == 1.53
+    assert analysis.density == {"by": "meter", "kg_m3": 856.1, "at_c": 20}
+    assert (analysis.results["density"]["by"], analysis.results["density"]["method"]) == ("stated", "")
 
 
 @pytest.mark.parametrize(("kind", "language"), [("xlsx", "ru"), ("csv", "ru"), ("csv", "en")])
@@ -147,7 +166,23 @@ def test_the_blank_form_is_understood(depot, tank, web):
     header = read_grids(web(depot.laboratory).get("/lab/import/blank/", headers={"Accept-Language": "ru"}).content)[
         0
     ].rows[0]
-    row = ["Р-1", datetime(2025, 3, 4, 8), None, "17", 850, 20, 850.2, None, "плотномер", 0.1, 0.1, 0.01, 0.01, 30, 31]
+    row = [
+        "Р-1",
+        datetime(2025, 3, 4, 8, tzinfo=UTC),
+        None,
+        "17",
+        850,
+        20,
+        850.2,
+        None,
+        "плотномер",
+        0.1,
+        0.1,
+        0.01,
+        0.01,
+        30,
+        31,
+    ]
     bring_in(depot, write_xlsx([Sheet("Пробы", header, [row])]))
     analysis = Sample.objects.get().current
     assert (analysis.density["kg_m3"], analysis.ballast["salts_mg_dm3"], analysis.source) == (

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from config.demo.farm import Farm
+from config.demo.words import say
 from farm.models import Product, Tank
 from labs import services
 from labs.models import Indicator, Limit, Method, Sample
@@ -22,10 +23,24 @@ def build(farm: Farm) -> None:
     services.save_rule(chemist, site, Method(), method | {"precision": [{"up_to": None, "r": 5, "R": 16}]})
     limit = {"indicator": flash_point, "grade": "100", "minimum": 110, "source": "ГОСТ 10585"}
     services.save_rule(chemist, site, Limit(), limit | since)
-    contract = f"№ {farm.contracts['buyer'].number}"
+    contract = f"{say('Договор', 'Contract')} № {farm.contracts['buyer'].number}"
     sulphur = Indicator.objects.get(site=site, code="sulphur")
     limit = {"indicator": sulphur, "product": farm.products["crude"], "maximum": "1.8", "source": contract}
     services.save_rule(chemist, site, Limit(), limit | since)
+    _before_the_history(farm)
+
+
+def _before_the_history(farm: Farm) -> None:
+    """A re-test, and a result outside its limit."""
+    sample = tested_sample(farm, farm.tanks["Р-5"], farm.at(50, 10), 862, water=["0.60", "0.66"])
+    reason = say(
+        "Вода выше нормы: испытана арбитражная проба", "Water was over the limit: the retained sample was tested"
+    )
+    again = {"water": ["0.42", "0.45"]}
+    services.record_results(
+        farm.people["laboratory"], sample, again, approve=True, reason=reason, approved_at=farm.at(49, 9)
+    )
+    tested_sample(farm, farm.tanks["Р-6"], farm.at(48, 11), 862, salts=["118.0", "121.4"])
 
 
 def believable_results(farm: Farm, product: Product, density15_kg_m3: float) -> dict[str, Any]:
