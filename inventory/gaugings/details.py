@@ -58,8 +58,8 @@ def typed_readings(gauging: Gauging) -> list[tuple[str, str]]:
     return pairs
 
 
-def figure_pairs(figures: Json) -> list[tuple[str, str]]:
-    volume_places = 3
+def figure_pairs(figures: Json, mass_places: int) -> list[tuple[str, str]]:
+    volume_places = mass_places or None
     rows = [
         (_("Level, mm"), "level_mm", 0),
         (_("Free water, mm"), "water_mm", 0),
@@ -75,7 +75,7 @@ def figure_pairs(figures: Json) -> list[tuple[str, str]]:
         (_("Density at 20 °C, kg/m³"), "density20_kg_m3", 1),
     ]
     return [
-        (label, show(figures[key], None if places == volume_places else places))
+        (label, show(figures[key], places))
         for label, key, places in rows
         if figures.get(key) is not None and (figures[key] or key != "roof_correction_m3")
     ]

@@ -28,3 +28,7 @@ class GaugingFilter(GaugingListFilter):
 class ShiftFilter(django_filters.FilterSet):
     since = filters.DayFilter("day", "gte", label=_("From"))
     until = filters.DayFilter("day", "lte", label=_("To"))
+
+
+class ShiftApiFilter(ShiftFilter):
+    open = django_filters.BooleanFilter("closed_at", "isnull")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from calibration.instruments.selectors import unverified
+from calibration.instruments.selectors import Verdict, histories, is_verified
 from calibration.tables.models import CalibrationTable
 from inventory.gaugings.models import Gauging
 from metrology.messages import N_, Finding
@@ -36,10 +36,13 @@ def stored_findings(gauging: Gauging, table: CalibrationTable | None, index: int
     return [finding.as_json() for finding in found]
 
 
-def instrument_findings(gauging: Gauging, index: int = 0) -> list[Json]:
-    """Never stored: an instrument may fail its verification long after the gauging."""
+def instrument_findings(gauging: Gauging, index: int = 0, past: dict[int, list[Verdict]] | None = None) -> list[Json]:
+    """Never stored: an instrument may fail its verification long after the gauging. `past` is from `histories`."""
+    instruments, day = list(gauging.instruments.all()), gauging.site.local_date(gauging.taken_at)
+    past = histories(instruments) if past is None else past
     template = N_("%(instrument)s had no valid verification on the day of the gauging.")
     return [
         Finding("instrument_out_of_verification", template, {"instrument": str(instrument)}, index).as_json()
-        for instrument in unverified(list(gauging.instruments.all()), gauging.site.local_date(gauging.taken_at))
+        for instrument in instruments
+        if not is_verified(past[instrument.pk], day)
     ]

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
 from calibration.tables.models import CalibrationTable
-from farm.models import Product, SiteRecord, Tank, User
+from farm.models import Product, Site, SiteRecord, Tank, User
 from labs.models import Analysis, Sample
 
 
@@ -86,6 +86,10 @@ class Gauging(SiteRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("gaugings:gauging", args=[self.pk])
+
+    @property
+    def mass_places(self) -> int:
+        return 0 if self.settings["case"]["rounding"] == Site.Rounding.WHOLE else 3
 
     @property
     def is_live(self) -> bool:

@@ -1,7 +1,7 @@
 """Computing and storing gaugings' results, one or a million, by the same code."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -124,3 +124,13 @@ def current(gauging: Gauging) -> GaugingResult:
     """The stored result, or what it is about to be while its task is queued."""
     result = gauging.result
     return evaluate([gauging])[0] if result.status == Status.PENDING else result
+
+
+def current_of(site: Site, gaugings: Iterable[Gauging]) -> dict[int, GaugingResult]:
+    """`current` for many of a site's gaugings, by id."""
+    found, pending = {}, []
+    for gauging in gaugings:
+        gauging.site, found[gauging.pk] = site, gauging.result
+        if gauging.result.status == Status.PENDING:
+            pending.append(gauging)
+    return found | ({result.pk: result for result in evaluate(pending)} if pending else {})

@@ -1,9 +1,11 @@
+from collections.abc import Iterator
 from datetime import datetime
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import F, OuterRef, Subquery
 
 from farm.models import Site, Tank
-from inventory.gaugings.models import Gauging, Shift
+from inventory.gaugings.models import Gauging, GaugingQuerySet, GaugingResult, Shift, Status
+from metrology.levels import mean_reading_mm
 
 
 def open_shift_of(site: Site) -> Shift | None:
@@ -27,3 +29,27 @@ def latest_gaugings(site: Site, moment: datetime | None = None) -> dict[int, Gau
     gaugings = Gauging.objects.live().filter(tank=OuterRef("pk"), **({"taken_at__lte": moment} if moment else {}))
     ids = Tank.objects.filter(site=site).values(latest=Subquery(gaugings.order_by("-taken_at").values("pk")[:1]))
     return {each.tank_id: each for each in Gauging.objects.filter(pk__in=ids).select_related("result", "tank")}
+
+
+def base_height_checks(tank: Tank) -> Iterator[tuple[datetime, float]]:
+    """Operators' checks, newest first. Often only the first is read."""
+    checked = Gauging.objects.live().filter(tank=tank, readings__has_key="base_height_mm").order_by("-taken_at")
+    page = checked.values_list("taken_at", "readings")
+    size = 10
+    while batch := list(page[:size]):
+        for taken_at, readings in batch:
+            typed = readings["base_height_mm"]
+            # As for a fixed gauge, one reading is enough.
+            if measured_mm := mean_reading_mm(typed if isinstance(typed, list) else [typed], "gauge"):
+                yield taken_at, measured_mm
+        page, size = page.filter(taken_at__lt=batch[-1][0]), 2000
+
+
+def with_status(site: Site, status: str) -> GaugingQuerySet:
+    """Few are unfinished, so the search starts from the results' index and never walks the journal."""
+    unfinished = GaugingResult.objects.filter(status=status).values("pk")
+    return Gauging.objects.live().filter(pk__in=unfinished).alias(own=F("site_id") + 0).filter(own=site.pk)
+
+
+def waiting_for(site: Site, what: str) -> GaugingQuerySet:
+    return with_status(site, Status.WAITING).filter(result__figures__waiting_for__icontains=what)

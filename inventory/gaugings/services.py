@@ -46,7 +46,8 @@ def _plain(readings: Any) -> dict[str, Any]:
     def number(value: Decimal) -> float:
         return int(value) if value == value.to_integral_value() else float(value)
 
-    return json.loads(json.dumps({key: value for key, value in readings.items() if value is not None}, default=number))
+    given = {key: value for key, value in readings.items() if value not in (None, [])}
+    return json.loads(json.dumps(given, default=number))
 
 
 def _take_material(level: dict[str, Any], instruments: Sequence[Instrument]) -> None:
@@ -149,6 +150,7 @@ def sign_gauging(
 @transaction.atomic
 def sign_opening_shift(user: User, tank: Tank, taken_at: datetime, readings: dict[str, Any], **others: Any) -> Gauging:
     """`sign_gauging`, which first opens a shift if none is open. A refused gauging opens none."""
+    require(user, tank.site, Role.OPERATOR)
     lock_ledger(tank.site)
     if not selectors.open_shift_of(tank.site):
         shifts.open_shift(user, tank.site)

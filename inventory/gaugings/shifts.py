@@ -33,11 +33,12 @@ def is_overdue(shift: Shift) -> bool:
 
 def tank_states(site: Site, moment: datetime) -> list[dict[str, Any]]:
     latest = selectors.latest_gaugings(site, moment)
+    computed = results.current_of(site, latest.values())
     extras = [source(site, moment) for source in state_sources]
     states = []
     for tank in Tank.objects.filter(site=site, in_service=True).select_related("product"):
         gauging = latest.get(tank.pk)
-        figures = results.current(gauging).figures if gauging else {}
+        figures = computed[gauging.pk].figures if gauging else {}
         state = {"tank": tank.pk, "name": tank.name, "product": tank.product.name}
         state |= {"gauging": gauging and gauging.pk, "taken_at": gauging and gauging.taken_at.isoformat()}
         state |= {

@@ -34,6 +34,7 @@ class ReadingsPage(FormPage):
         return {
             "result": result,
             "figures": result.figures if result else {},
+            "places": form.draft.mass_places if form.draft else None,
             "previous": form.previous,
             "before": results.current(form.previous).figures if form.previous else {},
         }

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
@@ -12,6 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common import files
+from common.numbers import show
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm.models import Role, Tank
@@ -58,7 +60,7 @@ class GaugingPage(DetailPage):
         return [
             (_("tank"), gauging.tank),
             (_("product"), gauging.product),
-            (_("shift"), gauging.shift if details.url_if_any("journal:shift", 1) else None),
+            (_("shift"), gauging.shift),
             (_("operator"), gauging.operator_name),
             (_("signed by"), gauging.signed_by.full_name),
             (_("time of signing"), gauging.signed_at),
@@ -76,7 +78,7 @@ class GaugingPage(DetailPage):
         return super().get_context() | {
             "result": result,
             "figures": figures,
-            "figure_pairs": details.figure_pairs(figures),
+            "figure_pairs": details.figure_pairs(figures, gauging.mass_places),
             "typed": details.typed_readings(gauging),
             "waiting": details.waiting(gauging, result, roles) if gauging.is_live else [],
             "findings": result.findings + instrument_findings(gauging),
@@ -113,6 +115,12 @@ class GaugingTable(Table):
 
     class Meta(Table.Meta):
         row_attrs = {"class": lambda record: None if record.is_live else "superseded"}
+
+    def render_gross_t(self, record: Gauging, value: Decimal) -> str:
+        return show(value, record.mass_places)
+
+    def value_gross_t(self, value: Decimal) -> Decimal:
+        return value
 
     def render_state(self, record: Gauging) -> str:
         if successor := getattr(record, "superseded_by", None):

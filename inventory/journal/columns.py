@@ -1,0 +1,69 @@
+"""The columns of forms А.1 and А.2 of РМГ 86, Appendix А."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from django.utils.translation import pgettext
+
+from farm.models import Tank
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    title: str
+    # The heading above this column and its neighbours.
+    group: str = ""
+
+
+def form_of(tank: Tank) -> str:
+    """The appendix has no form for a horizontal tank; with no roof to correct for, А.1 fits it."""
+    return "А.2" if tank.has_pontoon or tank.has_floating_roof else "А.1"
+
+
+def columns_of(form: str, standard_c: int) -> list[Column]:
+    """In the active language."""
+    check, level = pgettext("journal", "Check of base height"), pgettext("journal", "Level, mm")
+    density = pgettext("journal", "Density of oil, kg/m³, reduced")
+    correction, ballast = pgettext("journal", "Correction"), pgettext("journal", "Ballast")
+    gross, net = pgettext("journal", "Gross mass, t"), pgettext("journal", "Net mass, t")
+    received, delivered = pgettext("journal", "received into the tank"), pgettext("journal", "delivered from the tank")
+    standard = pgettext("journal", "to the standard temperature (%(degrees)s °C)") % {"degrees": standard_c}
+    roof = [
+        Column("roof_gap_change_mm", "Δh", correction),
+        Column("roof_correction_m3", "ΔV", correction),
+        Column("corrected_volume_m3", pgettext("journal", "Volume of oil with the correction, m³")),
+    ]
+    return [
+        Column("number", pgettext("journal", "No.")),
+        Column("date", pgettext("journal", "Date")),
+        Column("time", pgettext("journal", "Time")),
+        Column("base_height_mm", pgettext("journal", "measured, mm"), check),
+        Column("base_height_deviation_pct", pgettext("journal", "off by, per cent"), check),
+        Column("temperature_c", pgettext("journal", "Temperature of oil in the tank, °C")),
+        Column("level_mm", pgettext("journal", "of liquid"), level),
+        Column("water_mm", pgettext("journal", "of free water"), level),
+        Column("table_volume_m3", pgettext("journal", "Volume of oil by the calibration table, m³")),
+        Column("density_kg_m3", pgettext("journal", "to the conditions of the volume"), density),
+        Column("standard_density_kg_m3", standard, density),
+        *(roof if form == "А.2" else []),
+        Column("gross_t", pgettext("journal", "in the tank now"), gross),
+        Column("gross_in_t", received, gross),
+        Column("gross_out_t", delivered, gross),
+        Column("water_pct", pgettext("journal", "water"), ballast),
+        Column("impurities_pct", pgettext("journal", "impurities"), ballast),
+        Column("salts_pct", pgettext("journal", "salts"), ballast),
+        Column("net_in_t", received, net),
+        Column("net_out_t", delivered, net),
+        Column("operator", pgettext("journal", "Operator's name and signature")),
+    ]
+
+
+def heading(columns: list[Column]) -> list[dict[str, Any]]:
+    """The upper tier: each entry has its `title`, and the titles `under` it if it is a group."""
+    tiers: list[dict[str, Any]] = []
+    for group, members in groupby(columns, lambda column: column.group):
+        titles = [column.title for column in members]
+        tiers += [{"title": group, "under": titles}] if group else [{"title": title, "under": []} for title in titles]
+    return tiers

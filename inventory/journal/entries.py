@@ -1,0 +1,136 @@
+"""One tank's journal over a period: a row for each gauging, with the movement that it closed."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from common.numbers import exact, show
+from farm.models import Tank
+from inventory.gaugings import results, selectors
+from inventory.gaugings.models import Gauging, GaugingResult
+from inventory.journal.columns import Column, columns_of, form_of
+from inventory.operations.models import Movement, Operation
+
+MOST_ROWS = 2000
+USUAL_DAYS = 14
+STANDARD_TEMPERATURES_C = (20, 15)
+
+
+@dataclass(frozen=True)
+class Journal:
+    """`since` and `until` are reporting days, both included."""
+
+    tank: Tank
+    since: date
+    until: date
+    standard_c: int = 20
+
+    @classmethod
+    def of(
+        cls, tank: Tank, since: date | None = None, until: date | None = None, standard_c: int | None = None
+    ) -> "Journal":
+        """With no period, the two weeks that end with the tank's last gauging."""
+        if not until:
+            latest = None if since else selectors.latest_gauging(tank)
+            until = tank.site.reporting_day(latest.taken_at if latest else timezone.now())
+            until = max(until, since or until)
+        since = since or until - timedelta(days=USUAL_DAYS - 1)
+        if since > until:
+            raise ValidationError({"until": _("The period cannot end before it begins.")})
+        return cls(tank, since, until, standard_c or STANDARD_TEMPERATURES_C[0])
+
+    @property
+    def form(self) -> str:
+        return form_of(self.tank)
+
+    def columns(self) -> list[Column]:
+        return columns_of(self.form, self.standard_c)
+
+    def _gaugings(self) -> QuerySet[Gauging]:
+        site = self.tank.site
+        start, end = site.day_start(self.since), site.day_start(self.until + timedelta(days=1))
+        return Gauging.objects.filter(tank=self.tank, cancels=False, taken_at__gt=start, taken_at__lte=end)
+
+    def numbers(self, *, with_superseded: bool = False) -> list[tuple[int, int | None]]:
+        """Each row's gauging and its number. Only those that count are numbered, so screen and print agree."""
+        gaugings = self._gaugings() if with_superseded else self._gaugings().filter(superseded_by=None)
+        found = list(gaugings.order_by("taken_at", "pk").values_list("pk", "superseded_by")[: MOST_ROWS + 1])
+        if len(found) > MOST_ROWS:
+            text = _("The journal holds at most %(limit)s rows at a time. Choose a shorter period.")
+            raise ValidationError(text % {"limit": show(MOST_ROWS)})
+        counting = iter(range(1, len(found) + 1))
+        return [(pk, None if successor else next(counting)) for pk, successor in found]
+
+    def rows(self, numbers: list[tuple[int, int | None]] | None = None) -> list["Row"]:
+        numbers = self.numbers() if numbers is None else numbers
+        ids = [pk for pk, _number in numbers]
+        gaugings = {
+            each.pk: each
+            for each in Gauging.objects.filter(pk__in=ids).select_related("result", "superseded_by", "signed_by")
+        }
+        computed = results.current_of(self.tank.site, gaugings.values())
+        closed = Movement.objects.live().filter(closing__in=ids).exclude(operation__kind=Operation.Kind.DRAIN)
+        movements = {each.closing_id: each for each in closed.select_related("operation")}
+        return [Row(gaugings[pk], computed[pk], movements.get(pk), number, self.standard_c) for pk, number in numbers]
+
+
+def _fixed(value: Any, places: int) -> Decimal | None:
+    return None if value is None else exact(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0
+
+
+@dataclass(frozen=True)
+class Row:
+    gauging: Gauging
+    result: GaugingResult
+    movement: Movement | None
+    number: int | None
+    standard_c: int
+
+    def values(self) -> dict[str, Any]:
+        """By column key. What is not known, or does not apply, is None."""
+        figures, mass = self.result.figures, self.gauging.mass_places
+        local = self.gauging.taken_at.astimezone(self.gauging.site.zone)
+        places = {
+            **dict.fromkeys(["base_height_mm", "level_mm", "water_mm", "roof_gap_change_mm"], 0),
+            **dict.fromkeys(["temperature_c", "density_kg_m3"], 1),
+            **dict.fromkeys(["table_volume_m3", "roof_correction_m3", "corrected_volume_m3"], mass or 1),
+            "base_height_deviation_pct": 3,
+            "gross_t": mass,
+        }
+        values: dict[str, Any] = {key: _fixed(figures.get(key), digits) for key, digits in places.items()}
+        values |= {
+            "number": self.number,
+            "date": local.date(),
+            "time": local.time().replace(second=0, microsecond=0),
+            "standard_density_kg_m3": _fixed(figures.get(f"density{self.standard_c}_kg_m3"), 1),
+            "operator": self.gauging.operator_name,
+        }
+        moved = self.movement.figures if self.movement else {}
+        values |= {key: _fixed(moved.get(key), 4) for key in ("water_pct", "impurities_pct", "salts_pct")}
+        for direction in Movement.Direction.values:
+            this_way = self.movement if self.movement and self.movement.direction == direction else None
+            values[f"gross_{direction}_t"] = _fixed(this_way and this_way.gross_t, mass)
+            values[f"net_{direction}_t"] = _fixed(this_way and this_way.net_t, mass)
+        return values
+
+    def awaited(self) -> set[str]:
+        """The keys of the masses that will come, so that a gap is not taken for nothing."""
+        keys = set() if self.result.gross_t is not None else {"gross_t"}
+        if movement := self.movement:
+            masses = {"gross": movement.gross_t, "net": movement.net_t}
+            keys |= {f"{kind}_{movement.direction}_t" for kind, mass_t in masses.items() if mass_t is None}
+        return keys
+
+
+def as_text(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, int | Decimal):
+        return show(value)
+    return f"{value:%d.%m.%Y}" if isinstance(value, date) else f"{value:%H:%M}"

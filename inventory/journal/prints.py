@@ -1,0 +1,115 @@
+"""The journal and the hand-over on paper: always in Russian."""
+
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from common import files, pdf
+from common.numbers import show
+from common.spreadsheets import Sheet, write_xlsx
+from common.templatetags.ui import shown
+from inventory.gaugings.models import Shift
+from inventory.journal import columns, handover
+from inventory.journal.entries import Journal, Row, as_text
+
+FORMATS = ("pdf", "xlsx")
+
+
+def _titles(journal: Journal) -> dict[str, str]:
+    tank = journal.tank
+    subject = _("Tank %(tank)s (%(kind)s), from %(since)s to %(until)s. Form %(form)s of РМГ 86-2009") % {
+        "tank": tank.name,
+        "kind": f"{tank.kind_code}-{tank.nominal_m3}",
+        "since": as_text(journal.since),
+        "until": as_text(journal.until),
+        "form": journal.form,
+    }
+    return {
+        "title": _("Journal of measurements of the mass of oil in a tank"),
+        "subject": subject,
+        "owner": f"{tank.site.organisation}, {tank.site.name}",
+    }
+
+
+def _notes(rows: list[Row]) -> list[str]:
+    notes = [
+        _("Ballast is in per cent by mass. A mass received or delivered stands in the row of its closing gauging.")
+    ]
+    if any(row.awaited() for row in rows):
+        notes.append(_("“…” stands for a mass that waits for a density, a ballast or a table."))
+    corrected = _("Row %(number)s was corrected by %(name)s on %(time)s: %(reason)s")
+    for row in rows:
+        if (gauging := row.gauging).supersedes_id:
+            facts = {"name": gauging.signed_by, "time": shown(gauging.signed_at), "reason": gauging.reason}
+            notes.append(corrected % {"number": row.number, **facts})
+    return notes
+
+
+def _cells(row: Row, keys: list[str]) -> list[Any]:
+    values = row.values() | dict.fromkeys(row.awaited(), "…")
+    return [values[key] for key in keys]
+
+
+def journal_file(journal: Journal, kind: str) -> HttpResponseBase:
+    rows = journal.rows()
+    with pdf.in_russian(), timezone.override(journal.tank.site.zone):
+        own, titles, notes = journal.columns(), _titles(journal), _notes(rows)
+        keys = [column.key for column in own]
+        cells = [_cells(row, keys) for row in rows]
+        name = f"{_('Journal')} {journal.tank} {journal.since}–{journal.until}.{kind}"
+        if kind == "pdf":
+            texts = [[as_text(value) for value in row] for row in cells]
+            data = titles | {"heading": columns.heading(own), "keys": keys, "rows": texts, "notes": notes}
+            return files.download(name, pdf.render("inventory/journal/print/journal.typ", data), files.PDF)
+        sheet = Sheet(
+            f"{_('Journal')} {journal.form}",
+            [(column.group, column.title) if column.group else column.title for column in own],
+            cells,
+            title="\n".join(titles.values()),
+            landscape=True,
+            column_numbers=True,
+            footer="\n".join(notes),
+        )
+        return files.download(name, write_xlsx([sheet]), files.XLSX)
+
+
+def shift_file(shift: Shift) -> HttpResponseBase:
+    with pdf.in_russian(), timezone.override(shift.site.zone):
+        places = {"level_mm": 0, "water_mm": 0, "temperature_c": 1, "density_kg_m3": 1}
+        tanks = [
+            [
+                state["name"],
+                state["product"],
+                shown(state["taken_at"]) + ("" if state["is_fresh"] else " *"),
+                *(show(state[key], digits) for key, digits in places.items()),
+                show(state["gross_t"], state["mass_places"]),
+                state["operation_name"],
+            ]
+            for state in handover.states_of(shift)
+        ]
+        movements = [
+            [
+                str(each.operation),
+                each.tank.name,
+                str(each.get_direction_display()),
+                shown(each.ended_at),
+                show(each.gross_t, handover.mass_places(shift.site)),
+                show(each.net_t, handover.mass_places(shift.site)),
+            ]
+            for each in handover.movements_of(shift)
+        ]
+        data = {
+            "shift": str(shift),
+            "owner": f"{shift.site.organisation}, {shift.site.name}",
+            "opened": f"{shown(shift.opened_at)}, {shift.opened_by}",
+            "closed": shown(shift.closed_at) if shift.closed_at else None,
+            "tanks": tanks,
+            "any_stale": any(row[2].endswith("*") for row in tanks),
+            "movements": movements,
+            "note": shift.note,
+            "giver": str(shift.closed_by or shift.opened_by),
+            "taker": str(shift.handed_to or ""),
+        }
+        return files.download(f"{shift}.pdf", pdf.render("inventory/journal/print/shift.typ", data), files.PDF)

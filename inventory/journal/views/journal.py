@@ -1,0 +1,86 @@
+from typing import Any
+from urllib.parse import urlencode
+
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from farm import access
+from farm.models import Role, Tank
+from farm.pages import Page, hold_choices_to_site
+from farm.registry import Link
+from inventory.gaugings.details import url_if_any
+from inventory.journal import columns, prints
+from inventory.journal.entries import Journal, Row, as_text
+from inventory.journal.forms import JournalForm
+
+ROWS_ON_A_PAGE = 100
+MOVED = ("gross_in_t", "gross_out_t", "net_in_t", "net_out_t")
+
+
+def _on_screen(row: Row, keys: list[str]) -> dict[str, Any]:
+    values, awaited, gauging = row.values(), row.awaited(), row.gauging
+    urls = dict.fromkeys(["time", "gross_t"], gauging.get_absolute_url())
+    if row.movement:
+        urls |= dict.fromkeys(MOVED, url_if_any("operations:operation", row.movement.operation_id))
+    cells = [(key, as_text(values[key]), urls.get(key), key in awaited) for key in keys]
+    return {"cells": cells, "successor": getattr(gauging, "superseded_by", None)}
+
+
+class JournalPage(Page):
+    model = Tank
+    template_name = "journal/journal.html"
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if named := request.GET.get("tank"):
+            kwargs["pk"] = int(named) if named.isdecimal() and len(named) < 10 else 0
+        return super().dispatch(request, *args, **kwargs)
+
+    def get_object(self, pk: int) -> Tank:
+        return get_object_or_404(access.visible(self.user, Tank.objects.select_related("site")), pk=pk)
+
+    def get_title(self) -> Any:
+        return gettext("Journal of %(tank)s") % {"tank": self.object} if self.object else _("Journal")
+
+    def _form(self, values: dict[str, Any]) -> JournalForm:
+        form = JournalForm(values | {"tank": self.object.pk})
+        hold_choices_to_site(form, self.site)
+        return form
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        self.object = self.object or Tank.objects.filter(site=self.site).first()
+        if not self.object:
+            return self.render()
+        form = self._form(request.GET.dict())
+        try:
+            if form.is_valid():
+                journal = Journal.of(**form.cleaned_data)
+                if (kind := request.GET.get("export", "")) in prints.FORMATS:
+                    return prints.journal_file(journal, kind)
+                return self._show(journal)
+        except ValidationError as error:
+            form.add_refusal(error)
+        return self.render(form=form)
+
+    def _show(self, journal: Journal) -> HttpResponseBase:
+        pages = Paginator(journal.numbers(with_superseded=True), ROWS_ON_A_PAGE)
+        page = pages.get_page(self.request.GET.get("page") or pages.num_pages)
+        own, chosen = journal.columns(), vars(journal) | {"tank": journal.tank.pk}
+        keys = [column.key for column in own]
+        actions = [Link(kind.upper(), f"?{urlencode(chosen | {'export': kind})}") for kind in prints.FORMATS]
+        if self.can(Role.OPERATOR):
+            url = f"{reverse('gaugings:add')}?tank={journal.tank.pk}"
+            actions.insert(0, Link(gettext("Log a gauging"), url, primary=True))
+        return self.render(
+            form=self._form(chosen),
+            journal=journal,
+            actions=actions,
+            heading=columns.heading(own),
+            keys=keys,
+            page=page,
+            rows=[_on_screen(row, keys) for row in journal.rows(list(page))],
+        )
