@@ -38,7 +38,7 @@ class ReadingsInput(NumberInput):
         for index, reading in enumerate([*readings, *[None] * count][:count]):
             own = {"id": False, "aria-label": f"{self.label} {index + 1}"} if index else {}
             boxes.append([super().render(name, reading, {**(attrs or {}), **own}, renderer)])
-        return format_html('<div class="readings">{}</div>', format_html_join("", "{}", boxes))
+        return format_html('<div class="readings{}">{}</div>', " many" * (count > 2), format_html_join("", "{}", boxes))
 
 
 class MeasuredField(forms.Field):

@@ -62,7 +62,7 @@ class Protocol(SiteRecord, Versioned):
         validators=[MinValueValidator(0), MaxValueValidator(100_000)],
     )
     verifier = models.CharField(_("verifier's name"), max_length=120, blank=True)
-    verifier_position = models.CharField(_("verifier's position and organisation"), max_length=200, blank=True)
+    verifier_position = models.CharField(_("position and employer"), max_length=200, blank=True)
     participants = models.TextField(
         _("others who took part"), max_length=2000, blank=True, help_text=_("One on a line: position, name.")
     )

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from statistics import median
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -92,13 +93,22 @@ def _colour(share: float) -> str:
     return "#" + "".join(f"{round(plain + (full - plain) * abs(share)):02x}" for plain, full in ends)
 
 
-def capacity_chart(result: Json) -> dict[str, Any]:
-    rows = result["table"]
-    rises_m3 = [round(above[1] - below[1], 3) for below, above in pairwise(rows)]
+def doses_chart(result: Json) -> dict[str, Any]:
+    """The lines 1 % either side of the median keep a prism's noise from filling the plot."""
+    doses = result["doses"]
+    per_mm = [
+        round((above["capacity_m3"] - below["capacity_m3"]) / (above["level_mm"] - below["level_mm"]), 4)
+        for below, above in pairwise(doses)
+    ]
+    usual = median(per_mm)
+    limits = [
+        {"label": label, "values": [round(usual * share, 4)] * len(per_mm), "kind": "limit"}
+        for label, share in (("+1 %", 1.01), ("−1 %", 0.99))
+    ]
     return {
-        "title": _("Capacity of each centimetre"),
-        "x": [level_mm for level_mm, _volume in rows[:-1]],
+        "title": _("Capacity per millimetre, dose by dose"),
+        "x": [dose["level_mm"] for dose in doses[1:]],
         "x_label": _("Level, mm"),
-        "y_label": _("m³"),
-        "series": [{"label": _("m³"), "values": rises_m3, "kind": "line"}],
+        "y_label": _("m³/mm"),
+        "series": [{"label": _("m³/mm"), "values": per_mm, "kind": "line"}, *limits],
     }

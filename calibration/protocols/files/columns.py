@@ -113,8 +113,8 @@ def parse_yes_no(cell: Cell) -> bool:
 def parse_ordinal(cell: Cell) -> int:
     """1, 2, 3 or I, II, III."""
     text = parse_text(cell).lower()
-    if re.fullmatch(r"0?[1-9][0-9]?", text):
-        return int(text)
+    if whole := re.fullmatch(r"(0?[1-9][0-9]?)([.,]0*)?", text):
+        return int(whole[1])
     if not re.fullmatch(r"(?=.)x{0,3}(ix|iv|v?i{0,3})", text):
         raise CellError(_("“%(text)s” is not a number such as 2 or II") % {"text": text[:30]})
     digits = [_ROMAN[letter] for letter in text]

@@ -32,7 +32,7 @@ class Migration(migrations.Migration):
                 ('liquid', models.CharField(blank=True, max_length=120, verbose_name='verification liquid')),
                 ('gas_mg_m3', models.DecimalField(blank=True, decimal_places=2, max_digits=8, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100000)], verbose_name='gas in the air, mg/m³')),
                 ('verifier', models.CharField(blank=True, max_length=120, verbose_name="verifier's name")),
-                ('verifier_position', models.CharField(blank=True, max_length=200, verbose_name="verifier's position and organisation")),
+                ('verifier_position', models.CharField(blank=True, max_length=200, verbose_name="position and employer")),
                 ('participants', models.TextField(blank=True, help_text='One on a line: position, name.', max_length=2000, verbose_name='others who took part')),
                 ('measurements', models.JSONField(blank=True, default=dict, help_text='The input of `tankfarm calibrate`, or as much of it as is known.')),
                 ('status', models.CharField(choices=[('draft', 'Draft'), ('fit', 'Fit'), ('unfit', 'Unfit')], default='draft', max_length=10, verbose_name='outcome')),

@@ -127,18 +127,17 @@ def _result_context(protocol: Protocol, outcome: Outcome, result: dict[str, Any]
         (_("Base height, mm"), result["base_height_mm"]),
         (_("Height of the dead cavity, mm"), result["dead_height_mm"]),
         (_("Limit level, mm"), result["limit_level_mm"]),
-        (_("Capacity at the last row, m³"), result["table"][-1][1]),
+        (_("Full capacity, m³"), result["table"][-1][1]),
     ]
-    context = {"figures": figures, "chart": plots.capacity_chart(result)}
     if protocol.is_volumetric:
         figures += [(_("Origin above the dip point, mm"), result["table_origin_mm"])]
         figures += [(_("Volume below the origin, m³"), result["table"][0][1])]
-        return context
+        return {"figures": figures, "chart": plots.doses_chart(result)}
     tilt = result["tilt"]
     figures += [(_("Capacity of the dead cavity, m³"), result["dead_volume_m3"]), (_("Tilt"), tilt["slope"])]
     figures += [(_("Direction of the tilt, °"), tilt["direction_deg"] if tilt["slope"] else None)]
     bottom = result["bottom"] and plots.bottom_plot(outcome.measurements["bottom"]["radii_mm"], result)
-    return context | {"plots": plots.section_plots(result), "bottom": bottom}
+    return {"figures": figures, "plots": plots.section_plots(result), "bottom": bottom}
 
 
 def download(protocol: Protocol, name: str) -> HttpResponse:

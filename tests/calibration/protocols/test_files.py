@@ -3,6 +3,7 @@ import pytest
 from django.utils import translation
 
 from calibration.protocols.angles import parse_angle, spell_angle
+from calibration.protocols.files.columns import parse_ordinal
 from calibration.protocols.files.reader import read_measurements
 from calibration.protocols.files.workbook import write_workbook
 from common.spreadsheets import Sheet, SpreadsheetError, write_xlsx
@@ -173,3 +174,7 @@ def test_an_untouched_blank_workbook_and_a_strangers_file_say_so(method):
 def test_a_misspelt_parameter_is_an_error():
     found = read_measurements("rmg108", "Parameter;Value 1;Value 2\nBase hight, mm;1;2\nNominal flow, m³/h;1;2\n")
     assert [error.split(",")[0] for error in found.errors] == ["Row 2", "Row 3"]
+
+
+def test_a_course_is_numbered_as_people_and_exports_write_it():
+    assert [parse_ordinal(cell) for cell in ("2", "2.0", 2.0, "II", "iv", "XIX")] == [2, 2, 2, 2, 4, 19]
