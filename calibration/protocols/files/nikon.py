@@ -24,6 +24,7 @@ _MM_IN = {
     "feet us": Decimal(1_200_000) / 3937,
     "feet int": Decimal("304.8"),
 }
+_SETTINGS = {"angle units": set(_ANGLE_UNITS), "dist units": set(_MM_IN), "zero va": {"zenith", "horizon"}}
 _RECORD = re.compile(r"^[ \t]*(CO[ \t]*,[ \t]*Nikon RAW|SS[ \t]*,)", re.MULTILINE | re.IGNORECASE)
 
 
@@ -74,8 +75,7 @@ def read_nikon_raw(text: str, angle_unit: str = "") -> Found:
 
 def _read_comment(fields: list[str], settings: _Settings, chosen_unit: str) -> None:
     name, _colon, value = (" ".join(part.lower().split()) for part in " ".join(fields[1:]).partition(":"))
-    known = {"angle units": _ANGLE_UNITS, "dist units": _MM_IN, "zero va": ("zenith", "horizon")}
-    if name in known and value not in known[name]:
+    if name in _SETTINGS and value not in _SETTINGS[name]:
         raise SpreadsheetError(_("The instrument's setting “%(text)s” is not supported.") % {"text": fields[1][:60]})
     if name == "angle units":
         settings.angle_unit = _ANGLE_UNITS[value]

@@ -33,7 +33,7 @@ def read_parameters(grid: Grid, method: str, found: Found) -> None:
             cause = _("“%(text)s” is not a parameter of this protocol, or is given twice")
             refuse_cell(records, record, PARAMETER.key, cause % {"text": record[PARAMETER.key][:60]})
             continue
-        parsed = []
+        parsed: list[Any] = []
         for key, cell in cells.items():
             try:
                 if parsed and not value.readings:

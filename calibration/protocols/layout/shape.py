@@ -14,7 +14,8 @@ from metrology.verification.repeats import MOST_READINGS
 def check_shape(method: str, measurements: Any) -> None:
     """Raises `Refusal`."""
     tree: Json = {}
-    for item in (*values_of(method), *tables_of(method)):
+    items: list[Value | Table] = [*values_of(method), *tables_of(method)]
+    for item in items:
         put(tree, item.key, item)
     _check_object(Fields(measurements, "", tree), tree)
 
