@@ -10,12 +10,11 @@ from common import pdf
 from common.numbers import DASH, show
 from inventory.acts.form_rows import correction_rows, rows_of
 from inventory.acts.models import Act, ActLine
-from inventory.acts.words import mass_in_words
-from inventory.operations.figures import worded_finding
+from inventory.operations.figures import METHOD_NAMES, worded_finding
+from inventory.operations.words import mass_in_words
 
 COLUMNS_PER_TABLE = 4
 SUBSTANCES = {"crude": "нефти", "mazut": "мазута", "other": "нефтепродукта"}
-METHODS = {"rmg86": "РМГ 86-2009", "gost8786": "ГОСТ Р 8.786-2012"}
 
 
 def file_name(act: Act, suffix: str) -> str:
@@ -93,7 +92,7 @@ def render_act(act: Act, lines: Sequence[ActLine]) -> bytes:
             "correction": _correction(act, lines),
             "remarks": remarks_of(lines),
             "note": act.note,
-            "methods": ", ".join(sorted({METHODS[line.result["method"]] for line in lines})),
+            "methods": ", ".join(sorted({METHOD_NAMES[line.result["method"]] for line in lines})),
             "method_version": lines[0].result["method_version"],
         }
     return pdf.render("inventory/acts/print/act.typ", data)

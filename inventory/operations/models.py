@@ -1,9 +1,12 @@
+from decimal import Decimal
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from common.models import Versioned
 from farm.models import Contract, Product, SiteRecord, Tank, User
 from inventory.gaugings.models import Gauging, Status
 from labs.models import Analysis, Sample
@@ -13,7 +16,7 @@ def _tonnes(label: object) -> models.DecimalField:
     return models.DecimalField(label, max_digits=12, decimal_places=3, null=True, blank=True)
 
 
-class Operation(SiteRecord):
+class Operation(SiteRecord, Versioned):
     class Kind(models.TextChoices):
         RECEIPT = "receipt", _("Receipt")
         DELIVERY = "delivery", _("Delivery")
@@ -91,6 +94,7 @@ class Movement(SiteRecord):
         indexes = [
             models.Index(fields=["tank", "ended_at"]),
             models.Index(fields=["site", "ended_at"]),
+            models.Index(fields=["site", "started_at"]),
             models.Index(fields=["site", "awaits_act", "ended_at"]),
         ]
 
@@ -99,6 +103,10 @@ class Movement(SiteRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("operations:operation", args=[self.operation_id])
+
+    @property
+    def ballast_t(self) -> Decimal | None:
+        return None if self.gross_t is None or self.net_t is None else self.gross_t - self.net_t
 
     @property
     def filled_gauging(self) -> Gauging | None:

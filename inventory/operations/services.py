@@ -32,6 +32,8 @@ def _check_papers(operation: Operation) -> None:
     operation.clean_fields(exclude=[field.name for field in Operation._meta.fields if field.name not in PAPERS])
     if operation.contract and operation.kind not in (Kind.RECEIPT, Kind.DELIVERY):
         raise ValidationError({"contract": _("Only a receipt or a delivery has a contract.")})
+    if operation.kind == Kind.WRITE_OFF and not operation.note.strip():
+        raise ValidationError({"note": _("Give the reason.")})
     if operation.waybill_t is not None and (operation.kind != Kind.RECEIPT or operation.waybill_t <= 0):
         raise ValidationError({"waybill_t": _("Only a receipt has a waybill, and its mass is above zero.")})
 
@@ -124,6 +126,8 @@ def open_operation(
         if not closings:
             rules.check_times(movement)
             movement.save()
+    if pumping_ended_at and not closings:
+        raise ValidationError({"pumping_ended_at": _("This time goes with the closing gauging.")})
     if closings:
         _close(user, operation, movements, closings, pumping_ended_at=pumping_ended_at)
     return operation
@@ -163,23 +167,23 @@ def write_off(
 
 
 @transaction.atomic
-def change_papers(user: User, operation: Operation, **papers: Any) -> Operation:
+def change_papers(user: User, operation: Operation, *, version: int | None = None, **papers: Any) -> Operation:
     """The contract, the waybill or the note. None of them changes a measured mass."""
     require(user, operation.site, *KEEPERS)
     operation = _fresh(operation)
     papers = {name: papers[name] for name in PAPERS if name in papers}
-    if changed := edits.differences(operation, papers):
-        for name, value in papers.items():
-            setattr(operation, name, value)
-        _check_papers(operation)
-        operation.save()
-        papers_changed.send(Operation, operation=operation, fields=[each.field for each in changed])
-        audit.record(
-            user,
-            gettext_noop("changed"),
-            operation,
-            changes={each.field: [each.stored, each.yours] for each in changed},
-        )
+    if not (changed := edits.differences(operation, papers)):
+        return operation
+    if version not in (None, operation.version):
+        raise edits.StaleEdit(operation.version, changed)
+    for name, value in papers.items():
+        setattr(operation, name, value)
+    _check_papers(operation)
+    operation.version += 1
+    operation.save()
+    papers_changed.send(Operation, operation=operation, fields=[each.field for each in changed])
+    changes = {each.field: [each.stored, each.yours] for each in changed}
+    audit.record(user, gettext_noop("changed"), operation, changes=changes)
     return operation
 
 
@@ -190,12 +194,24 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
     _fresh(movement.operation)
     if sample.tank_id != movement.tank_id or sample.cancelled_at:
         raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
-    require_open_period(movement.site, movement.ended_at or timezone.now())
+    if sample.product_id != movement.product_id:
+        raise ValidationError({"sample": _("This sample is of another product.")})
+    if not reason.strip():
+        raise ValidationError({"reason": _("Give the reason.")})
     this = Movement.objects.filter(pk=movement.pk)
+    movement = this.get()
+    if not movement.opening_id:
+        raise ValidationError(_("This kind of operation does not run between gaugings."))
+    require_open_period(movement.site, movement.ended_at or timezone.now())
+    was = movement.analysis.sample if movement.analysis else movement.sample
     this.update(sample=sample)
     results.recalculate(movement.site, this)
     audit.record(
-        user, gettext_noop("changed"), movement.operation, changes={"sample": [None, sample.number]}, reason=reason
+        user,
+        gettext_noop("changed"),
+        movement.operation,
+        changes={"sample": [was and was.number, sample.number]},
+        reason=reason,
     )
     return this.get()
 

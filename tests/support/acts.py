@@ -21,3 +21,8 @@ def justify_all(depot, movements):
     for movement in movements:
         if movement.status == "ready" and readiness.lacks_reason(movement):
             services.justify(depot.manager, movement, "Agreed with the other party")
+
+
+def squeezed(text):
+    """Without spaces, so that neither groups of digits nor line breaks get in a comparison's way."""
+    return "".join(text.replace("\u200b", "").split())

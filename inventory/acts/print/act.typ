@@ -1,5 +1,5 @@
 #import "/common/print/base.typ": *
-#import "/inventory/operations/print/columns.typ": operation_columns
+#import "columns.typ": operation_columns
 #set page(background: if data.draft { rotate(-50deg, text(110pt, fill: luma(232), font: "Libertinus Serif")[ПРОЕКТ]) })
 #show: sheet.with(title: data.title + " от " + data.date, size: 9.5pt)
 

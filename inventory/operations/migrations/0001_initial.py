@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
             name='Operation',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ("version", models.PositiveIntegerField(default=1, editable=False)),
                 ('kind', models.CharField(choices=[('receipt', 'Receipt'), ('delivery', 'Delivery'), ('transfer', 'Tank-to-tank transfer'), ('own_use', 'Own use'), ('drain', 'Water draining'), ('write_off', 'Write-off')], max_length=12, verbose_name='kind of operation')),
                 ('number', models.CharField(max_length=20, verbose_name='number')),
                 ('waybill_number', models.CharField(blank=True, max_length=60, verbose_name='waybill number')),
@@ -86,5 +87,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name='movement',
             index=models.Index(fields=['site', 'awaits_act', 'ended_at'], name='operations__site_id_8042d2_idx'),
+        ),
+        migrations.AddIndex(
+            model_name="movement",
+            index=models.Index(fields=["site", "started_at"], name="operations__site_id_049ed8_idx"),
         ),
     ]

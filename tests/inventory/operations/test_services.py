@@ -11,11 +11,6 @@ from metrology.calc import calculate
 from tests.support.ledger import dip, gauge, hour, move, sample
 
 
-@pytest.fixture
-def tank(depot):
-    return depot.add_tank()
-
-
 def stored(movement):
     return Movement.objects.get(pk=movement.pk)
 

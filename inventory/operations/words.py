@@ -18,7 +18,11 @@ def mass_in_words(mass_t: Decimal) -> str:
     """1000.050 is «одна тысяча тонн пятьдесят килограммов»."""
     tonnes, kilograms = divmod(round(abs(mass_t) * 1000), 1000)
     words = ["минус"] if mass_t < 0 else []
-    if tonnes or not kilograms:
+    millions, rest = divmod(tonnes, 10**6)
+    if millions:
+        # num2words would make the millions feminine along with the tonnes.
+        words += [num2words(millions * 10**6, lang="ru"), _counted(rest, TONNES, "f") if rest else TONNES[2]]
+    elif tonnes or not kilograms:
         words.append(_counted(tonnes, TONNES, "f"))
     if kilograms:
         words.append(_counted(kilograms, KILOGRAMS, "m"))

@@ -1,0 +1,72 @@
+"""An act as a spreadsheet, a row to an operation, and as a `calc` input."""
+
+import json
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from common import files, pdf
+from common.spreadsheets import Sheet, write_csv, write_xlsx
+from inventory.acts.form_rows import correction_rows, rows_of
+from inventory.acts.models import Act, ActLine
+from inventory.acts.printing import file_name, remarks_of, title_of
+from inventory.operations.words import mass_in_words
+
+KINDS = ("xlsx", "csv")
+ENDS = ("до", "после")
+CORRECTION_COLUMNS = [f"{mass}: {part}, т" for mass in ("Брутто", "Нетто") for part in ("было", "стало", "разница")]
+
+
+def _table(act: Act, lines: list[ActLine]) -> tuple[list[Any], list[list[Any]]]:
+    header: list[Any] = ["Операция"]
+    body: list[list[Any]] = [[line.facts["operation"]] for line in lines]
+    for row in rows_of(act, lines):
+        header += [(row.label, end) for end in ENDS] if len(row.cells[0]) == len(ENDS) else [row.label]
+        for cells, more in zip(body, row.cells, strict=True):
+            cells += more
+    if act.corrects_id:
+        header += CORRECTION_COLUMNS
+        for cells, more in zip(body, correction_rows(act, lines), strict=False):
+            cells += more[1:]
+    return header, body
+
+
+def _about(act: Act) -> dict[str, Any]:
+    head = act.head
+    return {
+        "Акт": act.number,
+        "Дата акта": act.issued_on,
+        "Договор": head["contract"],
+        "Грузоотправитель": head["consignor"],
+        "Грузополучатель": head["consignee"],
+        "Продукт": head["product"],
+    }
+
+
+def _workbook(act: Act, lines: list[ActLine]) -> bytes:
+    header, body = _table(act, lines)
+    totals = {"Операция": "Итого", _("Gross mass, t"): act.gross_t, _("Mass of ballast, t"): act.ballast_t}
+    totals |= {_("Net mass, t"): act.net_t}
+    title = [f"{title_of(act)} от {act.issued_on:%d.%m.%Y}", act.head["site"]]
+    title += [f"{label}: {value}" for label, value in list(_about(act).items())[2:]]
+    footer = [f"Масса нетто прописью: {mass_in_words(act.net_t)}", *remarks_of(lines)]
+    rows = [*body, [totals.get(heading) for heading in header]]
+    return write_xlsx([Sheet("Акт", header, rows, "\n".join(title), landscape=True, footer="\n".join(footer))])
+
+
+def spreadsheet(act: Act, kind: str) -> HttpResponse:
+    """In Russian, as the act is. Each row of the CSV names its act, so that files can be joined and loaded."""
+    lines = list(act.lines.defer("case"))
+    with pdf.in_russian(), timezone.override(act.site.zone):
+        if kind == "xlsx":
+            return files.download(file_name(act, kind), _workbook(act, lines), files.XLSX)
+        (header, body), about = _table(act, lines), _about(act)
+        content = write_csv([*about, *header], [[*about.values(), *row] for row in body])
+    return files.download(file_name(act, "csv"), content, files.CSV)
+
+
+def calc_input(act: Act) -> HttpResponse:
+    cases = list(act.lines.values_list("case", flat=True))
+    return files.download(file_name(act, "json"), json.dumps(cases, ensure_ascii=False).encode(), files.JSON)

@@ -1,0 +1,135 @@
+"""The register of acts, an act's page and its downloads."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from common import files
+from common.tables import NumberColumn, Table
+from farm.models import Role
+from farm.pages import DetailPage, ListPage, Page
+from farm.registry import Link
+from inventory.acts import exports, selectors
+from inventory.acts.filters import ActFilter
+from inventory.acts.form_rows import correction_rows, rows_of
+from inventory.acts.models import Act, ActLine, Annulment
+from inventory.acts.views.marks import state_badge
+from inventory.gaugings.findings import instrument_findings
+from inventory.operations.details import step_groups
+from inventory.operations.figures import rounded, worded_finding
+from inventory.operations.words import mass_in_words
+
+ACTS = (_("Acceptance-delivery acts"), "acts:list")
+
+
+def figures_of(act: Act, lines: Sequence[ActLine]) -> dict[str, Any]:
+    """The context of `acts/figures.html`, for an issued act or a draft."""
+    masses = {"gross": _("Gross mass, t"), "ballast": _("Mass of ballast, t"), "net": _("Net mass, t")}
+    return {
+        "act": act,
+        "lines": lines,
+        "masses": [(key, label, rounded("_t", getattr(act, f"{key}_t"), act.places)) for key, label in masses.items()],
+        "words": mass_in_words(act.net_t),
+        "rows": rows_of(act, lines),
+        "correction": correction_rows(act, lines) if act.corrects_id else [],
+        "remarks": [(line, list(map(worded_finding, line.findings))) for line in lines if line.findings],
+    }
+
+
+class ActTable(Table):
+    number = tables.Column(linkify=True, order_by=("year", "serial"))
+    issued_on = tables.DateColumn()
+    kind = tables.Column()
+    counterparty = tables.Column(_("Counterparty"), "contract__counterparty__name")
+    contract = tables.Column(_("Contract"), "contract__number")
+    product = tables.Column(order_by="product__name")
+    gross_t = NumberColumn()
+    net_t = NumberColumn()
+    corrects = tables.Column(
+        _("Corrects"), "corrects__number", linkify=lambda record: record.corrects and record.corrects.get_absolute_url()
+    )
+    state = tables.Column(_("Status"))
+
+    def render_state(self, record: Act) -> str:
+        return state_badge(record)
+
+
+class ActList(ListPage):
+    model, table_class, filterset_class, title = Act, ActTable, ActFilter, ACTS[0]
+    empty_text = _("No acts yet. The accountant issues one for receipts or deliveries whose net mass is known.")
+
+    def get_queryset(self) -> QuerySet[Act]:
+        acts = super().get_queryset().select_related("contract__counterparty", "product", "corrects")
+        return selectors.with_state(acts).order_by("-year", "-serial")
+
+    def get_actions(self) -> Iterator[Link]:
+        is_accountant = self.can(Role.ACCOUNTANT)
+        label = _("Issue an act") if is_accountant else _("Operations waiting for an act")
+        yield Link(label, reverse("acts:awaiting"), primary=is_accountant)
+
+
+class ActPage(DetailPage):
+    model, parent, template_name = Act, ACTS, "acts/act.html"
+
+    def get_object(self, pk: int) -> Act:
+        return selectors.with_state(Act.objects.all()).get(pk=super().get_object(pk).pk)
+
+    def get_actions(self) -> Iterator[Link]:
+        act, state = self.object, self.object.state
+        yield Link("PDF", reverse("acts:pdf", args=[act.pk]), primary=state != selectors.DIFFERS)
+        for kind in exports.KINDS:
+            yield Link(kind.upper(), reverse(f"acts:{kind}", args=[act.pk]))
+        if self.can(Role.ACCOUNTANT) and state == selectors.DIFFERS:
+            yield Link(_("Issue a corrective act"), reverse("acts:correct", args=[act.pk]), primary=True)
+        if self.can(Role.ACCOUNTANT) and state in (selectors.LIVE, selectors.DIFFERS):
+            yield Link(_("Annul the act"), reverse("acts:annul", args=[act.pk]))
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        act, head = self.object, self.object.head
+
+        def representative(side: str) -> str:
+            return ", ".join(filter(None, [head[f"{side}_representative"], head[f"{side}_attorney"]]))
+
+        pairs = [
+            (_("Date of the act"), act.issued_on),
+            (_("Kind of operation"), act.get_kind_display()),
+            (_("Product"), head["product"]),
+            (_("Contract"), f"№ {head['contract']}"),
+            (_("Consignor"), head["consignor"]),
+            (_("Consignor's representative"), representative("consignor")),
+            (_("Consignee"), head["consignee"]),
+            (_("Consignee's representative"), representative("consignee")),
+            (_("act issued by"), act.issued_by),
+            (_("time of issue"), act.issued_at),
+        ]
+        optional = [(_("Corrects"), act.corrects), (_("Reason"), act.reason), (_("Note"), act.note)]
+        return pairs + [pair for pair in optional if pair[1]]
+
+    def get_context(self) -> dict[str, Any]:
+        act = self.object
+        lines = list(act.lines.defer("case").select_related("movement", "opening__site", "closing__site", "analysis"))
+        doubts = (instrument_findings(gauging) for line in lines for gauging in (line.opening, line.closing))
+        return {
+            **super().get_context(),
+            **figures_of(act, lines),
+            "state": state_badge(act),
+            "annulment": Annulment.objects.filter(act=act).first(),
+            "successor": act.corrections.filter(annulment=None).first(),
+            "disagreement": next(iter(selectors.disagreements(self.site, [act])), None),
+            "doubtful": sorted({finding["params"]["instrument"] for found in doubts for finding in found}),
+            "calculations": [(line, step_groups(line.result)) for line in lines],
+        }
+
+
+class ActFile(Page):
+    model, kind = Act, "pdf"
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if self.kind in exports.KINDS:
+            return exports.spreadsheet(self.object, self.kind)
+        return files.download_stored(self.object.pdf) if self.kind == "pdf" else exports.calc_input(self.object)

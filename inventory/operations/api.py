@@ -1,0 +1,90 @@
+from django.db.models import Prefetch
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import routers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from common import files
+from farm import rest
+from farm.models import Role
+from inventory.operations import details, discrepancy, results, serializers, services
+from inventory.operations.filters import OperationFilter
+from inventory.operations.models import Movement, Operation
+from inventory.operations.serializers import OperationSerializer
+
+
+class OperationViewSet(rest.ReadViewSet):
+    queryset = Operation.objects.prefetch_related(Prefetch("movements", Movement.objects.order_by("pk"))).order_by(
+        "-pk"
+    )
+    serializer_class = OperationSerializer
+    filterset_class = OperationFilter
+    write_roles: tuple[str, ...] = services.KEEPERS
+
+    @extend_schema(request=serializers.OpenOperationSerializer, responses={201: OperationSerializer})
+    def create(self, request: Request) -> Response:
+        """Opens an operation, or with `closings` records one that is over."""
+        return self.show(services.open_operation(self.user, **self.read(serializers.OpenOperationSerializer)), 201)
+
+    @extend_schema(request=serializers.OperationPapersSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        operation = self.get_object()
+        papers = self.read(serializers.OperationPapersSerializer, partial=True)
+        return self.show(services.change_papers(self.user, operation, **papers))
+
+    @extend_schema(request=serializers.CloseOperationSerializer)
+    @action(detail=True, methods=["post"], write_roles=(Role.OPERATOR,))
+    def close(self, request: Request, pk: str) -> Response:
+        operation = self.get_object()
+        values = self.read(serializers.CloseOperationSerializer)
+        return self.show(services.close_operation(self.user, operation, **values))
+
+    @extend_schema(request=rest.ReasonSerializer)
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        return self.show(services.cancel_operation(self.user, self.get_object(), **self.read(rest.ReasonSerializer)))
+
+    @extend_schema(request=serializers.NameSampleSerializer)
+    @action(detail=True, methods=["post"], write_roles=(*services.KEEPERS, Role.LABORATORY))
+    def sample(self, request: Request, pk: str) -> Response:
+        """Takes the ballast from this sample instead of the one found by time."""
+        operation = self.get_object()
+        values = self.read(serializers.NameSampleSerializer)
+        movement = max(operation.movements.all(), key=lambda each: each.tank_id == values["sample"].tank_id)
+        services.name_sample(self.user, movement, **values)
+        return self.show(operation)
+
+    @extend_schema(request=serializers.WriteOffSerializer, responses={201: OperationSerializer})
+    @action(detail=False, methods=["post"], url_path="write-off", write_roles=(Role.ACCOUNTANT, Role.MANAGER))
+    def write_off(self, request: Request) -> Response:
+        return self.show(services.write_off(self.user, **self.read(serializers.WriteOffSerializer)), 201)
+
+    @extend_schema(responses=serializers.MovementCalculationSerializer(many=True), filters=False)
+    @action(detail=True, pagination_class=None)
+    def calculation(self, request: Request, pk: str) -> Response:
+        """For each closed movement: its `calc` input, the result with every step, and today's findings."""
+        closed = results.with_inputs(self.get_object().movements.exclude(closing=None).order_by("pk"))
+        return Response(
+            [
+                {
+                    "movement": movement.pk,
+                    "case": results.case_of(movement),
+                    "result": details.worked_out(movement),
+                    "findings": serializers.shown_findings(results.findings_of(movement)),
+                }
+                for movement in closed
+            ]
+        )
+
+    @extend_schema(responses={(200, files.PDF): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def discrepancy(self, request: Request, pk: str) -> HttpResponse:
+        """The discrepancy act, when the difference from the waybill exceeds the allowance."""
+        return discrepancy.download(self.get_object())
+
+
+router = routers.SimpleRouter()
+router.register("operations", OperationViewSet)

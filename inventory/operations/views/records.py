@@ -1,0 +1,138 @@
+"""The list of operations, an operation's page and its downloads."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import django_tables2 as tables
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from common import files
+from common.tables import NumberColumn, Table
+from common.templatetags.ui import badge
+from farm.access import roles_of
+from farm.models import Role
+from farm.pages import DetailPage, ListPage, Page
+from farm.registry import Link
+from inventory.gaugings.details import url_if_any
+from inventory.operations import comparisons, details, discrepancy, results
+from inventory.operations.filters import MovementFilter
+from inventory.operations.models import Movement, Operation
+from inventory.operations.services import KEEPERS
+from inventory.operations.views.entry import OPERATIONS
+
+
+def state_badge(movement: Movement) -> str:
+    state = details.state_of(movement)
+    shown = badge(details.STATES[state], details.TONES.get(state, "plain"))
+    if (waybill := comparisons.against_waybill(movement)) and waybill.beyond_allowance_t:
+        return format_html("{} {}", shown, badge(_("Differs from the waybill"), "danger"))
+    return shown
+
+
+class MovementTable(Table):
+    number = tables.Column(
+        _("Number"), "operation__number", linkify=lambda record: record.get_absolute_url(), order_by="operation_id"
+    )
+    kind = tables.Column(_("Kind of operation"), "operation__kind")
+    tank = tables.Column(order_by="tank__name")
+    direction = tables.Column(visible=False)
+    product = tables.Column(order_by="product__name")
+    started_at = tables.DateTimeColumn()
+    ended_at = tables.DateTimeColumn()
+    counterparty = tables.Column(_("Counterparty"), "operation__contract__counterparty__name")
+    gross_t = NumberColumn()
+    net_t = NumberColumn()
+    waybill_number = tables.Column(_("Waybill"), "operation__waybill_number", visible=False)
+    waybill_t = NumberColumn(_("Mass by the waybill, t"), "operation__waybill_t", visible=False)
+    state = tables.Column(_("Status"), empty_values=(), orderable=False)
+
+    def render_kind(self, record: Movement) -> str:
+        operation = record.operation
+        if operation.kind == Operation.Kind.TRANSFER:
+            return f"{operation.get_kind_display()}, {record.get_direction_display().lower()}"
+        return operation.get_kind_display()
+
+    def render_state(self, record: Movement) -> str:
+        return state_badge(record)
+
+
+class OperationList(ListPage):
+    model, table_class, filterset_class, title = Movement, MovementTable, MovementFilter, _("Operations")
+    empty_text = _("No operations yet. The operator opens a receipt, a delivery or a transfer on a tank's gauging.")
+
+    def get_queryset(self) -> QuerySet[Movement]:
+        related = ("tank", "product", "operation__contract__counterparty")
+        return super().get_queryset().select_related(*related).order_by("-started_at", "-pk")
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(Role.OPERATOR):
+            yield Link(_("Open an operation"), reverse("operations:open"), primary=True)
+            yield Link(_("Record a finished operation"), f"{reverse('operations:open')}?finished=1")
+        if self.can(Role.ACCOUNTANT, Role.MANAGER):
+            yield Link(_("Write off a loss"), reverse("operations:write_off"))
+
+
+class OperationPage(DetailPage):
+    model, parent, template_name = Operation, OPERATIONS, "operations/operation.html"
+
+    def _link(self, label: Any, name: str, primary: bool = False) -> Link:
+        return Link(label, reverse(f"operations:{name}", args=[self.object.pk]), primary=primary)
+
+    def get_actions(self) -> Iterator[Link]:
+        operation = self.object
+        if operation.cancelled_at:
+            return
+        if not operation.closed_at and self.can(Role.OPERATOR):
+            yield self._link(_("Close the operation"), "close", primary=True)
+        if self.can(*KEEPERS):
+            yield self._link(_("Contract, waybill, note"), "papers")
+        if self.can(*((Role.ACCOUNTANT, Role.MANAGER) if operation.kind == Operation.Kind.WRITE_OFF else KEEPERS)):
+            yield self._link(_("Cancel the operation"), "cancel")
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        self.facts = ("contract", "waybill_number", "waybill_t", "opened_by", "closed_by", "note")
+        return [(label, value) for label, value in super().get_facts() if value]
+
+    def get_context(self) -> dict[str, Any]:
+        context, roles = super().get_context(), roles_of(self.user, self.site)
+        movements = list(results.with_inputs(self.object.movements.order_by("pk")))
+        return context | {
+            "sides": [details.side_of(movement, roles) for movement in movements],
+            "state": state_badge(movements[0]),
+            "waybill": comparisons.against_waybill(movements[0]),
+            "between_tanks": comparisons.between_tanks(movements),
+            "may_name_sample": self.can(*KEEPERS, Role.LABORATORY) and not self.object.cancelled_at,
+            "recalculation_url": url_if_any("corrections:pending"),
+            # What other apps say of it, such as its act, stands above the details of the calculation.
+            "upper_panels": context["panels"],
+            "panels": [],
+        }
+
+
+class CalcInput(Page):
+    model = Movement
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if not self.object.closing:
+            return redirect(self.object)
+        content = json.dumps(results.case_of(self.object), ensure_ascii=False).encode()
+        return files.download(f"operation-{self.object.operation.number}.json", content, files.JSON)
+
+
+class DiscrepancyAct(Page):
+    model = Operation
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return discrepancy.download(self.object)
+        except ValidationError as refusal:
+            messages.error(request, refusal.messages[0])
+            return redirect(self.object)

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def tank(depot):
+    return depot.add_tank()
