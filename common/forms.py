@@ -65,7 +65,7 @@ class DateTimeInput(forms.DateTimeInput):
 
 def _in_our_era(value: Any) -> None:
     if not 1950 <= value.year <= 2200:
-        raise ValidationError(_("Check the year: %(year)s."), "invalid", {"year": value.year})
+        raise ValidationError(_("Check the year: %(year)s."), "year", {"year": value.year})
 
 
 class DateField(forms.DateField):

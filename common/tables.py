@@ -16,9 +16,7 @@ from common.spreadsheets import Sheet, write_csv, write_xlsx
 
 
 class Table(tables.Table):
-    class Meta:
-        template_name = "common/table.html"
-        default = numbers.DASH
+    """The base of every list's table."""
 
 
 class NumberColumn(tables.Column):

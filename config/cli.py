@@ -11,6 +11,7 @@ OFFLINE_COMMANDS = {"calc", "calibrate", "table", "selfcheck"}
 
 def main() -> None:
     from django.core.management import execute_from_command_line
+    from django.db import OperationalError, ProgrammingError
 
     command = sys.argv[1] if len(sys.argv) > 1 else ""
     if command in ("--version", "version"):
@@ -24,4 +25,11 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace", line_buffering=True)
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings." + ("offline" if command in OFFLINE_COMMANDS else "main")
-    execute_from_command_line(["tankfarm", *sys.argv[1:]])
+    try:
+        execute_from_command_line(["tankfarm", *sys.argv[1:]])
+    except (OperationalError, ProgrammingError) as error:
+        if "--traceback" in sys.argv:
+            raise
+        sys.exit(f"The database is not usable: {str(error).strip()}\nCheck DATABASE_URL, and run `tankfarm migrate`.")
+    except KeyboardInterrupt:
+        sys.exit(130)

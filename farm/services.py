@@ -9,6 +9,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -85,6 +86,11 @@ def save_person(
     if site and roles is not None:
         _set_roles(user, site, person, roles)
     return person
+
+
+def first_start_code() -> str:
+    """Printed by `serve`. From another computer the first start needs it, so that a passer-by cannot take it."""
+    return salted_hmac("first start", "", algorithm="sha256").hexdigest()[:20]
 
 
 @transaction.atomic

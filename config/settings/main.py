@@ -1,5 +1,6 @@
 """Settings of the server. Everything that differs between installations comes from the environment."""
 
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -22,6 +23,19 @@ ALLOWED_HOSTS = env.list("TANKFARM_ALLOWED_HOSTS", default=["localhost", "127.0.
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname)
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+
+# An https address means a TLS proxy in front. Without one, plain HTTP works on the depot's own network.
+BEHIND_TLS = PUBLIC_URL.startswith("https://")
+TRUSTED_PROXY = env.str("TANKFARM_TRUSTED_PROXY", default="127.0.0.1" if BEHIND_TLS else "")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_TLS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_TLS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if BEHIND_TLS else 0
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+# Browsers reject this header over plain HTTP, with an error in the console.
+SECURE_CROSS_ORIGIN_OPENER_POLICY = "same-origin" if BEHIND_TLS else None
+
+BACKUP_DIR = Path(env.str("TANKFARM_BACKUP_DIR", default="") or DATA_DIR / "backups")
+BACKUPS_KEPT = 0 if DEMO else env.int("TANKFARM_BACKUPS_KEPT", default=14)
 
 PRODUCT_APPS = [
     "common",
@@ -97,6 +111,7 @@ TEMPLATES = [
         },
     }
 ]
+DJANGO_TABLES2_TEMPLATE = "common/table.html"
 STATIC_URL = "/static/"
 # Static files are served from where the packages are installed, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
@@ -196,5 +211,9 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "axes": {"level": "ERROR"},
+        "django": {"handlers": [], "level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -6,11 +6,12 @@ from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import translation
+from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 from django.views import i18n
@@ -28,6 +29,11 @@ from farm.registry import Link
 def first_start(request: HttpRequest) -> HttpResponse:
     if User.objects.exists():
         return redirect("farm:home")
+    local = request.META.get("REMOTE_ADDR") in ("127.0.0.1", "::1") and not settings.PUBLIC_URL
+    if not local and not constant_time_compare(request.GET.get("code", ""), services.first_start_code()):
+        raise PermissionDenied(
+            _("To create the administrator, open the address that the server printed when it started.")
+        )
     form = forms.FirstStartForm(request.POST or None)
     if form.is_valid():
         typed = form.cleaned_data

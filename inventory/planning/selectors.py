@@ -55,8 +55,6 @@ def _case_now(tank: Tank) -> tuple[Gauging, Json]:
     if "density" not in case["gaugings"][0]:
         density = {"by": "meter", "kg_m3": lender[1].figures["density15_kg_m3"], "at_c": 15}
         case["gaugings"][0]["density"] = density
-    if table.limit_level_mm:
-        case["tank"]["max_level_mm"] = table.limit_level_mm + table.origin_mm
     return gauging, case
 
 

@@ -29,4 +29,4 @@ class Command(serve.Command):
         self.stdout.write("All data in the demo is generated, and is made anew each day.\n")
         for login in manifest["logins"]:
             self.stdout.write(f"  login: {login:<12} password: {manifest['password']}")
-        self.stdout.write(f"\nTankfarm demo is at {address}\nStop it with Ctrl+C.")
+        self.stdout.write(f"\nTankfarm demo is at {address}/")

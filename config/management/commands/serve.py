@@ -6,20 +6,21 @@ import waitress
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 from common import background
+from farm.models import User
+from farm.services import first_start_code
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
-def own_names(host: str) -> list[str]:
-    """The names under which other computers reach a server that listens on `host`."""
-    if host not in ("0.0.0.0", "::"):
-        return [f"[{host}]" if ":" in host else host]
-    name = socket.gethostname()
-    try:
-        addresses = socket.gethostbyname_ex(name)[2]
-    except OSError:
-        addresses = []
-    return [name, *addresses]
+def _server_options() -> dict[str, Any]:
+    options = {"threads": 8, "connection_limit": 400, "max_request_body_size": 2 * settings.MAX_UPLOAD_BYTES}
+    if not settings.TRUSTED_PROXY:
+        return options
+    headers = "x-forwarded-for x-forwarded-proto"
+    return {**options, "trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": headers}
 
 
 class Command(BaseCommand):
@@ -34,24 +35,24 @@ class Command(BaseCommand):
         call_command("migrate", verbosity=0, skip_checks=True)
 
     def announce(self, address: str) -> None:
-        self.stdout.write(f"Tankfarm is at {address}\nData: {settings.DATA_DIR}\nStop it with Ctrl+C.")
+        self.stdout.write(f"Tankfarm is at {address}/\nData: {settings.DATA_DIR}")
+        if not User.objects.exists():
+            self.stdout.write(
+                f"Create the administrator at {address}{reverse('farm:first_start')}?code={first_start_code()}"
+            )
 
     def handle(self, *args: Any, host: str = "127.0.0.1", port: int, **options: Any) -> None:
-        settings.ALLOWED_HOSTS += own_names(host)
+        name = socket.gethostname() if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        # On a depot's network people come by any of the computer's names and addresses, unless one is set.
+        settings.ALLOWED_HOSTS.append("*" if host in EVERY_ADDRESS and not settings.PUBLIC_URL else name)
         self.prepare()
         try:
-            server = waitress.create_server(
-                get_wsgi_application(),
-                host=host,
-                port=port,
-                threads=8,
-                ident="Tankfarm",
-                max_request_body_size=2 * settings.MAX_UPLOAD_BYTES,
-            )
+            server = waitress.create_server(get_wsgi_application(), host=host, port=port, **_server_options())
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another with --port.") from None
         if not settings.REDIS_URL:
             background.run_in_this_process()
         background.start_services()
-        self.announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
+        self.announce(settings.PUBLIC_URL or f"http://{name}:{getattr(server, 'effective_port', port)}")
+        self.stdout.write("Stop it with Ctrl+C.")
         server.run()

@@ -1,0 +1,86 @@
+"""Writing the backup archive: a ZIP of `manifest.json` and one file of JSON lines for each table."""
+
+import base64
+import json
+import os
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from django.db import connection, models, transaction
+from django.utils import timezone
+from django.utils.duration import duration_string
+
+from config import __version__
+from config.upkeep import schema
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+
+
+def member(label: str) -> str:
+    return f"tables/{label}.jsonl"
+
+
+def _as_json(value: Any) -> str:
+    if isinstance(value, bytes | memoryview):
+        return base64.b64encode(value).decode()
+    if isinstance(value, timedelta):
+        return duration_string(value)
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Reads see the database as of one moment, while others go on writing."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        # Not `atomic`, which here begins IMMEDIATE and would hold every writer up.
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+
+
+def _write_table(archive: zipfile.ZipFile, label: str, model: type[models.Model]) -> dict[str, Any]:
+    fields = model._meta.local_concrete_fields  # type: ignore[attr-defined]
+    columns = [field.attname for field in fields]
+    holds_files = any(isinstance(field, models.BinaryField) for field in fields)
+    rows = model._base_manager.order_by("pk").values_list(*columns).iterator(4 if holds_files else 500)
+    encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_as_json).encode
+    count = 0
+    with archive.open(member(label), "w", force_zip64=True) as lines:
+        for row in rows:
+            lines.write(encode(row).encode() + b"\n")
+            count += 1
+    return {"columns": columns, "rows": count}
+
+
+def write(path: Path) -> None:
+    """The file appears whole or not at all, and only its owner can read it."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
+    try:
+        draft.touch(mode=0o600)
+        with draft.open("wb") as file:
+            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive, snapshot():
+                migrations = schema.applied()
+                tables = {
+                    label: _write_table(archive, label, model) for label, model in schema.models_at(migrations).items()
+                }
+                about = {"format": FORMAT, "version": __version__, "created_at": timezone.now().isoformat()}
+                archive.writestr(MANIFEST, json.dumps({**about, "migrations": migrations, "tables": tables}, indent=1))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
