@@ -16,7 +16,9 @@ from common.spreadsheets import Sheet, write_csv, write_xlsx
 
 
 class Table(tables.Table):
-    """The base of every list's table."""
+    class Meta:
+        template_name = "common/table.html"
+        default = numbers.DASH
 
 
 class NumberColumn(tables.Column):
