@@ -4,6 +4,7 @@ import pkgutil
 from importlib import import_module
 from typing import Any
 
+from django.db import connection
 from django.utils import timezone, translation
 
 from config.demo import parts, words
@@ -12,6 +13,8 @@ from config.demo.farm import create_farm
 
 def generate() -> dict[str, Any]:
     modules = [import_module(f"{parts.__name__}.{found.name}") for found in pkgutil.iter_modules(parts.__path__)]
+    with connection.cursor() as cursor:
+        cursor.execute("PRAGMA synchronous=OFF")  # A farm whose generation is cut short is thrown away anyway.
     with translation.override("ru"):
         farm = create_farm()
         with timezone.override(farm.site.zone):

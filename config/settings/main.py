@@ -146,6 +146,9 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
 ]
+if DEMO:
+    # The demo's password is printed and guards nothing, so a slow hash would only delay the start.
+    PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "farm:login"
 LOGIN_REDIRECT_URL = "farm:home"
 CSRF_FAILURE_VIEW = "farm.views.errors.expired_form"
