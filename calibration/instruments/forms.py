@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.fields import LONGEST_MM, ReadingsField
 from calibration.instruments.models import Instrument, Repair
-from common.forms import DateField, DateTimeField, Form, ModelForm, TextField, WholeNumberField
+from common.forms import DateField, DateTimeField, Form, ModelForm, NumberField, TextField, WholeNumberField
 from common.spreadsheets import ACCEPTED_EXTENSIONS
 
 INSTRUMENT_GROUPS = [
@@ -89,6 +89,13 @@ class ComparisonForm(SettingForm):
         help_text=_("At the same time, without any earlier correction."),
     )
     field_order = ["tape_readings_mm", "gauge_level_mm"]
+
+
+class RadarComparisonForm(ComparisonForm):
+    gauge_level_mm = None  # type: ignore[assignment]
+    ullage_mm = WholeNumberField(label=_("Ullage by the radar, mm"), min_value=0, max_value=LONGEST_MM)
+    temperature_c = NumberField(label=_("Temperature in the tank, °C"), min_value=-60, max_value=150)
+    field_order = ["tape_readings_mm", "ullage_mm", "temperature_c"]
 
 
 class ZeroForm(SettingForm):

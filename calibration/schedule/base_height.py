@@ -151,7 +151,7 @@ def establishable(tank: Tank, moment: datetime | None = None) -> BaseHeightCheck
     moment = moment or timezone.now()
     check = selectors.standing_checks().filter(tank=tank, measured_at__lte=moment).first()
     table = table_in_force(tank, moment)
-    if not check or check.within_limit or not table or check.table.valid_from != table.valid_from:
+    if not check or check.within_limit or not table or not selectors.same_verification(check.table, table):
         return None
     resolved = selectors.standing_events().filter(tank=tank, at__range=(check.measured_at, moment))
     return None if resolved.exclude(kind=Kind.DRIFT).exists() else check

@@ -54,7 +54,8 @@ class CheckForm(Form):
 
     def __init__(self, *args: Any, tank: Tank, correcting: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        tapes = Instrument.objects.filter(kind__in=MEASURING_KINDS).exclude(retired_on__lte=tank.site.local_date())
+        tapes = Instrument.objects.filter(kind__in=MEASURING_KINDS)
+        tapes = tapes if correcting else tapes.exclude(retired_on__lte=tank.site.local_date())
         tapes = tapes if tank.is_horizontal else tapes.exclude(kind=Instrument.Kind.ROD)
         self.fields["instrument"] = forms.ModelChoiceField(tapes, label=_("Measured with"), required=False)
         if tank.is_concrete:

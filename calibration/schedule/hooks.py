@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import formats
 from django.utils.translation import gettext_lazy as _
 
+from calibration.instruments.gauges import established_base_heights
 from calibration.instruments.models import Instrument, InstrumentVerification
 from calibration.instruments.signals import instrument_verified
 from calibration.schedule import agenda, selectors, services
@@ -26,6 +27,7 @@ registry.menu += [
     MenuItem("metrology", _("Verification schedule"), "schedule:list", 5),
     MenuItem("metrology", _("Base heights"), "schedule:base_heights", 45),
 ]
+established_base_heights.append(lambda tank, moment: selectors.base_height_state(tank, moment).established_mm)
 
 
 @receiver(instrument_verified)
@@ -35,7 +37,8 @@ def close_instruments_plan(verification: InstrumentVerification, user: User, **k
 
 @receiver(table_approved)
 def close_tanks_plan(table: CalibrationTable, user: User, **kwargs: Any) -> None:
-    services.fulfil_plan(user, Job.TANK, table.tank, agenda.verified_on(table, table.site))
+    if not table.corrects_id:
+        services.fulfil_plan(user, Job.TANK, table.tank, agenda.verified_on(table, table.site))
 
 
 @registry.tank_alerts.register(order=30)

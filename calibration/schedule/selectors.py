@@ -33,12 +33,17 @@ def standing_events() -> QuerySet[BaseHeightEvent]:
     return events.select_related("table").defer("table__rows")
 
 
+def same_verification(earlier: CalibrationTable, table: CalibrationTable) -> bool:
+    """The same table, or a corrected copy that keeps its base height."""
+    is_copy = earlier.valid_from == table.valid_from or earlier.pk == table.corrects_id
+    return is_copy and earlier.base_height_mm == table.base_height_mm
+
+
 def state_from(events: Iterable[BaseHeightEvent], table: CalibrationTable | None, moment: datetime) -> BaseHeightState:
-    """From one tank's `standing_events`. A new verification starts afresh; a retyped copy of its table does not."""
+    """From one tank's `standing_events`. A new verification starts afresh."""
     state = BaseHeightState()
-    verification = table and (table.valid_from, table.base_height_mm)
     for event in events:
-        if event.at <= moment and (event.table.valid_from, event.table.base_height_mm) == verification:
+        if event.at <= moment and table and same_verification(event.table, table):
             established_mm = event.base_height_mm if event.kind == event.Kind.ESTABLISHED else state.established_mm
             state = BaseHeightState(established_mm, event.kind == event.Kind.DRIFT, event.at)
     return state

@@ -60,7 +60,13 @@ class GaugeLevellingSerializer(rest.Strict):
 
 class GaugeComparisonSerializer(rest.Strict):
     tape_readings_mm = readings_list(4)
-    gauge_level_mm = serializers.FloatField(min_value=0, max_value=LONGEST_MM)
+    gauge_level_mm = serializers.FloatField(
+        required=False, min_value=0, max_value=LONGEST_MM, help_text="With no correction."
+    )
+    ullage_mm = serializers.FloatField(
+        required=False, min_value=0, max_value=LONGEST_MM, help_text="For a radar, in place of the level."
+    )
+    temperature_c = serializers.FloatField(required=False, min_value=-60, max_value=150, help_text="With the ullage.")
     effective_at = serializers.DateTimeField(required=False)
 
 

@@ -83,6 +83,11 @@ class Comparison(MetrologistForm):
     form_class, title = forms.ComparisonForm, _("Comparison with a tape")
     intro = _("By ГОСТ Р 8.786 5.1.2, the difference from a tape of class 2 is added to every later level.")
 
+    def get_form(self) -> Any:
+        if self.object.kind == Instrument.Kind.RADAR:
+            self.form_class = forms.RadarComparisonForm
+        return super().get_form()
+
     def submit(self, form: forms.ComparisonForm) -> Any:
         return gauges.record_comparison(self.user, self.object, **form.cleaned_data)
 

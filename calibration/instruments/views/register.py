@@ -44,7 +44,7 @@ class InstrumentTable(Table):
     serial = tables.Column(linkify=True)
     material = tables.Column(visible=False)
     error = tables.Column(_("Limits of error"), empty_values=(), orderable=False)
-    range = tables.Column(_("Range"), empty_values=(), orderable=False)
+    range = tables.Column(_("Range"), empty_values=(), orderable=False, attrs={"td": {"class": "text-nowrap"}})
     tank = tables.Column(visible=False)
     place = tables.Column(empty_values=())
     interval_months = NumberColumn(visible=False)

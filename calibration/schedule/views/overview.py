@@ -43,7 +43,7 @@ def chosen_work(site: Site, search: str = "", job: str = "", status: str = "") -
 class WorkTable(Table):
     subject = tables.Column(_("Tank or instrument"), linkify=lambda record: record.get_absolute_url(), order_by="name")
     job = tables.Column(_("Work"))
-    status = tables.Column(_("Status"))
+    status = tables.Column(_("Status"), attrs={"td": {"class": "text-nowrap"}})
 
     def render_job(self, value: str) -> str:
         return str(Job(value).label)
@@ -58,7 +58,7 @@ class AgendaTable(WorkTable):
     planned_on = tables.TemplateColumn(
         template_name="schedule/plan_cell.html", verbose_name=_("Planned date"), accessor="plan__planned_on"
     )
-    verifier = tables.Column(_("Verifier"), accessor="plan__verifier")
+    verifier = tables.Column(_("Verifier"), accessor="plan__verifier", visible=False)
     actions = tables.TemplateColumn(
         template_name="schedule/work_links.html", verbose_name=_("Actions"), orderable=False, exclude_from_export=True
     )

@@ -63,6 +63,7 @@ def build(farm: Farm) -> None:
         (Job.TANK, farm.tanks["Р-2"], 127, 10),
     ]:
         verifier = "" if job == Job.BASE_HEIGHT else VERIFIER
+        note = say("После замены днища", "After the bottom is replaced") if job == Job.TANK else ""
         day = farm.day(0) + timedelta(days=days_ahead)
-        services.create_plan(metrologist, job, subject, planned_on=day, days_out=days_out, verifier=verifier)
+        services.create_plan(metrologist, job, subject, planned_on=day, days_out=days_out, verifier=verifier, note=note)
     reminders.remind(farm.site)

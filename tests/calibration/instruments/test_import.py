@@ -1,0 +1,115 @@
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from calibration.instruments.importing import cells
+from calibration.instruments.importing.reader import read_register
+from calibration.instruments.models import Instrument, InstrumentVerification
+from common.spreadsheets import CellError, read_grids
+from tests.support.instruments import add_instrument, fail_verification
+
+REGISTER = (Path(__file__).parent / "files/register.csv").read_bytes()
+FACTS = ["kind", "model_name", "type_number", "serial", "level_error_mm", "temperature_error_c", "density_error_kg_m3"]
+FACTS += ["range_from", "range_to", "interval_months", "place", "material", "tank__name", "retired_on"]
+
+
+def preview(client, content):
+    return client.post("/instruments/import/", {"file": SimpleUploadedFile("register", content)})
+
+
+def load(client, content):
+    page = preview(client, content)
+    assert not page.context["errors"]
+    return client.post("/instruments/import/", {"previewed": page.context["previewed"]})
+
+
+def test_a_depots_register_is_previewed_then_saved_once(depot, web):
+    client = web(depot.metrologist)
+    page = preview(client, REGISTER)
+    assert "Манометр" in page.context["notes"][-1]
+    assert not Instrument.objects.exists()
+
+    for _attempt in range(2):
+        assert load(client, REGISTER).status_code == 302
+    assert list(Instrument.objects.order_by("id").values_list(*FACTS[:10])) == [
+        ("tape", "Р20У3Г", "55464-13", "0042", 3, None, None, 0, 20000, 12),
+        ("thermometer", "ТЛ-4", "303-91", "0042", None, Decimal("0.2"), None, -30, 20, 36),
+        ("hydrometer", "АНТ-1", "22756-09", "917", None, None, Decimal("0.5"), 830, 890, 60),
+        ("electronic_tape", "ЭР-30", "10001-20", "21-004", 2, Decimal("0.1"), None, None, None, 12),
+    ]
+    assert list(InstrumentVerification.objects.order_by("id").values_list("valid_until", "certificate")) == [
+        (date(2025, 2, 24), "С-ВЯ/25-02-2024/303716224"),
+        (date(2026, 6, 14), "1187/23"),
+        (date(2027, 11, 19), ""),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("±3 мм", "±3 дюйма", "Row 2"),
+        ("±3 мм", "±3 °С", "does not measure"),
+        ("14.06.2026", "14.06.2029", "interval is 36 months"),
+        ("22756-09", "", "Type-approval number"),
+        ("303-91", "55464-13", "belong to Tape"),
+        ("20.11.2022,,", ",19.11.2027,", "needs the date of verification"),
+    ],
+)
+def test_one_bad_row_is_named_and_nothing_is_saved(depot, api, old, new, expected):
+    upload = SimpleUploadedFile("register.csv", REGISTER.decode().replace(old, new).encode())
+    answer = api(depot.metrologist).post("/api/v1/instruments/import/", {"file": upload}, format="multipart")
+    [error] = answer.json()["file"]
+    assert answer.status_code == 400 and expected in error
+    assert not Instrument.objects.exists()
+
+
+@pytest.mark.parametrize(("language", "kind"), [("ru", "xlsx"), ("ru", "csv"), ("en", "xlsx")])
+def test_the_exported_register_imports_at_another_site(depot, other_depot, web, language, kind):
+    other_depot.add_tank()
+    add_instrument(depot, "radar", verified_on=None, tank=depot.add_tank(), place="Roof", retired_on=date(2030, 1, 15))
+    rod = add_instrument(depot, "rod", verified_on=None, material="aluminium", range_from=0, range_to=3300)
+    fail_verification(depot, rod, date(2024, 1, 20))
+    client = web(depot.metrologist)
+    load(client, REGISTER)
+    exported = client.get("/instruments/", {"export": kind}, headers={"Accept-Language": language}).content
+    load(web(other_depot.metrologist), exported)
+    history = ["verifications__verified_on", "verifications__valid_until", "verifications__passed"]
+    here, there = (
+        Instrument.objects.filter(site=each.site).values_list(*FACTS, *history) for each in (depot, other_depot)
+    )
+    assert len(here) == 6 and list(there) == list(here)
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_every_column_of_the_blank_spreadsheet_is_read(depot, web, language):
+    blank = web(depot.metrologist).get("/instruments/import/blank.xlsx", headers={"Accept-Language": language})
+    header = read_grids(blank.content)[0].rows[0]
+    register = read_register("\t".join(header) + "\nРулетка\tР\t1-20\t05\t\t3")
+    assert register.notes == register.errors == []
+    assert register.rows[0]["instrument"]["level_error_mm"] == "3.0"
+
+
+def test_a_class_of_accuracy_is_not_taken_for_millimetres():
+    register = read_register("Наименование\tЗав. №\tКласс точности\nРулетка\t1\t2\nРулетка\t2\tКТ 3")
+    assert [row["instrument"] for row in register.rows] == [{"kind": "tape", "serial": each} for each in "12"]
+    assert len(register.notes) == 2
+
+
+@pytest.mark.parametrize(
+    ("cell", "heading", "months"), [("1 год", "МПИ", 12), (2.0, "МПИ, лет", 24), ("24", "МПИ", 24), (3, "МПИ, мес", 3)]
+)
+def test_an_interval_is_read_with_its_unit(cell, heading, months):
+    assert cells.months(cell, heading) == months
+
+
+def test_what_could_be_read_two_ways_is_refused():
+    for read in (
+        lambda: cells.months("2", "МПИ"),
+        lambda: cells.identifier(date(3491, 12, 1)),
+        lambda: cells.span("0…3,300", "level_error_mm"),
+    ):
+        with pytest.raises(CellError):
+            read()
