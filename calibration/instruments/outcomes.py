@@ -10,6 +10,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from calibration.instruments.arshin import is_notice_of_unfitness
 from calibration.instruments.dates import last_valid_day
 from calibration.instruments.models import Outcome, Repair
 from common import audit, files
@@ -49,6 +50,8 @@ def save_outcome(
 ) -> Record:
     """`earlier` holds the other verifications of the same instrument or tank."""
     settle_validity(outcome.site, outcome, interval_months)
+    if outcome.passed and is_notice_of_unfitness(outcome.certificate):
+        raise ValidationError({"certificate": _("A number that begins with И is a notice of unfitness.")})
     if earlier.filter(verified_on=outcome.verified_on, passed=outcome.passed, withdrawn_at=None).exists():
         raise ValidationError({"verified_on": _("A verification with this date and outcome is recorded already.")})
     outcome.recorded_by = user

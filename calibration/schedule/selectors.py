@@ -68,9 +68,9 @@ def settings_of(site: Site) -> ScheduleSettings:
 
 
 def verifications_without_table(site: Site) -> QuerySet[TankVerification]:
-    """Passed, while no table of the tank runs as long: acts go by the table's dates."""
+    """Passed, while the tank has no table that came of it: acts go by the table's dates."""
     tables = approved().filter(
-        Q(valid_from__gte=OuterRef("verified_on")) | Q(valid_until__gte=OuterRef("valid_until")), tank=OuterRef("tank")
+        Q(valid_from__gte=OuterRef("verified_on")) | Q(valid_until=OuterRef("valid_until")), tank=OuterRef("tank")
     )
     passed = TankVerification.objects.filter(site=site, passed=True, withdrawn_at=None)
     return passed.filter(~Exists(tables), valid_until__gte=site.local_date()).select_related("tank")

@@ -81,7 +81,7 @@ COLUMNS = [
         ),
         "date",
     ),
-    Column("outcome", _names("Результат поверки, Пригодность, Outcome")),
+    Column("outcome", _names("Результат поверки, Результат, Пригодность, Заключение, Outcome")),
     Column("certificate", _names("Свидетельство, Номер свидетельства, № свидетельства, Документ, Certificate")),
     Column("verifier", _names("Поверитель, Организация-поверитель, Место проведения поверки, Место поверки")),
     Column("retired_on", _names("Не применяется с, Out of use from"), "date"),

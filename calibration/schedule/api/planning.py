@@ -26,7 +26,7 @@ class VerificationPlanSerializer(rest.EditSerializer):
         extra_kwargs = {name: {"required": False, "validators": []} for name in ("tank", "instrument")}
 
     def get_uniqueness_extra_kwargs(self, field_names: Any, declared_fields: Any, extra_kwargs: Any) -> Any:
-        return {}, {}  # The service names a plan's twin.
+        return extra_kwargs, {}  # The service names a plan's twin.
 
 
 class PlanFilter(history.ByTankOrInstrument):

@@ -26,7 +26,7 @@ def test_the_metrologist_adds_an_instrument_and_its_verification_with_a_scan(dep
     assert web(depot.auditor).get(scan).content == SCAN
     assert web(other_depot.metrologist).get(scan).status_code == 404
     assert web(depot.operator).post(url, outcome).status_code == 403
-    assert thermometer.get_absolute_url() in client.get("/search/", {"q": "503716224"}).text
+    assert client.get("/search/", {"q": "503716224"}).url == thermometer.get_absolute_url()
 
 
 def test_the_api_keeps_the_register(depot, other_depot, api):

@@ -83,10 +83,11 @@ def test_a_repair_ends_a_verification_and_retirement_takes_it_off_the_form(depot
         ({"verified_on": date(2020, 1, 1)}, "verified_on"),
         ({"valid_until": date(2024, 4, 30)}, "valid_until"),
         ({"valid_until": date(2025, 5, 2)}, "valid_until"),
+        ({"certificate": "И-ВЯ/01-05-2024/303716224"}, "certificate"),
         ({"passed": False, "valid_until": date(2025, 1, 1)}, "valid_until"),
     ],
 )
-def test_impossible_dates_are_refused_by_field(depot, values, field):
+def test_an_impossible_outcome_is_refused_by_field(depot, values, field):
     tape = add_instrument(depot)
     with pytest.raises(ValidationError) as refusal:
         services.record_verification(depot.metrologist, tape, **{"verified_on": date(2024, 5, 1), **values})

@@ -77,7 +77,6 @@ def test_an_outcome_without_its_table_asks_for_it_and_is_done_once(depot, tank):
     def asks():
         return any("Upload the table" in str(link.label) for link in hooks.waiting_work(depot.metrologist, depot.site))
 
-    depot.add_table(tank, valid_from=date(2021, 5, 2), valid_until=date(2026, 4, 30))
     services.record_tank_verification(depot.metrologist, tank, verified_on=date(2026, 3, 2), certificate="С-9")
     assert asks()
     depot.add_table(tank, valid_from=TODAY, valid_until=date(2031, 3, 1), certificate="С-9")

@@ -77,7 +77,7 @@ def test_after_a_week_switched_off_the_missed_reminder_is_made_once_in_each_lang
         clock.shift(timedelta(days=7))
         assert [reminders.remind(depot.site) for _scheduler in range(2)] == [1, 0]
     assert Notification.objects.latest("id").texts == {
-        "en": "Verification: Tape № 07 is due by 30 Jun 2026. Days left: 26.",
+        "en": "Verification: Tape № 07 is due by 2026-06-30. Days left: 26.",
         "ru": "Поверка: Рулетка № 07 — срок до 30.06.2026. Осталось дней: 26.",
     }
 
