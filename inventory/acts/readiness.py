@@ -51,6 +51,8 @@ class Readiness:
 def _figure_obstacles(movement: Movement) -> list[str]:
     if movement.is_cancelled:
         return [_("This operation is cancelled.")]
+    if movement.is_stated:
+        return [_("This operation came from an imported journal; its act was issued outside this system.")]
     if not movement.ended_at:
         return [_("The operation is not closed yet.")]
     if movement.refusal:

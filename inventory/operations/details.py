@@ -56,7 +56,7 @@ def _ballast_wait(movement: Movement, roles: Collection[str]) -> Json:
 
 def waits(movement: Movement, roles: set[str]) -> Iterator[Json]:
     """What its mass waits for, with a link for someone who can supply it."""
-    if movement.is_cancelled:
+    if movement.is_cancelled or movement.is_stated:
         return
     for where, (gauging, result) in zip(
         (_("Opening gauging"), _("Closing gauging")), results.ends_of(movement), strict=False
@@ -77,8 +77,10 @@ def gauging_rows(movement: Movement) -> list[tuple[str, list[Any]]]:
 
 def worked_out(movement: Movement) -> Json | None:
     """The `calc` result with its steps, as far as the data goes."""
+    if not movement.closing or movement.is_stated:
+        return None
     try:
-        return calculate(results.case_of(movement), partial=True) if movement.closing else None
+        return calculate(results.case_of(movement), partial=True)
     except Refusal:
         return None
 

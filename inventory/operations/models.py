@@ -105,6 +105,11 @@ class Movement(SiteRecord):
         return reverse("operations:operation", args=[self.operation_id])
 
     @property
+    def is_stated(self) -> bool:
+        """Its masses are those that an imported journal states, and are never recomputed."""
+        return bool(self.figures.get("stated"))
+
+    @property
     def ballast_t(self) -> Decimal | None:
         return None if self.gross_t is None or self.net_t is None else self.gross_t - self.net_t
 

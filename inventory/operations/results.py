@@ -48,7 +48,7 @@ def findings_of(movement: Movement) -> list[Json]:
 
 def is_outdated(movement: Movement) -> bool:
     """A re-test, a cancelled sample or a back-dated table has changed its input, and nobody has recalculated it."""
-    if not movement.closing or not movement.opening:
+    if not movement.closing or not movement.opening or movement.is_stated:
         return False
     gaugings = [movement.opening, movement.closing]
     today = list(zip(gaugings, gauging_results.evaluate(gaugings), strict=True))
@@ -111,6 +111,8 @@ def _calculate(movement: Movement) -> None:
 
 def evaluate(movement: Movement) -> Movement:
     """Sets a closed movement's derived fields from its gaugings' results and today's samples. Stores nothing."""
+    if movement.is_stated:
+        return movement
     movement.analysis = _ballast_analysis(movement)
     movement.gross_t = movement.net_t = movement.refusal = None
     movement.figures, movement.findings, movement.waiting_for, movement.method_version = {}, [], [], METHOD_VERSION

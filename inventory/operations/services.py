@@ -200,6 +200,8 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
         raise ValidationError({"reason": _("Give the reason.")})
     this = Movement.objects.filter(pk=movement.pk)
     movement = this.get()
+    if movement.is_stated:
+        raise ValidationError(_("This operation keeps the masses that its imported journal states."))
     if not movement.opening_id:
         raise ValidationError(_("This kind of operation does not run between gaugings."))
     require_open_period(movement.site, movement.ended_at or timezone.now())
