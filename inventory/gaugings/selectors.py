@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import F, OuterRef, Subquery
 
@@ -22,6 +22,17 @@ def gauging_before(tank: Tank, moment: datetime, excluding: Gauging | None = Non
         Gauging.objects.live().filter(tank=tank, taken_at__lte=moment).exclude(pk=excluding.pk if excluding else 0)
     )
     return gaugings.select_related("result").order_by("-taken_at").first()
+
+
+def usual_gauging(previous: Gauging | None) -> Gauging | None:
+    """The one whose methods an operator will repeat: a measuring system's only if nobody has gauged for a month."""
+    if not previous or previous.source != Gauging.Source.AUTOMATIC:
+        return previous
+    month = (previous.taken_at - timedelta(days=31), previous.taken_at)
+    by_hand = (
+        Gauging.objects.live().filter(tank=previous.tank_id, taken_at__range=month).exclude(source=previous.source)
+    )
+    return by_hand.order_by("-taken_at").first() or previous
 
 
 def latest_gaugings(site: Site, moment: datetime | None = None) -> dict[int, Gauging]:

@@ -44,6 +44,7 @@ class GaugingForm(Form):
         self.questions: list[slips.Question] = []
         self.moment = self._moment()
         self.previous = selectors.gauging_before(tank, self.moment, excluding=original)
+        self.pattern = original or selectors.usual_gauging(self.previous)
         self.table = table_in_force(tank, self.moment)
         state = base_height_state(tank, self.moment)
         self.ullage_only = state.ullage_only
@@ -70,8 +71,8 @@ class GaugingForm(Form):
     def _starting_values(self) -> dict[str, Any]:
         if original := self.original:
             values = readings.initial_from(original.readings) | {"note": original.note, "sample": original.sample_id}
-        elif self.previous:
-            values = readings.methods_of(self.previous)
+        elif self.pattern:
+            values = readings.methods_of(self.pattern)
         else:
             values = {"level_by": "dip", "material": "steel", "temperature_by": "one", "density_by": "meter"}
         return values | {"taken_at": self.moment}
@@ -89,8 +90,7 @@ class GaugingForm(Form):
     def _offer_instruments(self) -> None:
         valid = [each for each in valid_at(self.tank.site, self.moment) if each.tank_id in (None, self.tank.pk)]
         offered = list(dict.fromkeys(valid + self.kept_instruments))
-        source = self.original or self.previous
-        used = readings.instrument_slots(source.instruments.all() if source else [])
+        used = readings.instrument_slots(self.pattern.instruments.all() if self.pattern else [])
         for name, kinds in INSTRUMENT_KINDS.items():
             fitting = {str(each.pk): each for each in offered if each.kind in kinds}
             # One that was chosen before the time was changed is refused, never dropped in silence.
@@ -214,7 +214,7 @@ class GaugingForm(Form):
         return layout.steps(self)
 
     def instrument_cells(self) -> list[layout.Cell]:
-        return layout.cells(self, [*INSTRUMENT_KINDS, "material"])
+        return layout.cells(self, dict.fromkeys(["tape", "material", *INSTRUMENT_KINDS]))
 
     def added_fields(self) -> list[forms.BoundField]:
         """Those of a subclass, such as the reason for a correction."""

@@ -120,6 +120,8 @@ def test_the_roof_gap_is_asked_only_of_a_floating_roof_while_it_floats(depot, ta
 def test_method_and_instruments_come_from_the_last_gauging(depot, tank):
     _other, rod = add_instrument(depot), add_instrument(depot, "rod", material="aluminium")
     gauge(depot, tank, START, 5000, instruments=[rod], temperature_c={"lower": 19, "upper": 21}, density=None)
+    automatic = {"level": {"by": "gauge", "readings_mm": [5000]}, "temperature_c": 20}
+    services.sign_gauging(depot.operator, tank, hour(1), automatic, source="automatic")
     form = GaugingForm(tank=tank)
     spots = ["temperature_upper", "temperature_middle", "temperature_lower"]
     assert on_show(form) == ["base_height_1", "level_1", "level_2", "water_1", "water_2", *spots, "sample"]
