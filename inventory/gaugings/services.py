@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
+from types import EllipsisType
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -176,14 +177,14 @@ def correct_gauging(
     *,
     taken_at: datetime | None = None,
     instruments: Sequence[Instrument] | None = None,
-    sample: Sample | None = None,
+    sample: Sample | EllipsisType | None = ...,
     note: str | None = None,
 ) -> Gauging:
     """Signs a gauging in place of a mistaken one. What is not given stays as it was; operations follow the new one."""
     _begin_superseding(user, gauging, reason)
     instruments = list(gauging.instruments.all()) if instruments is None else instruments
-    if not sample and gauging.sample and not gauging.sample.cancelled_at:
-        sample = gauging.sample
+    if sample is ...:
+        sample = gauging.sample if gauging.sample and not gauging.sample.cancelled_at else None
     new, result = draft_gauging(
         gauging.tank,
         taken_at or gauging.taken_at,

@@ -7,7 +7,7 @@ from inventory.journal.overview import TankState
 
 # The inside of the shell: left, top, width, height.
 STEEL, CONCRETE, RECTANGULAR, LYING = (12, 20, 76, 72), (14, 36, 72, 52), (7, 42, 86, 46), (2, 36, 96, 46)
-THINNEST = 1.5
+THINNEST = 3.5
 
 
 def drawing_of(state: TankState) -> dict[str, Any]:

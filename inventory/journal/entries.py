@@ -18,7 +18,7 @@ from inventory.journal.columns import Column, columns_of, form_of
 from inventory.operations.models import Movement, Operation
 
 MOST_ROWS = 2000
-USUAL_DAYS = 14
+USUAL_DAYS = 31
 STANDARD_TEMPERATURES_C = (20, 15)
 
 
@@ -35,7 +35,7 @@ class Journal:
     def of(
         cls, tank: Tank, since: date | None = None, until: date | None = None, standard_c: int | None = None
     ) -> "Journal":
-        """With no period, the two weeks that end with the tank's last gauging."""
+        """With no period, the month that ends with the tank's last gauging."""
         if not until:
             latest = None if since else selectors.latest_gauging(tank)
             until = tank.site.reporting_day(latest.taken_at if latest else timezone.now())
@@ -72,7 +72,9 @@ class Journal:
         ids = [pk for pk, _number in numbers]
         gaugings = {
             each.pk: each
-            for each in Gauging.objects.filter(pk__in=ids).select_related("result", "superseded_by", "signed_by")
+            for each in Gauging.objects.filter(pk__in=ids).select_related(
+                "result", "superseded_by", "signed_by", "product"
+            )
         }
         computed = results.current_of(self.tank.site, gaugings.values())
         closed = Movement.objects.live().filter(closing__in=ids).exclude(operation__kind=Operation.Kind.DRAIN)

@@ -17,11 +17,12 @@ from inventory.journal.entries import Journal, Row, as_text
 FORMATS = ("pdf", "xlsx")
 
 
-def _titles(journal: Journal) -> dict[str, str]:
+def _titles(journal: Journal, rows: list[Row]) -> dict[str, str]:
     tank = journal.tank
+    products = dict.fromkeys(row.gauging.product.name for row in rows)
     subject = _("Tank %(tank)s (%(kind)s), from %(since)s to %(until)s. Form %(form)s of РМГ 86-2009") % {
         "tank": tank.name,
-        "kind": f"{tank.kind_code}-{tank.nominal_m3}",
+        "kind": ", ".join([f"{tank.kind_code}-{tank.nominal_m3}", *products]),
         "since": as_text(journal.since),
         "until": as_text(journal.until),
         "form": journal.form,
@@ -55,7 +56,7 @@ def _cells(row: Row, keys: list[str]) -> list[Any]:
 def journal_file(journal: Journal, kind: str) -> HttpResponseBase:
     rows = journal.rows()
     with pdf.in_russian(), timezone.override(journal.tank.site.zone):
-        own, titles, notes = journal.columns(), _titles(journal), _notes(rows)
+        own, titles, notes = journal.columns(), _titles(journal, rows), _notes(rows)
         keys = [column.key for column in own]
         cells = [_cells(row, keys) for row in rows]
         name = f"{_('Journal')} {journal.tank} {journal.since}–{journal.until}.{kind}"

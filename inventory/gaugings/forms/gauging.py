@@ -105,9 +105,10 @@ class GaugingForm(Form):
                 error_messages={"invalid_choice": _("That instrument had no valid verification at this time.")},
             )
             mounted = [each for each in fitting.values() if each.tank_id] or list(fitting.values())
+            done_without = used and name not in used and is_needed(name, self.initial)
             if used.get(name) in fitting.values():
                 self.initial.setdefault(name, used[name].pk)
-            elif len(mounted) == 1 and not self.original and not (name == "thermometer" and used and name not in used):
+            elif len(mounted) == 1 and not self.original and not done_without:
                 self.initial.setdefault(name, mounted[0].pk)
 
     def _offer_samples(self) -> None:
@@ -201,12 +202,12 @@ class GaugingForm(Form):
 
     def arguments(self) -> dict[str, Any]:
         """Keywords for `sign_gauging` and `correct_gauging`."""
-        values = self.cleaned_data
+        values, kept = self.cleaned_data, self.original and self.original.sample
         return {
             "taken_at": values["taken_at"],
             "readings": self.readings,
             "instruments": self._instruments(),
-            "sample": values.get("sample"),
+            "sample": values.get("sample", kept if kept and not kept.cancelled_at else None),
             "note": values["note"],
         }
 

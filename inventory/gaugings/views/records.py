@@ -75,7 +75,11 @@ class GaugingPage(DetailPage):
         # The stored figures stand; only the net mass is worked out now.
         figures = (worked["gaugings"][0] if worked else {}) | result.figures
         roles = self.user.roles_by_site.get(self.site.pk, set())
-        return super().get_context() | {
+        context = super().get_context()
+        return context | {
+            # What rests on the gauging, or can be done with it next, comes straight under its mass.
+            "related": context["panels"],
+            "panels": [],
             "result": result,
             "figures": figures,
             "figure_pairs": details.figure_pairs(figures, gauging.mass_places),

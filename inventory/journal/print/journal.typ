@@ -11,7 +11,7 @@
     [#emph(symbol.text.slice(0, at))#sub(typographic: false, size: 0.8em, symbol.text.slice(at))]
   }
   set par(leading: 0.35em)
-  set text(hyphenate: true)
+  show "кг/м³": box
   body
 }
 #let upright(title, length) = rotate(-90deg, reflow: true, box(width: length, title))

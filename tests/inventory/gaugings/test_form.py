@@ -180,7 +180,15 @@ def test_a_running_operation_explains_a_change_of_level(depot, tank, time_machin
 def test_a_named_sample_gives_the_density(depot, tank):
     taken = sample(depot, tank, hour(-48), density=(860, 20))
     assert typed(tank, density_by="laboratory").result.waiting_for == ["density"]
-    assert typed(tank, density_by="laboratory", sample=taken).result.gross_t == 4300
+    named = typed(tank, density_by="laboratory", sample=taken)
+    assert named.result.gross_t == 4300
+
+    original = services.sign_opening_shift(depot.operator, tank, **named.arguments())
+    kept = services.correct_gauging(depot.operator, original, original.readings, "Keeps the sample")
+    form = GaugingForm(posted(level=5000, taken_at=hour(1), density_by="laboratory"), tank=tank, original=kept)
+    assert form.is_valid()
+    cleared = services.correct_gauging(depot.operator, kept, reason="Not that sample", **form.arguments())
+    assert (kept.sample, cleared.sample) == (taken, None)
 
 
 @pytest.mark.parametrize(

@@ -82,6 +82,7 @@
   form.addEventListener("htmx:afterSwap", ({ target }) => {
     if (target.id !== "preview") return;
     if (form.elements.confirmed) form.elements.confirmed.checked = confirmed;
+    if (document.activeElement === sign) form.querySelector("#id_confirmed:not(:checked)")?.focus();
     form.classList.remove("stale");
     const faulty = all("[data-faulty]").map((remark) => remark.dataset.faulty);
     for (const input of all("[data-reading]")) {
