@@ -1,0 +1,1 @@
+"""Stock, the book and the balance of a period. See docs/accounting.md."""

@@ -1,0 +1,92 @@
+"""A computed table that goes to a page, a workbook or a CSV file alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from html import escape
+from typing import Any, NamedTuple
+
+from django.http import HttpResponse
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import get_language
+
+from common import files, numbers
+from common.spreadsheets import Sheet, write_csv, write_xlsx
+from common.templatetags.ui import shown
+
+EXPORTS = ("xlsx", "csv")
+
+
+class Cell(NamedTuple):
+    """Wraps a value that needs more than showing. A `note` goes under it on the page."""
+
+    value: Any
+    url: str = ""
+    tone: str = ""
+    note: str = ""
+
+
+def plain(cell: Any) -> Any:
+    return cell.value if isinstance(cell, Cell) else cell
+
+
+def _html(cell: Any, language: str) -> str:
+    value, url, tone, note = cell if isinstance(cell, Cell) else (cell, "", "", "")
+    if value is None or isinstance(value, Decimal | int):
+        css = "number zero" if value == 0 else "number"
+        text = "0" if value == 0 else numbers.show(value, language=language)
+    else:
+        css, text = "moment" if isinstance(value, date) else "", escape(str(shown(value) if value else ""))
+    if tone:
+        text = f'<span class="tag tag-{tone}">{text}</span>'
+    if url:
+        text = f'<a href="{escape(url)}">{text}</a>'
+    if note:
+        text += f"<small>{escape(note)}</small>"
+    return f'<td class="{css}">{text}</td>'
+
+
+@dataclass
+class Report:
+    """`totals` follow the rows, and have the same columns."""
+
+    name: str
+    title: str
+    header: list[str]
+    rows: list[list[Any]]
+    totals: list[list[Any]] = field(default_factory=list)
+    note: str = ""
+    # Columns that the page leaves out while they hold only zeros.
+    optional: Sequence[int] = ()
+
+    def values(self) -> list[list[Any]]:
+        return [[plain(cell) for cell in row] for row in self.rows + self.totals]
+
+    def html(self) -> SafeString:
+        """Built here because a template takes several times as long over a farm's thousand cells."""
+        language, everything = get_language(), self.rows + self.totals
+        hidden = {index for index in self.optional if all(plain(row[index]) == 0 for row in everything)}
+        columns = [index for index in range(len(self.header)) if index not in hidden]
+
+        def heading(index: int) -> str:
+            is_number = any(isinstance(plain(row[index]), Decimal | int | None) for row in everything[:3])
+            return f'<th scope="col" class="{"number" * is_number}">{escape(self.header[index])}</th>'
+
+        def section(rows: list[list[Any]]) -> str:
+            return "".join(f"<tr>{''.join(_html(row[index], language) for index in columns)}</tr>" for row in rows)
+
+        head = f"<thead><tr>{''.join(map(heading, columns))}</tr></thead>"
+        return mark_safe(f"{head}<tbody>{section(self.rows)}</tbody><tfoot>{section(self.totals)}</tfoot>")
+
+
+def export(title: str, reports: Sequence[Report], kind: str, name: str | None = None) -> HttpResponse:
+    """A workbook holds them all; a CSV file the one named, or the first."""
+    if kind == "csv":
+        report = next((each for each in reports if each.name == name), reports[0])
+        return files.download(f"{title}. {report.title}.csv", write_csv(report.header, report.values()), files.CSV)
+    sheets = [
+        Sheet(each.title, each.header, each.values(), f"{title}\n{each.title}", landscape=True, footer=each.note)
+        for each in reports
+    ]
+    return files.download(f"{title}.xlsx", write_xlsx(sheets), files.XLSX)

@@ -1,0 +1,100 @@
+"""The JSON of stock and balances. A mass that is not known is null."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from farm import rest
+from inventory.balance.entries import SIGNS, Entry, Side
+from inventory.balance.models import Closing, Holding, UnexplainedChange
+
+
+def tonnes(source: str | None = None) -> serializers.DecimalField:
+    return serializers.DecimalField(15, 3, source=source, allow_null=True, read_only=True)  # type: ignore[arg-type]
+
+
+def _id(source: str, help_text: str = "") -> serializers.IntegerField:
+    return serializers.IntegerField(source=source, allow_null=True, read_only=True, help_text=help_text)
+
+
+class StockSumSerializer(serializers.Serializer):
+    product = _id("product.pk")
+    gross_t, net_t, unpumpable_t, available_t, book_t = tonnes(), tonnes(), tonnes(), tonnes(), tonnes()
+
+
+class StockLineSerializer(StockSumSerializer):
+    tank = _id("tank.pk", "Null for pipework.")
+    gauging = _id("gauging.pk")
+    gauged_at = serializers.DateTimeField(source="gauging.taken_at", allow_null=True, read_only=True)
+    running_operation = _id("running.operation_id")
+
+
+class StockSerializer(serializers.Serializer):
+    moment = serializers.DateTimeField()
+    total = StockSumSerializer()
+    products = StockSumSerializer(many=True, source="by_product")
+    tanks = StockLineSerializer(many=True, source="lines")
+    never_gauged: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True)
+
+
+class BalanceSumSerializer(serializers.Serializer):
+    product = _id("product.pk")
+    opening_t = tonnes()
+
+    def get_fields(self) -> dict[str, Any]:
+        flows = {f"{column}_t": tonnes(f"flows.{column}") for column in SIGNS}
+        return super().get_fields() | flows | {name: tonnes() for name in ("book_t", "measured_t", "difference_t")}
+
+
+class BalanceLineSerializer(BalanceSumSerializer):
+    tank = _id("tank.pk", "Null for pipework.")
+    gauging = _id("reading.gauging_id")
+    running_operation = _id("running.operation_id")
+
+
+class BalanceTransferSerializer(serializers.Serializer):
+    operation = _id("source.operation_id")
+    at = serializers.DateTimeField()
+    from_tank, to_tank = _id("source.tank_id"), _id("target.tank_id")
+    left_t, reached_t, difference_t = tonnes(), tonnes(), tonnes()
+
+
+class BookEntrySerializer(serializers.Serializer):
+    at = serializers.DateTimeField()
+    tank, product = _id("tank_id", "Null for pipework."), _id("product_id")
+    column = serializers.ChoiceField(list(SIGNS))
+    change_t = tonnes("effect_t")
+    document = serializers.CharField()
+    operation = serializers.SerializerMethodField()
+    gauging = serializers.SerializerMethodField()
+    stocktaking = serializers.SerializerMethodField()
+
+    def get_operation(self, entry: Entry) -> int | None:
+        return entry.source.operation_id if isinstance(entry.source, Side) else None
+
+    def get_gauging(self, entry: Entry) -> int | None:
+        return entry.source.gauging_id if isinstance(entry.source, Holding) else None
+
+    def get_stocktaking(self, entry: Entry) -> int | None:
+        return entry.source.document_id if isinstance(entry.source, Closing) else None
+
+
+class BalanceSerializer(serializers.Serializer):
+    start, end = serializers.DateTimeField(), serializers.DateTimeField()
+    net = serializers.BooleanField()
+    total = BalanceSumSerializer()
+    products = BalanceSumSerializer(many=True, source="by_product")
+    tanks = BalanceLineSerializer(many=True, source="lines")
+    transfers = BalanceTransferSerializer(many=True)
+    waiting = BookEntrySerializer(many=True, source="unknown")
+
+
+class UnexplainedChangeSerializer(rest.ModelSerializer):
+    class Meta:
+        model = UnexplainedChange
+        exclude = ["is_announced"]
+
+
+class ExplanationSerializer(rest.Strict):
+    cause = serializers.ChoiceField(UnexplainedChange.Cause.choices)
+    explanation = serializers.CharField(max_length=2000)

@@ -1,0 +1,112 @@
+"""Stock, the balance, and the documents behind it."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+from urllib.parse import urlencode
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common.templatetags.ui import shown
+from farm.pages import Page
+from farm.registry import Link
+from inventory.balance import charts, forms, layout, reports, stock
+from inventory.balance.periods import Period
+from inventory.balance.services import CLOSERS
+
+MOST_AWAITED = 20
+DOCUMENTS_A_PAGE = 200
+
+
+class ReportPage(Page):
+    template_name = "balance/report.html"
+
+    def answer(self, title: str, tables: list[reports.Report], **context: Any) -> HttpResponseBase:
+        if (kind := self.request.GET.get("export", "")) in reports.EXPORTS:
+            return reports.export(f"{self.site}. {title}", tables, kind, self.request.GET.get("table"))
+        return self.render(title=title, reports=tables, **context)
+
+
+class StockPage(ReportPage):
+    title = _("Stock")
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        form = forms.StockQuery(request.GET)
+        if not form.is_valid():
+            return self.render(form=form)
+        moment = form.cleaned_data["moment"] or timezone.now()
+        found = stock.stock(self.site, moment)
+        title = _("Stock as at %(time)s") % {"time": shown(moment)}
+        return self.answer(title, layout.stock_reports(found), form=form, is_empty=not found.lines)
+
+
+class BalancePage(ReportPage):
+    title, template_name = _("Balance"), "balance/balance.html"
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(*CLOSERS):
+            yield Link(_("Take stock"), reverse("stocktaking:add"))
+
+    def _navigation(self, form: forms.BalanceQuery) -> dict[str, Any]:
+        def link(period: Period) -> Link:
+            return Link(str(period), f"?{urlencode(form.query(period))}")
+
+        query = urlencode(form.query())
+        return {
+            "earlier": link(form.chosen.neighbour(-1)),
+            "later": link(form.chosen.neighbour(1)),
+            "chart_url": f"{reverse('balance:chart')}?{query}&_site={self.site.pk}",
+            "documents_url": f"{reverse('balance:documents')}?{query}",
+        }
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        form = forms.BalanceQuery(self.site, request.GET)
+        if not form.is_valid():
+            return self.render(form=form)
+        balance = form.balance()
+        tables = layout.balance_reports(balance, form.query())
+        if request.GET.get("export"):
+            tables.append(layout.documents_report(balance, balance.entries))
+        return self.answer(
+            _("Balance: %(period)s") % {"period": form.chosen},
+            tables,
+            form=form,
+            balance=balance,
+            is_empty=not balance.lines,
+            is_closed=self.site.closed_until and balance.end <= self.site.closed_until,
+            awaited=list(islice(layout.awaited(balance), MOST_AWAITED)),
+            **self._navigation(form),
+        )
+
+
+class ChartPart(Page):
+    """Loaded after the balance, because it reads every gauging of the period."""
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        form = forms.BalanceQuery(self.site, request.GET)
+        specs = []
+        if form.is_valid():
+            specs = charts.chart_specs(form.chosen, form.cleaned_data["tank"], form.cleaned_data["product"])
+        return render(request, "balance/charts.html", {"specs": specs})
+
+
+class DocumentsPage(ReportPage):
+    title = _("Documents")
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        form = forms.DocumentsQuery(self.site, request.GET)
+        if not form.is_valid():
+            return self.render(form=form)
+        balance = form.balance()
+        report = layout.documents_report(balance, form.entries(balance))
+        page = Paginator(report.rows, DOCUMENTS_A_PAGE).get_page(request.GET.get("page"))
+        if request.GET.get("export") not in reports.EXPORTS:
+            report.rows = list(page)
+        parent = Link(_("Balance"), f"{reverse('balance:balance')}?{urlencode(form.query())}")
+        title = _("Documents: %(period)s") % {"period": form.chosen}
+        return self.answer(title, [report], form=form, parent=parent, page=page)

@@ -1,0 +1,1 @@
+"""Stocktaking and the norms of natural loss. See docs/accounting.md."""

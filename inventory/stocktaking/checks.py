@@ -1,0 +1,110 @@
+"""What stands in the way of approving a stocktaking, and what the commission should know before it does."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from django.urls import reverse
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+
+from farm.models import Site
+from farm.registry import Link
+from inventory.balance.entries import Side
+from inventory.balance.models import UnexplainedChange
+from inventory.gaugings.models import GaugingResult, Status
+from inventory.gaugings.samples import SAMPLE_REACH
+from inventory.operations.ballast import ballast_sample
+from inventory.operations.models import Movement
+from inventory.stocktaking.counting import ROUND, Count
+from inventory.stocktaking.models import Stocktaking
+from labs.models import Sample
+
+MOST_LISTED = 30
+
+
+def _time_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
+    edit = reverse("stocktaking:edit", args=[stocktaking.pk])
+    closed_until = Site.objects.get(pk=stocktaking.site_id).closed_until
+    if closed_until and stocktaking.moment <= closed_until:
+        yield Link(_("The books are already closed beyond this moment."), edit)
+    if stocktaking.moment > timezone.now():
+        yield Link(_("The moment of the stocktaking has not come yet."), edit)
+    if not count.gaugings:
+        yield Link(_("No tank has been gauged by this moment."), edit)
+    pending = GaugingResult.objects.filter(status=Status.PENDING, gauging__site=stocktaking.site)
+    if pending.filter(gauging__taken_at__lte=stocktaking.moment).exists():
+        yield Link(_("Some gaugings are still being computed. Try again in a minute."), stocktaking.get_absolute_url())
+
+
+def _tank_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
+    running = {line.running.tank_id for line in count.balance.lines if line.running}
+    for tank in count.balance.tanks.values():
+        if not (gauging := count.gaugings.get(tank.pk)):
+            continue
+        facts = {"tank": tank, "time": formats.localize(gauging.taken_at.astimezone(stocktaking.site.zone))}
+        is_exempt = tank.pk in running or (not tank.in_service and gauging.result.gross_t == 0)
+        if gauging.taken_at < stocktaking.moment - ROUND and not is_exempt:
+            text = _("Tank %(tank)s was last gauged on %(time)s, more than a day before the moment.")
+            yield Link(text % facts, f"{reverse('gaugings:add')}?tank={tank.pk}")
+        elif gauging.result.gross_t is None:
+            yield Link(_("Tank %(tank)s: the gauging of %(time)s has no mass yet.") % facts, gauging.get_absolute_url())
+    for line in count.balance.lines:
+        if line.reading and line.opening_t is None and line.reading.gross_t is not None:
+            text = _("Tank %(tank)s has no book yet: its gaugings got their mass after their period was closed.")
+            yield Link(text % {"tank": line.tank}, f"{reverse('gaugings:add')}?tank={line.reading.tank_id}")
+
+
+def _operation_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
+    for entry in count.balance.unknown:
+        yield Link(_("%(operation)s has no mass yet.") % {"operation": entry.document}, entry.url)
+    # A net mass holds the closing up only while its sample is in the laboratory: some sites test no ballast.
+    in_laboratory = Sample.objects.filter(
+        site=stocktaking.site,
+        state__in=[Sample.State.WAITING, Sample.State.DRAFT],
+        taken_at__lte=stocktaking.moment + SAMPLE_REACH,
+    )
+    without_net = Movement.objects.live().filter(
+        site=stocktaking.site,
+        ended_at__gt=count.balance.start,
+        ended_at__lte=stocktaking.moment,
+        tank__in=in_laboratory.values("tank"),
+        status__in=[Status.WAITING, Status.PENDING],
+        gross_t__isnull=False,
+    )
+    for movement in without_net.order_by("-ended_at")[:MOST_LISTED]:
+        if (sample := ballast_sample(movement)) and not sample.current_id:
+            text = _("%(operation)s waits for the results of its sample.") % {"operation": movement.operation}
+            yield Link(text, sample.get_absolute_url())
+
+
+def obstacles(stocktaking: Stocktaking, count: Count) -> list[Link]:
+    checks = (_time_obstacles, _tank_obstacles, _operation_obstacles)
+    return list(dict.fromkeys(islice((each for check in checks for each in check(stocktaking, count)), MOST_LISTED)))
+
+
+def _cautions(stocktaking: Stocktaking, count: Count, sheet: dict[str, Any]) -> Iterator[Link]:
+    if sheet["never_gauged"]:
+        text = _("Not gauged by then, and not counted: %(tanks)s.") % {"tanks": ", ".join(sheet["never_gauged"])}
+        yield Link(text, reverse("gaugings:add"))
+    for each in sheet["products"]:
+        if each["shortage_t"] and each["allowed_loss_t"] is None:
+            text = _("%(product)s has no norm for this period, so none of its shortage counts as natural loss.")
+            yield Link(text % {"product": each["product_name"]}, reverse("stocktaking:norms"))
+    for line in count.balance.lines:
+        if line.running:
+            text = _("%(operation)s is running in tank %(tank)s, which counts as it was when that began.")
+            yield Link(text % {"operation": line.running, "tank": line.tank}, line.running.get_absolute_url())
+    for entry in count.balance.entries:
+        gauging = count.gaugings.get(entry.tank_id or 0)
+        if isinstance(entry.source, Side) and not entry.source.opening_id and gauging and entry.at > gauging.taken_at:
+            text = _("%(operation)s is later than the gauging that counts for tank %(tank)s.")
+            yield Link(text % {"operation": entry.document, "tank": gauging.tank}, entry.url)
+    changes = UnexplainedChange.objects.filter(site=stocktaking.site, state=UnexplainedChange.State.OPEN)
+    changes = changes.filter(ended_at__gt=count.balance.start, ended_at__lte=stocktaking.moment)
+    for change in changes.select_related("tank").order_by("-ended_at")[:MOST_LISTED]:
+        yield Link(f"{change}: {change.summary}", change.get_absolute_url())
+
+
+def cautions(stocktaking: Stocktaking, count: Count, sheet: dict[str, Any]) -> list[Link]:
+    return list(islice(_cautions(stocktaking, count, sheet), MOST_LISTED))

@@ -1,0 +1,84 @@
+from typing import Any
+
+from django import forms as django_forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from common import forms
+from common.numbers import show
+from common.spreadsheets import ACCEPTED_EXTENSIONS
+from common.templatetags.ui import shown
+from inventory.gaugings.models import Gauging
+from inventory.stocktaking import counting, norms, services
+from inventory.stocktaking.models import LossNorm, Pipe, Stocktaking
+
+
+class StocktakingForm(forms.ModelForm):
+    layout = [("", ["moment", "order"]), (_("Commission"), ["chair", "custodian", "members"])]
+
+    class Meta(forms.ModelForm.Meta):
+        model, fields = Stocktaking, services.DETAILS
+
+
+class PipeForm(forms.ModelForm):
+    class Meta(forms.ModelForm.Meta):
+        model, fields = Pipe, services.PIPE_DETAILS
+
+
+class NormForm(forms.ModelForm):
+    class Meta(forms.ModelForm.Meta):
+        model, fields = LossNorm, norms.FIELDS
+
+
+class ApprovalForm(forms.Form):
+    fingerprint = django_forms.CharField(widget=django_forms.HiddenInput, max_length=64)
+
+
+class GaugingsForm(forms.Form):
+    """A choice for each tank that has more than one gauging that could count."""
+
+    def __init__(self, *args: Any, stocktaking: Stocktaking, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        balance, chosen = counting.balance_until(stocktaking)[1], counting.chosen_ids(stocktaking)
+        by_tank = counting.candidates(balance, Gauging.objects.live())
+        self.offered = {each.pk: each for gaugings in by_tank.values() for each in gaugings}
+        for tank in balance.tanks.values():
+            if len(gaugings := by_tank.get(tank.pk, [])) > 1:
+                self.fields[f"tank_{tank.pk}"] = django_forms.TypedChoiceField(
+                    label=tank.name,
+                    choices=[("", gettext("The last one")), *((each.pk, self._label(each)) for each in gaugings)],
+                    coerce=int,
+                    required=False,
+                    initial=next((each.pk for each in gaugings if each.pk in chosen), ""),
+                )
+
+    @staticmethod
+    def _label(gauging: Gauging) -> str:
+        return f"{shown(gauging.taken_at)} · {show(gauging.result.gross_t, 3)} · {gauging.get_source_display()}"
+
+    def gaugings(self) -> list[Gauging]:
+        return [self.offered[pk] for pk in self.cleaned_data.values() if pk]
+
+
+class NormFileForm(forms.Form):
+    layout = [("", ["file", "pasted"]), (_("For rows that do not say"), ["basis", "valid_from"])]
+
+    file = django_forms.FileField(
+        label=_("File"), required=False, widget=django_forms.FileInput({"accept": ACCEPTED_EXTENSIONS})
+    )
+    pasted = forms.TextField(
+        label=_("Or cells pasted from a spreadsheet"), required=False, max_length=500_000, strip=False
+    )
+    basis = django_forms.ChoiceField(
+        label=_("Kind of loss"), choices=[("", "---------"), *LossNorm.Basis.choices], required=False
+    )
+    valid_from = forms.DateField(label=_("In force from"), required=False)
+
+    def clean(self) -> None:
+        if not self.errors and bool(self.cleaned_data["file"]) == bool(self.cleaned_data["pasted"].strip()):
+            raise ValidationError({"file": gettext("Either choose a file or paste the cells.")})
+
+
+class NormConfirmationForm(forms.Form):
+    rows = django_forms.CharField(widget=django_forms.HiddenInput)

@@ -1,0 +1,215 @@
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common import files
+from common.forms import Form, ReasonForm
+from common.tables import NumberColumn, Table
+from common.templatetags.ui import badge
+from farm import filters
+from farm.models import Role
+from farm.pages import DetailPage, EditPage, FormPage, ListPage, Page
+from farm.registry import Link
+from inventory.balance import reports
+from inventory.balance.tonnes import total
+from inventory.stocktaking import forms, layout, selectors, services
+from inventory.stocktaking.models import Pipe, Stocktaking
+
+PARENT = (_("Stocktakings"), "stocktaking:list")
+TONES = {Stocktaking.State.DRAFT: "warning", Stocktaking.State.APPROVED: "good", Stocktaking.State.REOPENED: "plain"}
+
+
+class SumColumn(NumberColumn):
+    """Over the products of an approved sheet."""
+
+    def __init__(self, label: Any, key: str) -> None:
+        super().__init__(label, accessor="sheet", orderable=False)
+        self.key = key
+
+    def value(self, value: Any) -> Any:
+        return value and total(layout.fixed(each[self.key]) for each in value["products"])
+
+    def render(self, value: Any) -> str:
+        return super().render(self.value(value))
+
+
+class StocktakingTable(Table):
+    moment = tables.DateTimeColumn(linkify=True)
+    number = tables.Column(_("Number"), order_by="closing_id")
+    state = tables.Column(_("State"), orderable=False)
+    surplus = SumColumn(_("Surplus, t"), "surplus_t")
+    shortage = SumColumn(_("Shortage, t"), "shortage_t")
+    loss = SumColumn(_("Natural loss, t"), "natural_loss_t")
+    chargeable = SumColumn(_("To be recovered, t"), "chargeable_t")
+    approved_by = tables.Column()
+
+    def render_state(self, value: Stocktaking.State) -> str:
+        return badge(value.label, TONES[value])
+
+
+class StocktakingFilter(django_filters.FilterSet):
+    since = filters.since("moment")
+    until = filters.until("moment")
+
+
+class StocktakingList(ListPage):
+    model, table_class, filterset_class, title = Stocktaking, StocktakingTable, StocktakingFilter, PARENT[0]
+    empty_text = _("No stocktakings yet. Gauge every tank, then the accountant takes stock and closes the period.")
+
+    def get_queryset(self) -> QuerySet[Stocktaking]:
+        return selectors.listed().filter(site=self.site)
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(*services.KEEPERS):
+            yield Link(_("Take stock"), reverse("stocktaking:add"), primary=True)
+
+
+class StocktakingEdit(EditPage):
+    model, form_class, parent, roles = Stocktaking, forms.StocktakingForm, PARENT, services.KEEPERS
+    add_title = _("New stocktaking")
+
+    def get_initial(self) -> dict[str, Any]:
+        if self.object:
+            return {}
+        last = selectors.listed().filter(site=self.site).first()
+        commission = {name: getattr(last, name, "") for name in ("chair", "members", "custodian")}
+        return {"moment": timezone.localtime(), **commission, **super().get_initial()}
+
+    def save(self, record: Stocktaking, values: dict[str, Any], version: int | None) -> Stocktaking:
+        if record.pk:
+            return services.change_stocktaking(self.user, record, values, version)
+        return services.start_stocktaking(self.user, self.site, **values)
+
+
+class StocktakingDetail(DetailPage):
+    model, parent, template_name = Stocktaking, PARENT, "stocktaking/stocktaking.html"
+
+    @property
+    def is_editable(self) -> bool:
+        return not self.object.approved_at and self.can(*services.KEEPERS)
+
+    def _link(self, label: Any, name: str, primary: bool = False) -> Link:
+        return Link(label, reverse(f"stocktaking:{name}", args=[self.object.pk]), primary=primary)
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.is_editable and not self.findings.obstacles:
+            yield self._link(_("Approve and close the period"), "approve", primary=True)
+        yield self._link(_("Inventory list, PDF"), "inventory_pdf")
+        yield self._link(_("Comparison sheet, PDF"), "comparison_pdf")
+        yield Link("XLSX", "?export=xlsx")
+        is_last = self.object.state == Stocktaking.State.APPROVED and self.object.moment == self.site.closed_until
+        if is_last and self.can(Role.MANAGER):
+            yield self._link(_("Reopen the period"), "reopen")
+
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        stocktaking, since = self.object, self.findings.sheet["since"]
+        self.facts = ("moment", "order", "chair", "custodian", "created_by", "approved_by", "approved_at", "note")
+        pairs = [(_("State"), badge(stocktaking.state.label, TONES[stocktaking.state])), *super().get_facts()]
+        pairs.insert(2, (_("Previous stocktaking"), since and datetime.fromisoformat(since)))
+        pairs.insert(5, (_("members of the commission"), "; ".join(stocktaking.member_list)))
+        return [(label, value) for label, value in pairs if value]
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        self.findings = selectors.findings_of(self.object)
+        tables = layout.reports(self.findings.sheet, editable=self.is_editable)
+        if (kind := request.GET.get("export", "")) in reports.EXPORTS:
+            return reports.export(f"{self.site}. {self.object}", tables, kind, request.GET.get("table"))
+        edits = {
+            "edit": _("Edit"),
+            "pipe_add": _("Add pipework"),
+            "gaugings": _("Choose the gaugings"),
+            "discard": _("Delete the draft"),
+        }
+        links = [self._link(label, name) for name, label in edits.items() if self.is_editable]
+        return self.render(findings=self.findings, reports=tables, edits=links)
+
+
+class PrintedForm(Page):
+    model, form = Stocktaking, ""
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return files.download(*selectors.printed(self.object, self.form), files.PDF, inline=True)
+
+
+class DraftPage(FormPage):
+    model, parent, roles = Stocktaking, PARENT, services.KEEPERS
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return redirect(self.object) if self.object.approved_at else super().get(request, **kwargs)
+
+
+class Approve(DraftPage):
+    form_class, template_name = forms.ApprovalForm, "stocktaking/approve.html"
+    submit_label = _("Approve and close the period")
+    success_message = _("The stocktaking is approved, the books are adjusted and the period is closed.")
+    intro = _("Every book is set to the stock found. Nothing up to this moment can then be entered or changed.")
+
+    def get_context(self) -> dict[str, Any]:
+        findings = selectors.findings_of(self.object)
+        return {"findings": findings, "report": layout.comparison(findings.sheet)}
+
+    def submit(self, form: Any) -> Any:
+        return services.approve_stocktaking(self.user, self.object, form.cleaned_data["fingerprint"])
+
+
+class ChooseGaugings(DraftPage):
+    form_class, template_name, title = forms.GaugingsForm, "stocktaking/gaugings.html", _("Choose the gaugings")
+    intro = _("A tank counts by its last gauging, unless you choose another of the last day after its operations.")
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"stocktaking": self.object}
+
+    def submit(self, form: Any) -> Any:
+        return services.choose_gaugings(self.user, self.object, form.gaugings())
+
+
+class Discard(DraftPage):
+    form_class, submit_label = Form, _("Delete the draft")
+    intro = _("The gaugings stay in the journal.")
+
+    def submit(self, form: Any) -> Any:
+        services.discard_stocktaking(self.user, self.object)
+        return reverse("stocktaking:list")
+
+
+class Reopen(FormPage):
+    model, parent, roles, form_class = Stocktaking, PARENT, (Role.MANAGER,), ReasonForm
+    submit_label, success_message = _("Reopen the period"), _("The period is open. This draft closes it again.")
+    intro = _("The stocktaking is annulled and its adjustment withdrawn. It stays on record, and a draft replaces it.")
+
+    def submit(self, form: Any) -> Any:
+        return services.reopen_stocktaking(self.user, self.object, form.cleaned_data["reason"])
+
+
+class PipeAdd(DraftPage):
+    form_class, title = forms.PipeForm, _("Product in pipework")
+
+    def submit(self, form: Any) -> Any:
+        return services.save_pipe(self.user, self.object, Pipe(), form.cleaned_data)
+
+
+class PipeEdit(EditPage):
+    model, form_class, parent, roles = Pipe, forms.PipeForm, PARENT, services.KEEPERS
+
+    def get_actions(self) -> Iterator[Link]:
+        yield Link(_("Delete"), reverse("stocktaking:pipe_delete", args=[self.object.pk]))
+
+    def save(self, record: Pipe, values: dict[str, Any], version: int | None) -> Pipe:
+        return services.save_pipe(self.user, record.stocktaking, record, values, version)
+
+
+class PipeDelete(FormPage):
+    model, form_class, parent, roles, submit_label = Pipe, Form, PARENT, services.KEEPERS, _("Delete")
+
+    def submit(self, form: Any) -> Any:
+        services.delete_pipe(self.user, self.object)
+        return self.object.stocktaking
