@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import Any
 
 from django.utils.translation import gettext
@@ -22,6 +23,8 @@ from metrology.planner import convert_density
 WITHIN, OUTSIDE, UNDECIDED = "within", "outside", "undecided"
 _SHARE_OF_BOUND = {"bound": Decimal(1), "half": Decimal("0.5"), "zero": Decimal(0)}
 _UNBOUNDED = Decimal("Infinity")
+# An import asks for each reading several times.
+_convert_density = lru_cache(maxsize=2048)(convert_density)
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ def _at_first_temperature(entry: Entry, readings: list[Decimal], group: str) -> 
 
 def _converted(reading: Decimal, at_c: float, by: str, group: str) -> Json:
     try:
-        return convert_density(float(reading), at_c, 20, group, indicators.calculation_by(by))
+        return _convert_density(float(reading), at_c, 20, group, indicators.calculation_by(by))
     except Refusal as refusal:
         fault = (
             refusal if refusal.code == "density_out_of_range" else densities.out_of_range([float(reading)], group, "")

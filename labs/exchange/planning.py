@@ -53,6 +53,10 @@ class Plan:
     untimed: int = 0
 
     @property
+    def has_news(self) -> bool:
+        return any(line.outcome != KNOWN for line in self.lines)
+
+    @property
     def counts(self) -> dict[str, int]:
         return {outcome: sum(line.outcome == outcome for line in self.lines) for outcome in (NEW, ADDED, KNOWN)}
 

@@ -25,7 +25,8 @@ from labs.exchange.columns import ABOUT_SAMPLE, Options, Slot, slot_of
 from labs.exchange.header import FlatSheet, flatten
 from labs.models import Indicator
 
-MOST_ROWS = 2000
+# An import is one transaction, during which nobody else at the site can write.
+MOST_ROWS = 1000
 _UNITS_IN_CELLS = {"mass_pct": "%", "volume_pct": "%", "%": "%", "mg_dm3": "mg/dm3", "kg_m3": "kg/m3", "°C": "C"}
 
 

@@ -13,7 +13,8 @@ from farm import access
 from farm.models import Role, Site, User
 from labs.exchange import planning
 from labs.exchange.columns import Options
-from labs.models import Upload
+from labs.exchange.reading import read_results
+from labs.models import Indicator, Upload
 from labs.rulebook import Rulebook
 from labs.services.analyses import record_results
 from labs.services.samples import register_sample
@@ -26,7 +27,7 @@ def keep_upload(user: User, site: Site, file: Any, options: dict[str, str]) -> U
     access.require(user, site, Role.LABORATORY)
     content = file.read(MAX_UPLOAD_BYTES + 1)
     try:
-        planning.plan_file(site, content, Options(**options))
+        read_results(content, list(Indicator.objects.filter(site=site)), Options(**options))
     except SpreadsheetError as error:
         raise ValidationError({"file": str(error)}) from None
     Upload.objects.filter(imported_at=None, uploaded_at__lt=timezone.now() - PREVIEW_LASTS).delete()
@@ -53,7 +54,7 @@ def import_upload(user: User, upload: Upload) -> planning.Plan:
         except ValidationError as error:
             fault = RowError(line.record.sheet, line.record.row, "", " ".join(error.messages))
             raise ValidationError([_("Nothing was imported."), str(fault)]) from None
-    if plan.counts[planning.KNOWN] < len(plan.lines):
+    if plan.has_news:
         upload.imported_at = timezone.now()
         upload.save(update_fields=["imported_at"])
         changes = {outcome: [None, count] for outcome, count in plan.counts.items()}

@@ -16,7 +16,7 @@ from labs.forms.samples import UploadForm
 from labs.models import Upload
 from labs.views.samples import SAMPLES
 
-SHOWN_ROWS = 200
+SHOWN_ROWS = 100
 
 
 class Import(FormPage):

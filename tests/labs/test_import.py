@@ -190,3 +190,8 @@ def test_the_blank_form_is_understood(depot, tank, web):
         30.5,
         "паспорт № 17",
     )
+
+
+def test_too_long_a_file_is_refused_at_once(depot):
+    with pytest.raises(ValidationError, match="at most 1000 samples"):
+        upload(depot, "Резервуар;Дата;Сера\n" + "Р-1;14.03.2025;1,5\n" * 1001)
