@@ -1,0 +1,1 @@
+"""Readings from the tanks' own gauges."""

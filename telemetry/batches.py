@@ -1,0 +1,96 @@
+"""A batch that a device sends. It is read by hand, as a serializer would cost more than storing it does."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from telemetry import ingest
+from telemetry.ingest import Sample
+from telemetry.models import Device, Grain
+from telemetry.quantities import Measured
+from telemetry.thinning import KEPT_FOR
+
+MOST_READINGS = 5000
+CLOCK_MAY_LEAD = timedelta(seconds=60)
+_KEYS = {"tank", "taken_at", "values"}
+
+
+class _Rejected(Exception):
+    def __init__(self, field: str, message: str) -> None:
+        self.field, self.message = field, message
+
+
+def _printable(name: str) -> str:
+    return name[:40].encode(errors="replace").decode()
+
+
+class _Reader:
+    def __init__(self, device: Device) -> None:
+        self.profile = ingest.profile_of(device)
+        self.tanks: dict[Any, int] = dict(device.feeds.values_list("tank__name", "tank_id"))
+        self.tanks |= {tank_id: tank_id for tank_id in self.profile}
+        now = timezone.now()
+        self.earliest, self.latest = now - KEPT_FOR[Grain.HOUR], now + CLOCK_MAY_LEAD
+
+    def sample(self, row: Any) -> Sample:
+        if not isinstance(row, dict):
+            raise _Rejected("", _("A reading is an object with tank, taken_at and values."))
+        if unknown := row.keys() - _KEYS:
+            raise _Rejected(_printable(min(unknown)), _("Unknown field."))
+        tank_id = self.tanks.get(row["tank"]) if type(row.get("tank")) in (int, str) else None
+        if tank_id is None or tank_id not in self.profile:
+            raise _Rejected("tank", _("Give the id or the number of a tank that this device has channels for."))
+        return Sample(tank_id, self.second(row.get("taken_at")), self.values(tank_id, row.get("values")))
+
+    def second(self, text: Any) -> int:
+        try:
+            moment = datetime.fromisoformat(text)
+        except (TypeError, ValueError):
+            moment = None
+        if not moment or not moment.tzinfo:
+            raise _Rejected("taken_at", _("Give the time with its zone, like 2025-03-10T08:00:00+05:00."))
+        if moment > self.latest:
+            raise _Rejected("taken_at", _("This time is in the future. Check the device's clock."))
+        if moment < self.earliest:
+            raise _Rejected("taken_at", _("Readings as old as this are not kept. Check the device's clock."))
+        return int(moment.timestamp())
+
+    def values(self, tank_id: int, sent: Any) -> dict[str, Measured]:
+        if not isinstance(sent, dict) or not sent:
+            raise _Rejected("values", _("Give the values by the names of their channels."))
+        channels, values = self.profile[tank_id].channels, {}
+        for name, number in sent.items():
+            if name not in channels:
+                raise _Rejected(f"values.{_printable(name)}", _("The device has no such channel for this tank."))
+            if number is not None and type(number) not in (int, float):
+                raise _Rejected(f"values.{name}", _("Give a number, or null for a value that is bad."))
+            key, convert = channels[name]
+            values[key] = convert(number)
+        return values
+
+
+def take_batch(device: Device, body: Any) -> dict[str, Any]:
+    """Stores the sound readings and names the others, so that one bad row cannot block a device's backlog for ever."""
+    if not isinstance(body, dict) or body.keys() != {"readings"} or not isinstance(body["readings"], list):
+        raise ValidationError({"readings": _("Send an object whose only key is readings, a list.")})
+    if len(body["readings"]) > MOST_READINGS:
+        raise ValidationError({"readings": _("A batch holds at most %(limit)s readings.") % {"limit": MOST_READINGS}})
+    reader, samples, rejected = _Reader(device), {}, {}
+    for index, row in enumerate(body["readings"]):
+        try:
+            samples[index] = reader.sample(row)
+        except _Rejected as rejection:
+            rejected[index] = (rejection.field, rejection.message)
+    outcome, indexes = ingest.store(device, list(samples.values())), list(samples)
+    for position in outcome.conflicting:
+        rejected[indexes[position]] = ("taken_at", _("This tank already has other values for this second."))
+    return {
+        "stored": outcome.stored,
+        "repeated": outcome.repeated,
+        "rejected": [
+            {"index": index, "field": field, "message": text} for index, (field, text) in sorted(rejected.items())
+        ],
+    }

@@ -1,0 +1,137 @@
+"""Live mass, flow and time to full or empty. They are for watching: nothing in the ledger rests on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from math import isnan
+from typing import Any
+
+from django.db.models import OuterRef, Subquery
+
+from farm.models import Tank
+from inventory.gaugings.models import Gauging, Status
+from metrology.calc import calculate_many
+from metrology.messages import Refusal
+from telemetry.geometry import prepare
+from telemetry.live import Live
+from telemetry.models import Feed, Reading
+
+FLOW_OVER = timedelta(minutes=5)
+SHORTEST_FLOW = timedelta(seconds=30)
+_LENT = ("water_mm", "temperature_c", "density", "roof_gap_mm")
+
+
+@dataclass
+class Estimate:
+    live: Live
+    figures: dict[str, Any] = field(default_factory=dict)
+    findings: list[dict[str, Any]] = field(default_factory=list)
+    refusal: dict[str, Any] | None = None
+    # The readings that no channel gives, and the gauging that lends them.
+    borrowed: list[str] = field(default_factory=list)
+    lender: Gauging | None = None
+    # Positive into the tank; 0 while the level is still; None when it is not known.
+    rate_mm_h: float | None = None
+    flow_m3_h: float | None = None
+    hours_left: float | None = None
+
+    @property
+    def gross_t(self) -> float | None:
+        return self.figures.get("gross_t")
+
+    @property
+    def flow_t_h(self) -> float | None:
+        density_kg_m3 = self.figures.get("density_kg_m3")
+        return None if self.flow_m3_h is None or not density_kg_m3 else round(self.flow_m3_h * density_kg_m3 / 1000, 1)
+
+    @property
+    def is_filling(self) -> bool:
+        return (self.rate_mm_h or 0) > 0
+
+    @property
+    def waiting_for(self) -> list[str]:
+        return self.figures.get("waiting_for", []) if self.live.geometry.table else ["table"]
+
+
+def first_levels(feed_ids: Sequence[int], since: datetime) -> dict[int, tuple[datetime, float]]:
+    """Each feed's first good indication from `since` on: one index look-up a feed, in one query."""
+    good = Reading.objects.filter(feed=OuterRef("pk"), taken_at__gte=since, indicated_mm__isnull=False)
+    firsts = Feed.objects.filter(pk__in=feed_ids).values(first=Subquery(good.order_by("taken_at").values("pk")[:1]))
+    rows: Any = Reading.objects.filter(pk__in=firsts).values_list("feed", "taken_at", "indicated_mm")
+    return {feed_id: (taken_at, indicated_mm) for feed_id, taken_at, indicated_mm in rows}
+
+
+def _lenders(tank_ids: Sequence[int]) -> dict[int, Gauging]:
+    ready = Gauging.objects.live().filter(tank=OuterRef("pk"), product=OuterRef("product"), result__status=Status.READY)
+    ids = Tank.objects.filter(pk__in=tank_ids).values(last=Subquery(ready.order_by("-taken_at").values("pk")[:1]))
+    return {each.tank_id: each for each in Gauging.objects.filter(pk__in=ids).select_related("result")}
+
+
+def _lent_readings(gauging: Gauging) -> dict[str, Any]:
+    figures = gauging.result.figures
+    return {
+        "water_mm": [figures["water_mm"]] if figures["water_mm"] else None,
+        "temperature_c": figures["temperature_c"],
+        "density": {"by": "meter", "kg_m3": figures["density15_kg_m3"], "at_c": 15},
+        "roof_gap_mm": gauging.readings.get("roof_gap_mm"),
+    }
+
+
+def _weigh(estimate: Estimate, lender: Gauging | None) -> None:
+    live, tank = estimate.live, estimate.live.tank
+    if not (prepared := live.geometry.prepared):
+        return
+    readings, lent = live.readings(), _lent_readings(lender) if lender else {}
+    estimate.borrowed = [key for key in _LENT if key not in readings and lent.get(key) is not None]
+    estimate.lender = lender if estimate.borrowed else None
+    readings |= {key: lent[key] for key in estimate.borrowed}
+    readings["level"]["offset_mm"] = live.geometry.offset_mm
+    case = {"method": tank.method, "rounding": tank.site.rounding, "product_group": tank.product.group}
+    try:
+        (outcome,) = calculate_many({**case, "tank": prepared, "gaugings": [readings]}, partial=True)
+    except Refusal as refusal:
+        outcome = {"refusal": refusal.as_json()}
+    estimate.figures, estimate.refusal = outcome.get("gauging", {}), outcome.get("refusal")
+    estimate.findings = outcome.get("findings", [])
+
+
+def _follow(estimate: Estimate, then: datetime, then_indicated_mm: float) -> None:
+    live, level = estimate.live, estimate.live.level
+    assert level and level.at and level.number is not None and live.level_mm is not None
+    if level.at - then < SHORTEST_FLOW:
+        return
+    rise_mm = (level.number - then_indicated_mm) * (-1 if live.geometry.by == "radar" else 1)
+    if abs(rise_mm) <= live.watch.still_mm:
+        estimate.rate_mm_h = estimate.flow_m3_h = 0.0
+        return
+    hours = (level.at - then) / timedelta(hours=1)
+    estimate.rate_mm_h = round(rise_mm / hours, 1)
+    if not (prepared := live.geometry.prepared):
+        return
+    table = prepared.table
+    volume_m3 = table.volume_m3(live.level_mm)
+    flow_m3_h = float(volume_m3 - table.volume_m3(live.level_mm - rise_mm)) / hours
+    if isnan(flow_m3_h) or not flow_m3_h:
+        return
+    full_mm = min(live.geometry.limit_mm or table.highest_mm, table.highest_mm)
+    end_mm = full_mm if rise_mm > 0 else max(prepared.dead_cavity_mm, table.lowest_mm)
+    estimate.flow_m3_h = round(flow_m3_h, 1)
+    estimate.hours_left = round(max(float(table.volume_m3(end_mm) - volume_m3) / flow_m3_h, 0), 2)
+
+
+def estimates(lives: Sequence[Live]) -> list[Estimate]:
+    found = [Estimate(live) for live in lives]
+    known = [(each, each.live.level) for each in found if each.live.level and each.live.level_mm is not None]
+    if not known:
+        return found
+    prepare([each.live.geometry for each, _level in known])
+    lenders = _lenders([each.live.tank.pk for each, _level in known])
+    earlier = first_levels([level.feed.pk for _each, level in known], lives[0].now - FLOW_OVER)
+    # A device that reports less often than that still has a flow.
+    slow = [level.feed.pk for _each, level in known if level.at == earlier.get(level.feed.pk, [level.at])[0]]
+    earlier |= first_levels(slow, lives[0].now - 6 * FLOW_OVER)
+    for estimate, level in known:
+        _weigh(estimate, lenders.get(estimate.live.tank.pk))
+        if level.feed.pk in earlier:
+            _follow(estimate, *earlier[level.feed.pk])
+    return found

@@ -1,0 +1,112 @@
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from django.dispatch import receiver
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from common import background
+from common.templatetags.ui import message
+from farm import access, registry
+from farm.filters import text_matches
+from farm.models import Role, Site, Tank, User
+from farm.registry import Link, MenuItem
+from inventory.gaugings.models import Gauging
+from inventory.gaugings.signals import gaugings_computed
+from telemetry import alarms, comparisons, displays, printing
+from telemetry.estimates import estimates
+from telemetry.live import live_of, lives
+from telemetry.models import Alarm, Device, MeasurementProtocol
+from telemetry.polling.poller import keep_polling
+from telemetry.quantities import LEVELS
+
+registry.menu += [
+    MenuItem("operations", _("Live levels"), "telemetry:live", 70),
+    MenuItem("operations", _("Alarms"), "telemetry:alarms", 75),
+    MenuItem("metrology", _("Gauges against hand dips"), "telemetry:comparisons", 80),
+    MenuItem("setup", _("Gauging devices"), "telemetry:devices", 70),
+]
+if os.environ.get("TANKFARM_POLL", "").lower() not in ("0", "off", "false", "no"):
+    background.services.append(keep_polling)
+
+
+@receiver(gaugings_computed)
+def compare_with_the_gauge(gauging_ids: list[int], **kwargs: Any) -> None:
+    comparisons.compare(comparisons.recent().filter(pk__in=gauging_ids))
+
+
+def _tone(alarm: Alarm) -> str:
+    return "danger" if not alarm.cleared_at and alarm.kind != Alarm.Kind.SILENT else "warning"
+
+
+@registry.work.register(*alarms.ACKNOWLEDGERS, order=5)
+def alarms_to_acknowledge(user: User, site: Site) -> Iterator[Link]:
+    unanswered = alarms.needing_attention(site).filter(acknowledged_at=None)[:200]
+    newest: dict[Any, Alarm] = {}
+    for alarm in unanswered:
+        newest.setdefault((alarm.tank_id, alarm.kind), alarm)
+    for alarm in newest.values():
+        note = _("ended, not acknowledged") if alarm.cleared_at else _("acknowledge the alarm")
+        yield Link(str(alarm), reverse("telemetry:acknowledge", args=[alarm.pk]), note, _tone(alarm))
+
+
+@registry.work.register(Role.METROLOGIST, order=60)
+def gauges_to_check(user: User, site: Site) -> Iterator[Link]:
+    for each in comparisons.disagreeing(site):
+        label = _("Check the gauge of tank %(tank)s") % {"tank": each.tank}
+        yield Link(label, f"{reverse('telemetry:tank', args=[each.tank_id])}#drift", _("beyond the errors"), "warning")
+
+
+@registry.tank_alerts.register(order=10)
+def gauge_alerts(site: Site) -> Iterator[tuple[int, Link]]:
+    for alarm in Alarm.objects.filter(site=site, cleared_at=None).order_by("raised_at"):
+        note = _("acknowledged alarm") if alarm.acknowledged_at else ""
+        yield alarm.tank_id, Link(alarm.get_kind_display(), alarm.get_absolute_url(), note, _tone(alarm))
+    for each in comparisons.disagreeing(site):
+        url = f"{reverse('telemetry:tank', args=[each.tank_id])}#drift"
+        yield each.tank_id, Link(_("The gauge disagrees with the dip"), url, message(each.finding or {}), "warning")
+
+
+@registry.tank_card_lines.register(order=10)
+def live_lines(site: Site) -> Iterator[tuple[int, str]]:
+    for estimate in estimates(lives(site)):
+        yield estimate.live.tank.pk, render_to_string("telemetry/card_line.html", displays.summary(estimate))
+
+
+@registry.tank_panels.register(order=5)
+def live_panel(request: HttpRequest, tank: Tank) -> str:
+    if not (live := live_of(tank)):
+        return ""
+    assert isinstance(request.user, User)
+    return render_to_string(
+        "telemetry/panel.html", displays.panel(live, access.roles_of(request.user, tank.site)), request
+    )
+
+
+@registry.tank_actions.register(Role.OPERATOR, order=15)
+def sign_the_reading(tank: Tank) -> Iterator[Link]:
+    if tank.channels.filter(quantity__in=LEVELS, device__enabled=True).exists():
+        yield Link(_("Sign the gauge's reading"), reverse("telemetry:sign", args=[tank.pk]))
+
+
+@registry.record_panels.register(order=10)
+def gauging_panel(request: HttpRequest, record: Any) -> str:
+    if not isinstance(record, Gauging):
+        return ""
+    if protocol := getattr(record, "protocol", None):
+        context = {"protocol": protocol, "by_hand": printing.by_hand(protocol), **printing.channel_table(protocol)}
+        return render_to_string("telemetry/protocol_panel.html", context)
+    if comparison := getattr(record, "comparison", None):
+        return render_to_string("telemetry/comparison_panel.html", {"comparison": comparison})
+    return ""
+
+
+@registry.search.register(order=80)
+def find_devices_and_protocols(site: Site, text: str) -> Iterator[Link]:
+    for device in Device.objects.filter(text_matches(text, "name"), site=site).defer("last_poll")[:10]:
+        yield Link(device.name, device.get_absolute_url(), device.get_link_display())
+    for protocol in MeasurementProtocol.objects.filter(site=site, number=text):
+        yield Link(str(protocol), reverse("gaugings:gauging", args=[protocol.gauging_id]))

@@ -1,0 +1,164 @@
+"""What the gauges say now. A site takes a fixed number of queries, however many tanks it has."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from statistics import fmean
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import pgettext_lazy
+
+from farm.models import Site, Tank
+from metrology.rounding import round_half_away
+from telemetry.geometry import Geometry, geometries
+from telemetry.ingest import is_frozen, moment_of
+from telemetry.models import Channel, Device, Feed, Watch
+from telemetry.quantities import LEVELS, Fault, Quantity
+
+
+class Aside(models.TextChoices):
+    """Why a good value does not count."""
+
+    DRY = "dry", pgettext_lazy("sensor", "not submerged")
+    IN_WATER = "in_water", pgettext_lazy("sensor", "in the free water")
+    NO_LEVEL = "no_level", pgettext_lazy("sensor", "the level is not known")
+
+
+@dataclass
+class Value:
+    """`number` is the last that the channel gave. It may be shown while there is a `fault`, and never used."""
+
+    channel: Channel
+    feed: Feed
+    number: float | None = None
+    at: datetime | None = None
+    fault: str = ""
+    aside: str = ""
+
+    @property
+    def counts(self) -> bool:
+        return not (self.fault or self.aside)
+
+    @property
+    def remark(self) -> str:
+        return remark(self.fault or self.aside)
+
+
+def remark(code: str) -> str:
+    return str(dict(Fault.choices + Aside.choices).get(code, ""))
+
+
+@dataclass
+class Live:
+    """One tank. Each figure is None unless a channel that counts gives it."""
+
+    tank: Tank
+    watch: Watch
+    geometry: Geometry
+    now: datetime
+    values: list[Value] = field(default_factory=list)
+    level_mm: int | None = None
+    water_mm: int | None = None
+    temperature_c: float | None = None
+    density_kg_m3: float | None = None
+
+    def of(self, *quantities: str) -> list[Value]:
+        return [value for value in self.values if value.channel.quantity in quantities]
+
+    @property
+    def level(self) -> Value | None:
+        return next(iter(self.of(*LEVELS)), None)
+
+    @property
+    def simulated(self) -> bool:
+        return any(value.channel.device.is_simulated for value in self.values)
+
+    @property
+    def faulty(self) -> list[Value]:
+        return [value for value in self.values if value.fault]
+
+    def level_from(self, indicated_mm: Any) -> Any:
+        return self.geometry.level_mm(indicated_mm, self.temperature_c)
+
+    def readings(self) -> dict[str, Any]:
+        """As a gauging holds them."""
+        readings: dict[str, Any] = {}
+        if self.level and self.level.counts:
+            readings["level"] = {"by": self.geometry.by, "readings_mm": [self.level.number]}
+        if self.water_mm is not None:
+            readings["water_mm"] = [self.water_mm]
+        if self.temperature_c is not None:
+            readings["temperature_c"] = self.temperature_c
+        if self.density_kg_m3 is not None:
+            readings["density"] = {"by": "in_tank", "kg_m3": self.density_kg_m3}
+        return readings
+
+
+def _value(channel: Channel, feed: Feed, now: datetime) -> Value:
+    if not (last := feed.values.get(str(channel.pk))):
+        return Value(channel, feed, fault=Fault.MISSING)
+    measured, at = last[0], moment_of(last[1])
+    number, fault = (None, measured) if isinstance(measured, str) else (measured, "")
+    if (now - at).total_seconds() > channel.device.greatest_age_s:
+        fault = Fault.STALE
+    elif not fault and is_frozen(feed, channel.device.frozen_after_s, feed.taken_at):
+        fault = Fault.FROZEN
+    return Value(channel, feed, number, at, fault)
+
+
+def rounded_mean(numbers: Sequence[float]) -> float | None:
+    return float(round_half_away(fmean(numbers), 1)) if numbers else None
+
+
+def _mean(values: Iterable[Value]) -> float | None:
+    return rounded_mean([value.number for value in values if value.counts and value.number is not None])
+
+
+def _work_out(live: Live, water_mm: float | None) -> None:
+    indicated_mm = live.level.number if live.level and live.level.counts else None
+    for water in live.of(Quantity.WATER):
+        if water.counts and water.number is not None:
+            water_mm = live.water_mm = round(water.number)
+    # A radar's level depends on the temperature, and that on the level; a first level at 20 °C is within millimetres.
+    rough_mm = live.level_from(indicated_mm)
+    for value in live.values:
+        if (height_mm := value.channel.height_mm) is None:
+            continue
+        if rough_mm is None:
+            value.aside = Aside.NO_LEVEL
+        elif height_mm + live.watch.sensor_cover_mm > rough_mm:
+            value.aside = Aside.DRY
+        elif water_mm and height_mm <= water_mm:
+            value.aside = Aside.IN_WATER
+    live.temperature_c, live.density_kg_m3 = _mean(live.of(Quantity.TEMPERATURE)), _mean(live.of(Quantity.DENSITY))
+    live.level_mm = live.level_from(indicated_mm)
+
+
+def lives(site: Site, tanks: Sequence[int] | None = None, *, water_mm: float | None = None) -> list[Live]:
+    """Tanks that an enabled device has channels for. `water_mm` stands in for a water channel."""
+    now, chosen = timezone.now(), {} if tanks is None else {"tank__in": tanks}
+    devices = Device.objects.filter(site=site, enabled=True).defer("last_poll").in_bulk()
+    if not devices:
+        return []
+    feeds = {(each.device_id, each.tank_id): each for each in Feed.objects.filter(device__in=devices, **chosen)}
+    values, order = defaultdict(list), Quantity.values
+    channels = Channel.objects.filter(device__in=devices, **chosen).prefetch_related("instrument")
+    for channel in sorted(channels, key=lambda each: (order.index(each.quantity), -(each.height_mm or 0))):
+        if feed := feeds.get((channel.device_id, channel.tank_id)):
+            channel.device = devices[channel.device_id]
+            values[channel.tank_id].append(_value(channel, feed, now))
+    gauged = list(Tank.objects.filter(pk__in=values).select_related("product", "watch"))
+    level_channels = {pk: each[0].channel for pk, each in values.items() if each[0].channel.quantity in LEVELS}
+    shapes, found = geometries(site, gauged, level_channels, now), []
+    for tank in gauged:
+        tank.site = site
+        found.append(Live(tank, tank.watch, shapes[tank.pk], now, values[tank.pk]))
+        _work_out(found[-1], water_mm)
+    return found
+
+
+def live_of(tank: Tank, *, water_mm: float | None = None) -> Live | None:
+    return next(iter(lives(tank.site, [tank.pk], water_mm=water_mm)), None)

@@ -1,0 +1,1 @@
+"""Asking Modbus devices for their readings. Nothing here writes to a device."""

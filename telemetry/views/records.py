@@ -1,0 +1,97 @@
+"""Lists of alarms and of comparisons."""
+
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from common.tables import NumberColumn, Table
+from common.templatetags.ui import badge, shown
+from farm import access, filters
+from farm.pages import FormPage, ListPage
+from telemetry import alarms, comparisons, forms
+from telemetry.models import Alarm, Comparison
+
+
+class AlarmFilter(django_filters.FilterSet):
+    tank = filters.by_tank()
+    kind = django_filters.ChoiceFilter(choices=Alarm.Kind.choices, label=_("Kind of alarm"))
+    since = filters.since("raised_at")
+    until = filters.until("raised_at")
+
+
+class AlarmTable(Table):
+    raised_at = tables.DateTimeColumn(short=False)
+    tank = tables.Column(linkify=("telemetry:tank", [tables.A("tank_id")]), order_by="tank__name")
+    kind = tables.Column()
+    level_mm = NumberColumn()
+    cleared_at = tables.Column(empty_values=())
+    acknowledged_at = tables.Column(empty_values=())
+    note = tables.Column(orderable=False)
+
+    def render_cleared_at(self, value: Any) -> str:
+        return shown(value) if value else badge(_("the alarm stands"), "danger")
+
+    def render_acknowledged_at(self, record: Alarm) -> str:
+        if record.acknowledged_at:
+            return f"{shown(record.acknowledged_at)}, {record.acknowledged_by}"
+        if not access.has_role(self.request.user, record.site_id, *alarms.ACKNOWLEDGERS):
+            return shown(None)
+        url = reverse("telemetry:acknowledge", args=[record.pk])
+        return format_html('<a class="btn btn-sm btn-outline-secondary" href="{}">{}</a>', url, _("Acknowledge"))
+
+    def value_cleared_at(self, value: Any) -> Any:
+        return value
+
+    def value_acknowledged_at(self, value: Any) -> Any:
+        return value
+
+
+class AlarmList(ListPage):
+    model, table_class, filterset_class, title = Alarm, AlarmTable, AlarmFilter, _("Alarms")
+    intro = _("These alarms only tell people. They are no overfill protection.")
+    empty_text = _("No alarms so far. They come from the tanks that have a gauge set up.")
+
+    def get_queryset(self) -> QuerySet[Alarm]:
+        return super().get_queryset().select_related("tank", "acknowledged_by").order_by("-raised_at", "-pk")
+
+
+class Acknowledge(FormPage):
+    model, form_class, roles, parent = Alarm, forms.NoteForm, alarms.ACKNOWLEDGERS, (_("Alarms"), "telemetry:alarms")
+    submit_label, success_message = _("Acknowledge"), _("The alarm is acknowledged.")
+    intro = _("Acknowledging says that you have seen the alarm. It stands until its cause is gone.")
+
+    def submit(self, form: forms.NoteForm) -> None:
+        alarms.acknowledge(self.user, self.object, form.cleaned_data["note"])
+
+
+class ComparisonFilter(django_filters.FilterSet):
+    tank = filters.by_tank()
+    since = filters.since("taken_at")
+    until = filters.until("taken_at")
+
+
+class ComparisonTable(Table):
+    taken_at = tables.DateTimeColumn(short=False, linkify=("gaugings:gauging", [tables.A("gauging_id")]))
+    tank = tables.Column(linkify=("telemetry:tank", [tables.A("tank_id")]), order_by="tank__name")
+    hand_mm = NumberColumn()
+    gauge_mm = NumberColumn()
+    difference_mm = NumberColumn(_("Difference, mm"), orderable=False)
+    allowed_mm = NumberColumn()
+    finding = tables.Column(_("Status"), orderable=False)
+
+    def render_finding(self) -> str:
+        return badge(_("beyond the errors"), "warning")
+
+
+class ComparisonList(ListPage):
+    model, table_class, filterset_class = Comparison, ComparisonTable, ComparisonFilter
+    title = _("Gauges against hand dips")
+    empty_text = _("Nothing is compared yet. Log a gauging by hand in a gauged tank while its level is still.")
+
+    def get_queryset(self) -> QuerySet[Comparison]:
+        return comparisons.standing().filter(site=self.site).select_related("tank").order_by("-taken_at")
