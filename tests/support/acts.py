@@ -2,6 +2,7 @@
 
 from inventory.acts import readiness, services
 from inventory.operations.models import Movement
+from tests.support.browser import log_in, submit
 
 
 def issue(depot, *movements, **details):
@@ -26,3 +27,24 @@ def justify_all(depot, movements):
 def squeezed(text):
     """Without spaces, so that neither groups of digits nor line breaks get in a comparison's way."""
     return "".join(text.replace("\u200b", "").split())
+
+
+def downloaded(page, link):
+    """The file behind a link of the page in Chromium."""
+    with page.expect_download() as download:
+        page.locator("main").get_by_role("link", name=link, exact=True).click()
+    return download.value.path().read_bytes()
+
+
+def follow(page, link):
+    with page.expect_navigation():
+        page.locator("main").get_by_role("link", name=link).first.click()
+
+
+def issue_in_browser(page, accountant, **typed):
+    """From the accountant's waiting work to the page of the act."""
+    log_in(page, accountant)
+    follow(page, "Issue acts")
+    with page.expect_navigation():
+        page.get_by_role("button", name="Prepare the act").click()
+    submit(page, **typed)
