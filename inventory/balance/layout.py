@@ -1,7 +1,6 @@
 """The tables of the stock and balance pages."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from common.numbers import show
 from farm.registry import Link
 from inventory.balance import book, stock
 from inventory.balance.book import Balance, Line
@@ -70,15 +70,15 @@ def balance_reports(balance: Balance, query: dict[str, Any]) -> list[Report]:
     header = [_("Opening stock"), *map(str, COLUMNS.values()), _("Book stock"), _("Measured stock"), _("Difference")]
     optional = [1 + list(COLUMNS).index(column) for column in _OCCASIONAL]
     totals = [[_("Total"), *rows.masses(balance.total, "")]]
-    complete = [line for line in balance.lines if line.difference_t is not None]
-    if 0 < len(complete) < len(balance.lines):
-        totals.append([_("Without the tanks that wait"), *rows.masses(book.sum_of(complete), None)])
     unit = _("net, t") if balance.net else _("gross, t")
     by_product, by_tank = list(map(rows.product, balance.by_product)), list(map(rows.tank, balance.lines))
     reports = [
         Report("products", f"{_('By product')}, {unit}", [_("Product"), *header], by_product, totals),
         Report("tanks", f"{_('By tank')}, {unit}", [_("Tank"), _("Product"), *header], by_tank),
     ]
+    complete = [line for line in balance.lines if line.difference_t is not None]
+    if 0 < len(complete) < len(balance.lines):
+        reports[0].asides = [[_("Without the tanks that wait"), *rows.masses(book.sum_of(complete), None)]]
     for labels, report in enumerate(reports, 1):
         report.optional = [labels + index for index in optional]
     return [*reports, _transfers(balance, unit)] if balance.transfers else reports
@@ -138,6 +138,13 @@ def _stock_masses(line: StockLine) -> list[Any]:
     return [gross, net, line.unpumpable_t, line.available_t, _book_cell(line.book_t)]
 
 
+def _stock_sums(sums: StockLine, lines: list[StockLine]) -> Iterator[Any]:
+    for name, cell in zip(stock.MASSES, _stock_masses(sums), strict=True):
+        known = [mass_t for line in lines if (mass_t := getattr(line, name)) is not None]
+        is_partial = cell is None and known
+        yield Cell(None, note=_("known so far: %(mass)s") % {"mass": show(sum(known), 3)}) if is_partial else cell
+
+
 def _stock_row(line: StockLine) -> list[Any]:
     name: Any = _("Pipework")
     if line.tank:
@@ -149,11 +156,11 @@ def _stock_row(line: StockLine) -> list[Any]:
 
 def stock_reports(found: Stock) -> list[Report]:
     header = [_("Gross mass, t"), _("Net mass, t"), _("Cannot be pumped out, t"), _("Available, t"), _("Book stock, t")]
-    totals = [[_("Total"), *_stock_masses(found.total)]]
-    complete = [line for line in found.lines if isinstance(line.gross_t, Decimal)]
-    if 0 < len(complete) < len(found.lines):
-        totals.append([_("Without the tanks that wait"), *_stock_masses(stock.sum_of(complete))])
-    by_product = [[str(line.product), *_stock_masses(line)] for line in found.by_product]
+    totals = [[_("Total"), *_stock_sums(found.total, found.lines)]]
+    by_product = [
+        [str(each.product), *_stock_sums(each, [line for line in found.lines if line.product is each.product])]
+        for each in found.by_product
+    ]
     note = ""
     if found.never_gauged:
         note = _("Not gauged by then, and not counted: %(tanks)s.") % {"tanks": ", ".join(map(str, found.never_gauged))}

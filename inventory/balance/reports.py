@@ -31,7 +31,7 @@ def plain(cell: Any) -> Any:
     return cell.value if isinstance(cell, Cell) else cell
 
 
-def _html(cell: Any, language: str) -> str:
+def _html(cell: Any, language: str | None) -> str:
     value, url, tone, note = cell if isinstance(cell, Cell) else (cell, "", "", "")
     if value is None or isinstance(value, Decimal | int):
         css = "number zero" if value == 0 else "number"
@@ -59,6 +59,8 @@ class Report:
     note: str = ""
     # Columns that the page leaves out while they hold only zeros.
     optional: Sequence[int] = ()
+    # Rows under the totals that only the page shows.
+    asides: list[list[Any]] = field(default_factory=list)
 
     def values(self) -> list[list[Any]]:
         return [[plain(cell) for cell in row] for row in self.rows + self.totals]
@@ -73,11 +75,12 @@ class Report:
             is_number = any(isinstance(plain(row[index]), Decimal | int | None) for row in everything[:3])
             return f'<th scope="col" class="{"number" * is_number}">{escape(self.header[index])}</th>'
 
-        def section(rows: list[list[Any]]) -> str:
-            return "".join(f"<tr>{''.join(_html(row[index], language) for index in columns)}</tr>" for row in rows)
+        def section(rows: list[list[Any]], start: str = "<tr>") -> str:
+            return "".join(f"{start}{''.join(_html(row[index], language) for index in columns)}</tr>" for row in rows)
 
         head = f"<thead><tr>{''.join(map(heading, columns))}</tr></thead>"
-        return mark_safe(f"{head}<tbody>{section(self.rows)}</tbody><tfoot>{section(self.totals)}</tfoot>")
+        foot = section(self.totals) + section(self.asides, '<tr class="aside">')
+        return mark_safe(f"{head}<tbody>{section(self.rows)}</tbody><tfoot>{foot}</tfoot>")
 
 
 def export(title: str, reports: Sequence[Report], kind: str, name: str | None = None) -> HttpResponse:

@@ -7,10 +7,11 @@ from rest_framework import serializers
 from farm import rest
 from inventory.balance.entries import SIGNS, Entry, Side
 from inventory.balance.models import Closing, Holding, UnexplainedChange
+from inventory.balance.stock import Stock
 
 
 def tonnes(source: str | None = None) -> serializers.DecimalField:
-    return serializers.DecimalField(15, 3, source=source, allow_null=True, read_only=True)  # type: ignore[arg-type]
+    return serializers.DecimalField(15, 3, source=source, allow_null=True, read_only=True)
 
 
 def _id(source: str, help_text: str = "") -> serializers.IntegerField:
@@ -34,7 +35,10 @@ class StockSerializer(serializers.Serializer):
     total = StockSumSerializer()
     products = StockSumSerializer(many=True, source="by_product")
     tanks = StockLineSerializer(many=True, source="lines")
-    never_gauged: Any = serializers.PrimaryKeyRelatedField(many=True, read_only=True)
+    never_gauged = serializers.SerializerMethodField()
+
+    def get_never_gauged(self, stock: Stock) -> list[int]:
+        return [tank.pk for tank in stock.never_gauged]
 
 
 class BalanceSumSerializer(serializers.Serializer):

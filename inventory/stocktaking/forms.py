@@ -15,7 +15,7 @@ from inventory.stocktaking.models import LossNorm, Pipe, Stocktaking
 
 
 class StocktakingForm(forms.ModelForm):
-    layout = [("", ["moment", "order"]), (_("Commission"), ["chair", "custodian", "members"])]
+    layout = [("", ["moment", "order"]), (_("Commission"), ["chair", "members", "custodian"])]
 
     class Meta(forms.ModelForm.Meta):
         model, fields = Stocktaking, services.DETAILS

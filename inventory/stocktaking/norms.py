@@ -55,7 +55,7 @@ def _folded(text: str) -> str:
 
 def _one_of(choices: Sequence[tuple[str, Any]]) -> Callable[[Any], str]:
     """Reads a choice by its code, its name in either language, or a usual synonym."""
-    known = {}
+    known: dict[str, str] = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             for value, label in choices:

@@ -38,6 +38,7 @@ def title(stocktaking: Stocktaking, form: str) -> str:
 
 def render(stocktaking: Stocktaking, sheet: Json, form: str) -> bytes:
     site = stocktaking.site
+    offset = f"{stocktaking.moment.astimezone(site.zone):%z}"
     with pdf.in_russian(), timezone.override(site.zone):
         parts = [layout.tanks, layout.pipework]
         if form == "comparison":
@@ -46,7 +47,7 @@ def render(stocktaking: Stocktaking, sheet: Json, form: str) -> bytes:
             "title": title(stocktaking, form),
             "organisation": site.organisation,
             "site": ", ".join(filter(None, [site.name, site.address])),
-            "moment": f"{shown(stocktaking.moment)} ({site.time_zone})",
+            "moment": f"{shown(stocktaking.moment)} (UTC{offset[:3]}:{offset[3:]})",
             "since": sheet["since"] and shown(datetime.fromisoformat(sheet["since"])),
             "order": stocktaking.order,
             "chair": _person(stocktaking.chair),

@@ -13,7 +13,7 @@ def test_the_accountant_closes_a_month_and_the_manager_reopens_it(page, depot):
     expect(page.locator(".chart canvas")).to_have_count(2)
 
     page.get_by_role("link", name="Take stock").click()
-    submit(page, moment="2025-04-01T00:00", chair="Manager, M. Chair", members="A. Member")
+    submit(page, chair="Manager, M. Chair", members="A. Member")
     page.get_by_role("link", name="Add pipework").click()
     submit(page, name="Header", product="Crude", capacity_m3="10", filled_pct="50", density_kg_m3="860,0")
     expect(page.locator("#comparison tbody")).to_contain_text("30.600")

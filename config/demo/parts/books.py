@@ -1,6 +1,6 @@
 """Generated norms, a closed period, a stocktaking that waits for approval, and a fall that nobody has explained."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from config.demo.farm import Farm
@@ -54,18 +54,21 @@ def _start(farm: Farm, days_ago: int) -> Stocktaking:
     )
 
 
-def _leak(farm: Farm) -> None:
-    last = latest_gauging(farm.tanks["Р-8"])
+def _find_lower(farm: Farm, name: str, by_mm: int, before: datetime) -> None:
+    """Gauges the tank again soon after its last gauging."""
+    last = latest_gauging(farm.tanks[name], before)
     assert last and last.result.level_mm
-    readings = last.readings | {"level": {"by": "dip", "readings_mm": [last.result.level_mm - 70] * 2}}
-    moment = last.taken_at + timedelta(minutes=55)
+    readings = last.readings | {"level": {"by": "dip", "readings_mm": [last.result.level_mm - by_mm] * 2}}
+    moment = last.taken_at + min(timedelta(minutes=50), (before - last.taken_at) / 2)
     sign_gauging(farm.people["operator"], last.tank, moment, readings, instruments=list(last.instruments.all()))
-    announce_found_by(farm.now + timedelta(hours=1))
 
 
 def build(farm: Farm) -> None:
     accountant = farm.people["accountant"]
     _add_norms(farm)
+    # Within the error of a gauging, yet enough for a shortage on each sheet.
+    _find_lower(farm, "Р-4", 5, farm.at(28, 23))
+    _find_lower(farm, "Р-4", 11, farm.at(4, 23))
     first = _start(farm, 28)
     for name, product, capacity_m3, density_kg_m3 in PIPES:
         pipe = {"name": name, "product": farm.products[product], "is_opening": True}
@@ -73,4 +76,5 @@ def build(farm: Farm) -> None:
         services.save_pipe(accountant, first, Pipe(), pipe)
     services.approve_stocktaking(accountant, first, approved_at=farm.at(27, 11))
     _start(farm, 4)
-    _leak(farm)
+    _find_lower(farm, "Р-8", 70, farm.now)
+    announce_found_by(farm.now + timedelta(hours=1))

@@ -1,6 +1,6 @@
 """Stock, the balance, and the documents behind it."""
 
-from collections.abc import Iterator
+from datetime import datetime
 from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
@@ -40,6 +40,7 @@ class StockPage(ReportPage):
         if not form.is_valid():
             return self.render(form=form)
         moment = form.cleaned_data["moment"] or timezone.now()
+        form = forms.StockQuery(initial={"moment": moment})
         found = stock.stock(self.site, moment)
         title = _("Stock as at %(time)s") % {"time": shown(moment)}
         return self.answer(title, layout.stock_reports(found), form=form, is_empty=not found.lines)
@@ -48,9 +49,9 @@ class StockPage(ReportPage):
 class BalancePage(ReportPage):
     title, template_name = _("Balance"), "balance/balance.html"
 
-    def get_actions(self) -> Iterator[Link]:
-        if self.can(*CLOSERS):
-            yield Link(_("Take stock"), reverse("stocktaking:add"))
+    def _closing_link(self, end: datetime) -> Link:
+        moment = timezone.localtime(min(end, timezone.now()))
+        return Link(_("Take stock"), f"{reverse('stocktaking:add')}?moment={moment:%Y-%m-%dT%H:%M}")
 
     def _navigation(self, form: forms.BalanceQuery) -> dict[str, Any]:
         def link(period: Period) -> Link:
@@ -69,6 +70,7 @@ class BalancePage(ReportPage):
         if not form.is_valid():
             return self.render(form=form)
         balance = form.balance()
+        is_closed = self.site.closed_until and balance.end <= self.site.closed_until
         tables = layout.balance_reports(balance, form.query())
         if request.GET.get("export"):
             tables.append(layout.documents_report(balance, balance.entries))
@@ -78,7 +80,8 @@ class BalancePage(ReportPage):
             form=form,
             balance=balance,
             is_empty=not balance.lines,
-            is_closed=self.site.closed_until and balance.end <= self.site.closed_until,
+            is_closed=is_closed,
+            actions=[self._closing_link(balance.end)] if self.can(*CLOSERS) and not is_closed else [],
             awaited=list(islice(layout.awaited(balance), MOST_AWAITED)),
             **self._navigation(form),
         )

@@ -12,7 +12,7 @@
 #report("pipework", 2, (3fr, 2fr, 1fr, 1fr, 1fr, 1fr))
 
 #block(sticky: true, above: 1.3em, below: 0.7em)[*Итого по описи, масса брутто*]
-#facts(data.in_words)
+#block(sticky: true, facts(data.in_words))
 
 #block(breakable: false, above: 1.4em)[
   Остатки измерены комиссией в присутствии материально ответственного лица и находятся на его хранении.

@@ -6,7 +6,7 @@
   ("Объект", data.site),
   ("Остатки сняты на", data.moment),
   ..more.pos(),
-  ..if data.order != "" { (("Основание", data.order),) } else { () },
+  ..if data.order != "" { (("Приказ", data.order),) } else { () },
 ))
 
 // The first `labels` columns hold words and the rest numbers.
@@ -23,7 +23,7 @@
   if part.note != "" { block(above: 0.6em, text(0.9em, part.note)) }
 }
 
-#let person(role, who) = signature([#role#if who.position != "" [: #who.position]], who.name)
+#let person(role, who) = signature([#role#if who.position != "" [\ #text(0.9em, who.position)]], who.name)
 
 #let signatures(..lines) = grid(
   columns: (1fr, 1fr), column-gutter: 3em, row-gutter: 1.1em, align: bottom, ..lines,
@@ -34,4 +34,4 @@
   ..data.members.map(member => person("Член комиссии", member)),
 )
 
-#let custodian = person("Материально ответственное лицо", data.custodian)
+#let custodian = person("Мат. ответственное лицо", data.custodian)

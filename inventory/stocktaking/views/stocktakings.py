@@ -75,7 +75,7 @@ class StocktakingList(ListPage):
 
 class StocktakingEdit(EditPage):
     model, form_class, parent, roles = Stocktaking, forms.StocktakingForm, PARENT, services.KEEPERS
-    add_title = _("New stocktaking")
+    add_title, template_name = _("New stocktaking"), "stocktaking/form.html"
 
     def get_initial(self) -> dict[str, Any]:
         if self.object:
