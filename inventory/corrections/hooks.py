@@ -1,0 +1,65 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Count, Q
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calibration.tables.models import CalibrationTable
+from farm import registry
+from farm.models import Role, Site, User
+from farm.registry import Link, MenuItem
+from inventory.acts.models import Act
+from inventory.corrections import layout, previews, selectors, services
+from inventory.corrections.models import Recalculation
+from inventory.gaugings.models import Gauging
+from inventory.operations.models import Operation
+from labs.models import Analysis, Sample
+
+SHOWN = 20
+
+registry.menu.append(MenuItem("accounting", _("Recalculations"), "corrections:pending", 60))
+
+
+@registry.work.register(Role.ACCOUNTANT, order=8)
+def recalculations_to_confirm(user: User, site: Site) -> Iterator[Link]:
+    waiting = selectors.unfinished(site).filter(state=Recalculation.State.WAITING)
+    for each in waiting.annotate(acts=Count("changes__act", distinct=True))[:SHOWN]:
+        note = str(each.get_cause_display())
+        if count := each.acts:  # type: ignore[attr-defined]
+            note = gettext("%(cause)s; acts affected: %(count)s") % {"cause": note, "count": count}
+        yield Link(str(each), each.get_absolute_url(), note, "warning")
+
+
+@registry.record_panels.register(order=5)
+def recalculations_ahead(request: HttpRequest, record: Any) -> str:
+    """On a record that an unconfirmed recalculation stems from or would change."""
+    paths: dict[type, str] = {Sample: "sample", CalibrationTable: "table", Gauging: "changes__gauging"}
+    paths |= {Operation: "changes__movement__operation", Act: "changes__act"}
+    if not (path := paths.get(type(record))):
+        return ""
+    found = list(selectors.unfinished(record.site).filter(Q(**{path: record})).distinct()[:SHOWN])
+    return render_to_string("corrections/ahead_panel.html", {"recalculations": found}) if found else ""
+
+
+@registry.record_panels.register(order=25)
+def what_a_sample_would_change(request: HttpRequest, record: Any) -> str:
+    is_cancelling = bool(request.resolver_match and request.resolver_match.view_name == "labs:sample_cancel")
+    if isinstance(record, Analysis) and record.is_retest and not record.approved_at:
+        effect = previews.of_retest(record)
+    elif isinstance(record, Sample) and is_cancelling and record.current_id and not record.cancelled_at:
+        effect = previews.of_sample_cancellation(record)
+    else:
+        return ""
+    return render_to_string("corrections/draft_panel.html", layout.context_of(effect))
+
+
+@registry.record_panels.register(*services.TRIERS, order=25)
+def what_a_table_would_change(request: HttpRequest, table: Any) -> str:
+    if not isinstance(table, CalibrationTable) or previews.obstacle_to_trial(table):
+        return ""
+    effect = previews.of_table(table, table.valid_from) if table.valid_from else None
+    context = {"table": table, **(layout.context_of(effect) if effect else {})}
+    return render_to_string("corrections/draft_panel.html", context)

@@ -1,0 +1,121 @@
+"""Which finished figures no longer follow from today's samples and tables, and recalculating them."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from django.db.models import Max, Min, Q, QuerySet
+
+from calibration.tables import selectors as tables
+from calibration.tables.models import CalibrationTable
+from farm.models import Site, Tank
+from inventory.corrections.effects import digest, watching
+from inventory.corrections.models import Change
+from inventory.gaugings import results as gauging_results
+from inventory.gaugings.models import Gauging, GaugingResult, Status
+from inventory.operations import results as movement_results
+from inventory.operations.ballast import OLDEST_SAMPLE
+from inventory.operations.models import Movement
+from labs.models import Sample
+
+NOTHING = Q(pk__in=[])
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Conditions, not lists: whatever has been recalculated drops out, so doing it twice does no harm."""
+
+    tank: Tank
+    stale_gaugings: Q
+    # Beside those that stand on a stale gauging.
+    stale_movements: Q
+    closed_until: datetime | None
+
+    def _all_gaugings(self) -> QuerySet[Gauging]:
+        return Gauging.objects.live().filter(self.stale_gaugings, tank=self.tank, result__status=Status.READY)
+
+    def _all_movements(self, gaugings: QuerySet[Gauging]) -> QuerySet[Movement]:
+        ids = gaugings.values("pk")
+        stale = self.stale_movements | Q(opening__in=ids) | Q(closing__in=ids)
+        return Movement.objects.live().filter(stale, tank=self.tank, closing__isnull=False)
+
+    def gaugings(self) -> QuerySet[Gauging]:
+        found = self._all_gaugings().order_by("taken_at")
+        return found.filter(taken_at__gt=self.closed_until) if self.closed_until else found
+
+    def movements(self) -> QuerySet[Movement]:
+        found = self._all_movements(self.gaugings()).order_by("ended_at")
+        return found.filter(ended_at__gt=self.closed_until) if self.closed_until else found
+
+    def held_count(self) -> int:
+        if not self.closed_until:
+            return 0
+        gaugings = self._all_gaugings().filter(taken_at__lte=self.closed_until)
+        return gaugings.count() + self._all_movements(gaugings).filter(ended_at__lte=self.closed_until).count()
+
+    def is_empty(self) -> bool:
+        return not self._all_gaugings().exists() and not self._all_movements(Gauging.objects.none()).exists()
+
+    def digest(self) -> str:
+        """Changes whenever the outcome may have, and costs no calculation."""
+        gaugings, movements = self.gaugings(), self.movements()
+        times = [
+            *gaugings.aggregate(Min("taken_at"), Max("taken_at")).values(),
+            *movements.aggregate(Min("started_at"), Max("ended_at")).values(),
+        ]
+        times = sorted(filter(None, times))
+        near = Q(taken_at__range=(times[0] - OLDEST_SAMPLE, times[-1] + OLDEST_SAMPLE)) if times else NOTHING
+        samples = Sample.objects.filter(near, tank=self.tank, cancelled_at=None).order_by("pk")
+        ends = ("opening", "closing", "opening__result__gross_t", "closing__result__gross_t")
+        return digest(
+            [self.closed_until],
+            tables.approved().filter(tank=self.tank).values_list("pk", "version", "valid_from"),
+            samples.values_list("pk", "current"),
+            gaugings.values_list("pk", "result__table", "result__analysis", "result__gross_t").iterator(),
+            movements.values_list("pk", *ends, "sample", "analysis", "gross_t", "net_t", "claim__act").iterator(),
+        )
+
+
+def _closed_until(tank: Tank) -> datetime | None:
+    return Site.objects.values_list("closed_until", flat=True).get(pk=tank.site_id)
+
+
+def of_sample(sample: Sample) -> Scope:
+    sample = Sample.objects.select_related("current", "tank__site").get(pk=sample.pk)
+    now = None if sample.cancelled_at else sample.current
+    analyses = list(sample.analyses.all())
+    densities = [each.pk for each in analyses if not now or each.density != now.density]
+    ballasts = [each.pk for each in analyses if not now or (each.ballast, each.errors) != (now.ballast, now.errors)]
+    return Scope(sample.tank, Q(result__analysis__in=densities), Q(analysis__in=ballasts), _closed_until(sample.tank))
+
+
+def first_day_of(table: CalibrationTable, valid_from: date) -> date:
+    """A correction that comes into force later than the table it replaces uncovers the days between."""
+    return min(valid_from, (table.corrects and table.corrects.valid_from) or valid_from)
+
+
+def of_tables(tank: Tank, since: date) -> Scope:
+    """The gaugings from that day on that were computed by another table than the one now in force for them."""
+
+    def start_of(day: date) -> datetime:
+        return datetime.combine(day, time(), tank.site.zone)
+
+    stale, before_newer = NOTHING, Q()
+    for pk, valid_from in tables.approved().filter(tank=tank).values_list("pk", "valid_from"):
+        stale |= before_newer & Q(taken_at__gte=start_of(valid_from)) & ~Q(result__table=pk)
+        before_newer = Q(taken_at__lt=start_of(valid_from))
+    return Scope(tank, (stale | before_newer) & Q(taken_at__gte=start_of(since)), NOTHING, _closed_until(tank))
+
+
+def recalculate(site: Site, gauging_ids: list[int], movement_ids: list[int]) -> list[Change]:
+    """Stores new results, and returns was and is for each of these, changed or not."""
+    results = GaugingResult.objects.filter(pk__in=gauging_ids).order_by("gauging__taken_at")
+    before = dict(results.values_list("pk", "gross_t"))
+    movements, changes = Movement.objects.filter(pk__in=movement_ids), list[Change]()
+    with watching(movements, changes):
+        gauging_results.recalculate(site, Gauging.objects.filter(pk__in=gauging_ids))
+        # Those on these gaugings have just followed them.
+        movement_results.recalculate(site, movements.exclude(Q(opening__in=gauging_ids) | Q(closing__in=gauging_ids)))
+    return changes + [
+        Change(gauging_id=pk, at=taken_at, was_gross_t=before[pk], gross_t=gross_t)
+        for pk, taken_at, gross_t in results.values_list("pk", "gauging__taken_at", "gross_t")
+    ]
