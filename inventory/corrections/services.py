@@ -31,13 +31,13 @@ def raise_if_needed(user: User, tank: Tank, cause: str, **source: Any) -> None:
     """Part of the transaction that changed the sample or the table, whose service has checked the user's role."""
     lock_ledger(tank.site)
     recalculation = Recalculation(site=tank.site, tank=tank, cause=cause, created_by=user, **source)
-    if selectors.scope_of(recalculation).is_empty():
-        return
     sample = recalculation.sample
     unconfirmed = Recalculation.objects.filter(sample=sample, state__in=[State.PREVIEWING, State.WAITING])
     if earlier := sample and unconfirmed.first():
         recalculation, earlier.cause = earlier, cause
         passes.restart(recalculation)
+    elif selectors.scope_of(recalculation).is_empty():
+        return
     else:
         recalculation.save()
         audit.record(user, gettext_noop("created"), recalculation)

@@ -84,7 +84,7 @@ def test_a_draft_retest_shows_its_tonnes_and_changes_nothing(depot, receipt, web
     tested = receipt.analysis.sample
     draft = labs.record_results(depot.laboratory, tested, results_of(water_mass_pct="0.4"), reason="Arbitration")
 
-    page = web(depot.laboratory).get(f"/lab/analyses/{draft.pk}/approve/")
+    page = web(depot.laboratory).get(f"/lab/passports/{draft.pk}/approve/")
     answer = api(depot.laboratory).post("/api/v1/effects/approve-retest/", {"analysis": draft.pk}, format="json")
 
     assert "6769.400" in squeezed(page.text) and "−6.800" in page.text
