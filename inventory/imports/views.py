@@ -1,0 +1,133 @@
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+import django_tables2 as tables
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from common import files
+from common.numbers import exact
+from common.spreadsheets import MAX_UPLOAD_BYTES, Sheet, write_xlsx
+from common.tables import NumberColumn, Table
+from common.templatetags.ui import badge
+from farm import access
+from farm.pages import FormPage, ListPage, Page
+from farm.registry import Link
+from inventory.imports import columns, reading, report, services
+from inventory.imports.forms import DecisionForm, UploadForm
+from inventory.imports.models import JournalImport
+
+ROWS_ON_A_PAGE = 50
+LIST = (_("Journal import"), "imports:list")
+TONES = {"refused": "danger", "ready": "warning"}
+
+
+def state_badge(upload: JournalImport) -> str:
+    return badge(upload.get_state_display(), TONES.get(upload.state, "plain"))
+
+
+class ImportTable(Table):
+    name = tables.Column(_("File"), linkify=True)
+    created_at = tables.Column(_("Time"))
+    created_by = tables.Column(_("Uploaded by"))
+    gaugings = NumberColumn(_("New gaugings"), accessor="report__gauging_count", orderable=False)
+    operations = NumberColumn(_("New operations"), accessor="report__operation_count", orderable=False)
+    state = tables.Column(_("State"))
+
+    def render_state(self, record: JournalImport) -> str:
+        return state_badge(record)
+
+
+class ImportList(ListPage):
+    title, table_class = LIST[0], ImportTable
+    empty_text = _("No journal has been imported. The accountant or the site manager can bring in earlier years.")
+
+    def get_queryset(self) -> QuerySet[JournalImport]:
+        return JournalImport.objects.filter(site=self.site).select_related("created_by").defer("rows").order_by("-pk")
+
+    def get_actions(self) -> list[Link]:
+        upload = Link(gettext("Upload a journal"), reverse("imports:upload"), primary=True)
+        return [upload] if self.can(*services.IMPORTERS) else []
+
+
+class Blank(Page):
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return files.download(f"{gettext('Journal')}.xlsx", columns.blank_workbook(), files.XLSX)
+
+
+class Upload(FormPage):
+    roles, form_class, template_name, parent = services.IMPORTERS, UploadForm, "imports/upload.html", LIST
+    title, submit_label = _("Upload a journal"), _("Check the file")
+    intro = _("You see what was read before anything is saved. A file goes in whole or not at all.")
+
+    def get_actions(self) -> list[Link]:
+        return [Link(gettext("A blank list to fill in"), reverse("imports:blank"))]
+
+    def get_context(self) -> dict[str, Any]:
+        return {"most_rows": reading.MOST_ROWS, "most_mb": MAX_UPLOAD_BYTES // 2**20}
+
+    def submit(self, form: UploadForm) -> JournalImport:
+        return services.upload_journal(self.user, self.site, **form.cleaned_data)
+
+
+class ImportPage(FormPage):
+    """Everyone may look; the services check who acts."""
+
+    model, form_class, template_name, parent = JournalImport, DecisionForm, "imports/import.html", LIST
+
+    def get_object(self, pk: int) -> JournalImport:
+        return get_object_or_404(access.visible(self.user, JournalImport.objects.defer("rows")), pk=pk)
+
+    def rows(self) -> list[dict[str, Any]]:
+        rows = [report.expanded(each) for each in self.object.rows]
+        return [row | {"taken_at": datetime.fromisoformat(row["taken_at"])} for row in rows]
+
+    def comparison(self) -> HttpResponseBase:
+        headings = {"sheet": _("Sheet"), "row": _("Row"), "tank": _("Tank"), "taken_at": _("Time")}
+        headings |= {"file_t": _("Mass in the file, t"), "our_t": _("Our mass, t"), "difference_t": _("Difference, t")}
+        cells = [[row[key] for key in headings] for row in self.rows()]
+        cells = [[exact(cell) if isinstance(cell, float) else cell for cell in row] for row in cells]
+        content = write_xlsx([Sheet(gettext("Journal"), [str(each) for each in headings.values()], cells)])
+        return files.download(f"{gettext('Comparison of masses')}.xlsx", content, files.XLSX)
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if "HX-Request" in request.headers:
+            if not self.object.is_busy:
+                return HttpResponse(headers={"HX-Redirect": self.object.get_absolute_url()})
+            self.template_name = "imports/progress.html"
+            return self.render()
+        if (export := request.GET.get("export")) == "original":
+            return files.download_stored(self.object.file)
+        return self.comparison() if export == "xlsx" else super().get(request)
+
+    def _tank(self, facts: dict[str, Any]) -> dict[str, Any]:
+        first, last = (datetime.fromisoformat(facts[key]) for key in ("first", "last"))
+        query = urlencode({"tank": facts["tank"], "until": self.site.reporting_day(last)})
+        return facts | {"first": first, "last": last, "url": f"{reverse('journal:journal')}?{query}"}
+
+    def render_form(self, form: Any, **extra: Any) -> HttpResponse:
+        found = {} if self.object.is_busy else self.object.report
+        rows = self.rows() if found else []
+        if only_notable := "notable" in self.request.GET:
+            rows = [row for row in rows if row["is_notable"]]
+        return super().render_form(
+            form,
+            report=found,
+            state=state_badge(self.object),
+            tanks=[self._tank(each) for each in found.get("tanks", [])],
+            columns=[(heading, columns.label_of(key)) for key, heading in found.get("columns", [])],
+            page=Paginator(rows, ROWS_ON_A_PAGE).get_page(self.request.GET.get("page")),
+            only_notable=only_notable,
+            may_import=self.can(*services.IMPORTERS),
+        )
+
+    def submit(self, form: DecisionForm) -> JournalImport:
+        if "again" in self.request.POST:
+            return services.check_again(self.user, self.object)
+        return services.confirm(self.user, self.object, form.cleaned_data["preview"])
