@@ -109,7 +109,7 @@ class ImportForm(Form):
     file = forms.FileField(
         label=_("Spreadsheet"),
         required=False,
-        help_text=_("XLSX, XLS, ODS or CSV, with up to 2000 instruments."),
+        help_text=_("XLSX, XLS, ODS or CSV, with up to 500 instruments."),
         widget=forms.FileInput({"accept": ACCEPTED_EXTENSIONS}),
     )
     previewed = forms.CharField(required=False, widget=forms.HiddenInput)

@@ -67,14 +67,14 @@ def act_pdf(check: BaseHeightCheck) -> bytes:
 
 def _row(number: int, entry: Entry) -> list[Any]:
     if instrument := entry.instrument:
-        facts = ", ".join(filter(None, [accuracy.errors_text(instrument), accuracy.range_text(instrument)]))
+        facts = "\n".join(filter(None, [accuracy.errors_text(instrument), accuracy.range_text(instrument)]))
         name = f"{instrument.get_kind_display()} {instrument.model_name}".strip()
         what = [name, instrument.serial, instrument.type_number, facts]
     else:
         assert entry.tank
         work = "Резервуар" if entry.job == Job.TANK else "Базовая высота резервуара"
         what = [f"{work} {entry.tank.kind_code}-{entry.tank.nominal_m3}", entry.tank.name, "", ""]
-    state = ", ".join(filter(None, [str(entry.status_label), entry.certificate]))
+    state = "\n".join(filter(None, [str(entry.status_label), entry.certificate]))
     dates = [entry.last_on, entry.due_on, entry.planned_on]
     return [number, *what, entry.interval_months, *dates, entry.verifier, entry.day if entry.is_done else None, state]
 

@@ -43,6 +43,8 @@ def remind(site: Site) -> int:
     with_manager = list(people(site, Role.METROLOGIST, Role.MANAGER))
     metrologists = list(people(site, Role.METROLOGIST)) or with_manager
     for item in agenda(site):
+        if item.cause == Cause.FIRST and item.due_on == today:
+            continue  # Registered today: its certificate is probably the next thing to be entered.
         if item.due_on and (name := stage(item.due_on, today, settings)):
             readers = with_manager if item.due_on < today else metrologists
             key = f"due:{item.key}:{item.due_on}:{name}"

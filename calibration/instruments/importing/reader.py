@@ -20,7 +20,9 @@ from common.spreadsheets import (
     read_records,
 )
 
-MOST_ROWS = 2000
+# Saving holds the site's other writers back.
+MOST_INSTRUMENTS = 500
+MOST_NOTES = 200
 
 
 def _as_it_is(cell: Cell) -> Cell:
@@ -104,8 +106,6 @@ class Register:
 def read_register(source: Source) -> Register:
     """Raises SpreadsheetError for a file that cannot be read at all."""
     found = read_records(source, COLUMNS)
-    if len(found.records) > MOST_ROWS:
-        raise SpreadsheetError(_("One file may hold at most %(limit)s instruments.") % {"limit": MOST_ROWS})
     register = Register(errors=[str(error) for error in found.errors], notes=[str(each) for each in found.skipped])
     if found.ignored_columns:
         register.notes.append(_("Columns not read: %(names)s.") % {"names": "; ".join(found.ignored_columns)})
@@ -115,6 +115,12 @@ def read_register(source: Source) -> Register:
         else:
             reason = _("not a kind of instrument that gauging uses")
             register.notes.append(str(Skipped(record.sheet, record.row, record["kind"][:60], reason)))
+        if len(register.rows) > MOST_INSTRUMENTS:
+            raise SpreadsheetError(_("One file may hold at most %(limit)s instruments.") % {"limit": MOST_INSTRUMENTS})
+    if len(register.notes) > MOST_NOTES:
+        register.notes[MOST_NOTES:] = [
+            _("Further notes, not shown: %(count)s.") % {"count": len(register.notes) - MOST_NOTES}
+        ]
     return register
 
 

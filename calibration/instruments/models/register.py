@@ -30,7 +30,7 @@ ERROR_FIELDS = {
 RANGE_UNITS = {"level_error_mm": _("mm"), "temperature_error_c": "°C", "density_error_kg_m3": _("kg/m³")}
 
 
-def _error(label: Any, most: int) -> models.DecimalField:
+def _error(label: Any, most: int) -> "models.DecimalField[Any, Decimal | None]":
     limits = [MinValueValidator(Decimal("0.001")), MaxValueValidator(most)]
     return models.DecimalField(label, max_digits=6, decimal_places=3, null=True, blank=True, validators=limits)
 

@@ -139,7 +139,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('version', models.PositiveIntegerField(default=1, editable=False)),
-                ('remind_days_ahead', models.CharField(blank=True, default='90, 30, 7', help_text='Days before the last valid day. Leave empty for no reminders ahead.', max_length=60, validators=[calibration.schedule.models.planning.parse_days_ahead], verbose_name='remind ahead, days')),
+                ('remind_days_ahead', models.CharField(blank=True, default='90, 30, 7', help_text='Days before the last valid day. Leave empty for no reminders ahead.', max_length=60, validators=[calibration.schedule.models.planning.validate_days_ahead], verbose_name='remind ahead, days')),
                 ('remind_overdue_every_days', models.PositiveSmallIntegerField(default=7, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(366)], verbose_name='when overdue, remind every, days')),
                 ('send_mail', models.BooleanField(default=True, verbose_name='send reminders by e-mail too')),
                 ('most_tanks_out', models.PositiveSmallIntegerField(default=1, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(100)], verbose_name='tanks of one product that may be out together')),

@@ -89,6 +89,10 @@ def parse_days_ahead(text: str) -> list[int]:
     return sorted({int(part) for part in parts})
 
 
+def validate_days_ahead(text: str) -> None:
+    parse_days_ahead(text)
+
+
 class ScheduleSettings(SiteRecord, Versioned):
     """A site that has saved none has the defaults."""
 
@@ -97,7 +101,7 @@ class ScheduleSettings(SiteRecord, Versioned):
         max_length=60,
         default="90, 30, 7",
         blank=True,
-        validators=[parse_days_ahead],
+        validators=[validate_days_ahead],
         help_text=_("Days before the last valid day. Leave empty for no reminders ahead."),
     )
     remind_overdue_every_days = models.PositiveSmallIntegerField(

@@ -43,8 +43,8 @@
 Относительное изменение базовой высоты резервуара по формуле #if data.floating [(4)] else [(5)] РМГ~108—2011:
 
 #align(center)[
-  δ#emph[H]#sub[б] = \[#height[к] − #height[п]\] / #if data.floating [_h_#super[в]#sub[п]] else { height[п] } · 100
-  = (#data.measured − #data.reference) / #data.divisor · 100 = *#data.change~%*
+  δ#emph[H]#sub[б] = \[#height[к] − #height[п]\] / #if data.floating [_h_#super[в]#sub[п]] else { height[п] } · 100 =
+  (#data.measured − #data.reference) / #data.divisor · 100 = *#data.change~%*
 ]
 
 *Вывод.*

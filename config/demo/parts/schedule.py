@@ -56,12 +56,13 @@ def build(farm: Farm) -> None:
     )
 
     meter = Instrument.objects.filter(kind="density_meter").earliest("id")
-    for job, subject, days_ahead, days_out in [
+    plans: list[tuple[Job, Tank | Instrument, int, int]] = [
         (Job.INSTRUMENT, meter, 9, 5),
         (Job.BASE_HEIGHT, farm.tanks["Р-2"], 5, 1),
         (Job.TANK, farm.tanks["Р-1"], 120, 10),
         (Job.TANK, farm.tanks["Р-2"], 127, 10),
-    ]:
+    ]
+    for job, subject, days_ahead, days_out in plans:
         verifier = "" if job == Job.BASE_HEIGHT else VERIFIER
         note = say("После замены днища", "After the bottom is replaced") if job == Job.TANK else ""
         day = farm.day(0) + timedelta(days=days_ahead)

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from calibration.instruments.importing import cells
 from calibration.instruments.importing.reader import read_register
 from calibration.instruments.models import Instrument, InstrumentVerification
-from common.spreadsheets import CellError, read_grids
+from common.spreadsheets import CellError, SpreadsheetError, read_grids
 from tests.support.instruments import add_instrument, fail_verification
 
 REGISTER = (Path(__file__).parent / "files/register.csv").read_bytes()
@@ -90,6 +90,14 @@ def test_every_column_of_the_blank_spreadsheet_is_read(depot, web, language):
     register = read_register("\t".join(header) + "\nРулетка\tР\t1-20\t05\t\t3")
     assert register.notes == register.errors == []
     assert register.rows[0]["instrument"]["level_error_mm"] == "3.0"
+
+
+def test_the_limit_counts_only_the_instruments_that_would_be_saved():
+    rows = "Наименование\tЗав. №\n" + "Манометр\t1\n" * 300 + "Рулетка\t1\n" * 500
+    register = read_register(rows)
+    assert (len(register.rows), register.notes[-1]) == (500, "Further notes, not shown: 100.")
+    with pytest.raises(SpreadsheetError, match="at most 500"):
+        read_register(rows + "Рулетка\t2")
 
 
 def test_a_class_of_accuracy_is_not_taken_for_millimetres():
