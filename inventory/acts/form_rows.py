@@ -57,12 +57,12 @@ def rows_of(act: Act, lines: Sequence[ActLine]) -> list[Row]:
         _tonnes(act, _("Gross mass, t"), [line.gross_t for line in lines], strong=True),
         _fact(lines, _("Quality passport number"), "passport"),
         _percents(lines, _("Ballast in all, % by mass"), "ballast_pct"),
-        _percents(lines, _("of which water"), "water_pct"),
+        _percents(lines, _("of which water, %"), "water_pct"),
         *(
-            [_percents(lines, _("of which chloride salts"), "salts_pct")]
+            [_percents(lines, _("of which chloride salts, %"), "salts_pct")]
             * (has_salts or act.head["substance"] == "crude")
         ),
-        _percents(lines, _("of which impurities"), "impurities_pct"),
+        _percents(lines, _("of which impurities, %"), "impurities_pct"),
         _tonnes(act, _("Mass of ballast, t"), [line.ballast_t for line in lines]),
         _tonnes(act, _("Net mass, t"), [line.net_t for line in lines], strong=True),
         _percents(lines, _("Error of gross mass, %"), "gross_error_pct"),

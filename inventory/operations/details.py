@@ -95,9 +95,9 @@ def step_groups(result: Json | None) -> list[tuple[str, list[Json]]]:
 def ballast_pairs(movement: Movement) -> list[tuple[str, Any]]:
     labels = {
         "ballast_pct": _("Ballast in all, % by mass"),
-        "water_pct": _("of which water"),
-        **({"salts_pct": _("of which chloride salts")} if movement.product.group == "crude" else {}),
-        "impurities_pct": _("of which impurities"),
+        "water_pct": _("of which water, %"),
+        **({"salts_pct": _("of which chloride salts, %")} if movement.product.group == "crude" else {}),
+        "impurities_pct": _("of which impurities, %"),
     }
     if not movement.analysis:
         return []

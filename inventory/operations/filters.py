@@ -49,7 +49,7 @@ class OperationFilter(django_filters.FilterSet):
     until = filters.DayFilter(method="by_movement", label=_("To"))
 
     def by_movement(self, operations: QuerySet[Operation], name: str, value: Any) -> QuerySet[Operation]:
-        movements = Movement.objects.all()
+        movements: Any = Movement.objects.all()
         movements = (
             movements.filter(in_state(value))
             if name == "state"

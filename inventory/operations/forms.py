@@ -89,7 +89,7 @@ class OpenForm(Form):
     def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         sent: Mapping[str, Any] = self.data if self.is_bound else self.initial
-        kind = sent.get("kind") if sent.get("kind") in Kind.values else Kind.RECEIPT
+        kind = sent["kind"] if sent.get("kind") in Kind.values else Kind.RECEIPT
         if kind == Kind.TRANSFER:
             self.fields["tank"].label = _("From tank")
             self.fields["target"] = forms.ModelChoiceField(Tank.objects.filter(in_service=True), label=_("Into tank"))

@@ -12,10 +12,6 @@ from inventory.gaugings.models import Gauging, Status
 from labs.models import Analysis, Sample
 
 
-def _tonnes(label: object) -> models.DecimalField:
-    return models.DecimalField(label, max_digits=12, decimal_places=3, null=True, blank=True)
-
-
 class Operation(SiteRecord, Versioned):
     class Kind(models.TextChoices):
         RECEIPT = "receipt", _("Receipt")
@@ -29,7 +25,7 @@ class Operation(SiteRecord, Versioned):
     number = models.CharField(_("number"), max_length=20)
     contract = models.ForeignKey(Contract, models.PROTECT, "+", null=True, blank=True, verbose_name=_("contract"))
     waybill_number = models.CharField(_("waybill number"), max_length=60, blank=True)
-    waybill_t = _tonnes(_("mass by the waybill, t"))
+    waybill_t = models.DecimalField(_("mass by the waybill, t"), max_digits=12, decimal_places=3, null=True, blank=True)
     waybill_is_net = models.BooleanField(_("the waybill gives net mass"), default=False)
     note = models.TextField(_("note"), blank=True)
     opened_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name=_("opened by"))
@@ -81,8 +77,8 @@ class Movement(SiteRecord):
     waiting_for = models.JSONField(default=list, help_text="Some of: table, density, ballast.")
     analysis = models.ForeignKey(Analysis, models.PROTECT, "+", null=True)
     method_version = models.CharField(max_length=20, blank=True)
-    gross_t = _tonnes(_("gross mass, t"))
-    net_t = _tonnes(_("net mass, t"))
+    gross_t = models.DecimalField(_("gross mass, t"), max_digits=12, decimal_places=3, null=True, blank=True)
+    net_t = models.DecimalField(_("net mass, t"), max_digits=12, decimal_places=3, null=True, blank=True)
     figures = models.JSONField(default=dict, help_text="The `transfer` of a `calc` result.")
     findings = models.JSONField(default=list)
     refusal = models.JSONField(null=True)

@@ -218,14 +218,17 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
     return this.get()
 
 
+def cancellers_of(operation: Operation) -> tuple[str, ...]:
+    return (Role.ACCOUNTANT, Role.MANAGER) if operation.kind == Kind.WRITE_OFF else KEEPERS
+
+
 @transaction.atomic
 def cancel_operation(user: User, operation: Operation, reason: str) -> Operation:
-    is_write_off = operation.kind == Kind.WRITE_OFF
-    require(user, operation.site, *((Role.ACCOUNTANT, Role.MANAGER) if is_write_off else KEEPERS))
+    require(user, operation.site, *cancellers_of(operation))
     operation = _fresh(operation)
     if not reason.strip():
         raise ValidationError({"reason": _("Give the reason.")})
-    for ended_at in operation.movements.exclude(ended_at=None).values_list("ended_at", flat=True):
+    for ended_at in filter(None, operation.movements.values_list("ended_at", flat=True)):
         require_open_period(operation.site, ended_at)
     operation.cancelled_at = timezone.now()
     operation.save()

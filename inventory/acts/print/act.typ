@@ -52,6 +52,6 @@
   Масса нетто прописью: *#data.words*.
 
   #text(0.85em)[Масса определена косвенным методом статических измерений: #data.methods. Tankfarm, версия расчета #data.method_version.]
-  #signature([Сдал: #head.consignor], head.consignor_representative)
-  #signature([Принял: #head.consignee], head.consignee_representative)
+  #signature([Сдал: представитель грузоотправителя], head.consignor_representative)
+  #signature([Принял: представитель грузополучателя], head.consignee_representative)
 ]

@@ -94,7 +94,7 @@ class IssueAct(DraftPage):
     @cached_property
     def movements(self) -> list[Movement]:
         named = self.request.GET.getlist("operations")[: drafts.MAX_LINES + 1]
-        ids = [each for each in named if each.isascii() and each.isdecimal() and len(each) < 19]
+        ids = [int(each) for each in named if each.isascii() and each.isdecimal() and len(each) < 19]
         return list(Movement.objects.filter(site=self.site, operation__in=ids).select_related("operation", "tank"))
 
     def _contract(self) -> Contract | None:

@@ -64,7 +64,7 @@ class OpenOperation(BetweenGaugings):
     def get_actions(self) -> Iterator[Link]:
         kept = {name: self.request.GET[name] for name in ("tank", "kind") if name in self.request.GET}
         if not self._is_finished():
-            yield Link(_("It is already over"), f"{self.request.path}?{urlencode({**kept, 'finished': 1})}")
+            yield Link(_("Record a finished operation"), f"{self.request.path}?{urlencode({**kept, 'finished': 1})}")
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return {"site": self.site}
@@ -119,7 +119,10 @@ class EditPapers(EditPage):
 class NameSample(FormPage):
     roles, model, form_class = (*services.KEEPERS, Role.LABORATORY), Movement, forms.NameSampleForm
     parent, submit_label = OPERATIONS, _("Take the ballast from this sample")
-    intro = _("The sample is found by time unless you name one. The net mass is recomputed at once.")
+    intro = _(
+        "The sample is found by time unless you name one. The net mass is recomputed at once; "
+        "an issued act stays as it is, and is marked if it differs."
+    )
 
     def get_form_kwargs(self) -> dict[str, Any]:
         movement, reach = self.object, OLDEST_SAMPLE

@@ -25,7 +25,7 @@ from inventory.gaugings.details import url_if_any
 from inventory.operations import comparisons, details, discrepancy, results
 from inventory.operations.filters import MovementFilter
 from inventory.operations.models import Movement, Operation
-from inventory.operations.services import KEEPERS
+from inventory.operations.services import KEEPERS, cancellers_of
 from inventory.operations.views.entry import OPERATIONS
 
 
@@ -94,7 +94,7 @@ class OperationPage(DetailPage):
             yield self._link(_("Close the operation"), "close", primary=True)
         if self.can(*KEEPERS):
             yield self._link(_("Contract, waybill, note"), "papers")
-        if self.can(*((Role.ACCOUNTANT, Role.MANAGER) if operation.kind == Operation.Kind.WRITE_OFF else KEEPERS)):
+        if self.can(*cancellers_of(operation)):
             yield self._link(_("Cancel the operation"), "cancel")
 
     def get_facts(self) -> list[tuple[Any, Any]]:
@@ -106,7 +106,7 @@ class OperationPage(DetailPage):
         movements = list(results.with_inputs(self.object.movements.order_by("pk")))
         return context | {
             "sides": [details.side_of(movement, roles) for movement in movements],
-            "state": state_badge(movements[0]),
+            "state": state_badge(max(movements, key=lambda each: details.state_of(each) in details.TONES)),
             "waybill": comparisons.against_waybill(movements[0]),
             "between_tanks": comparisons.between_tanks(movements),
             "may_name_sample": self.can(*KEEPERS, Role.LABORATORY) and not self.object.cancelled_at,
