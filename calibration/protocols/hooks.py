@@ -1,15 +1,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Exists, OuterRef
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration.protocols import selectors
-from calibration.protocols.models import Protocol
-from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
 from farm import registry
 from farm.filters import text_matches
@@ -35,17 +32,6 @@ def find_protocols(site: Site, text: str) -> Iterator[Link]:
 def start_protocol(tank: Tank) -> Iterator[Link]:
     if selectors.method_for(tank):
         yield Link(_("New verification protocol"), f"{reverse('protocols:add')}?tank={tank.pk}")
-
-
-@registry.tank_alerts.register()
-def unfit_tanks(site: Site) -> Iterator[tuple[int, Link]]:
-    """Until the notice is corrected, or a table that begins no earlier is approved after it."""
-    later = tables.approved().filter(
-        tank=OuterRef("tank"), valid_from__gte=OuterRef("verified_on"), approved_at__gt=OuterRef("finished_at")
-    )
-    standing = selectors.listed().filter(~Exists(later), site=site, correction__finished_at=None)
-    for protocol in standing.filter(status=Protocol.Status.UNFIT):
-        yield protocol.tank_id, Link(_("Found unfit at verification"), protocol.get_absolute_url(), tone="danger")
 
 
 @registry.record_panels.register()

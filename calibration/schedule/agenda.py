@@ -16,6 +16,7 @@ from calibration.instruments import selectors as instruments
 from calibration.instruments.dates import last_valid_day
 from calibration.instruments.models import Instrument, Repair
 from calibration.instruments.selectors import Verdict
+from calibration.protocols.models import Protocol
 from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
@@ -140,6 +141,9 @@ def tank_histories(site: Site) -> dict[int, list[Verdict]]:
         found[table.tank_id].append((table.approved_at, Verdict(day, True, until)))
     for each in TankVerification.objects.filter(site=site, withdrawn_at=None).order_by("id"):
         found[each.tank_id].append((each.recorded_at, Verdict(each.verified_on, each.passed, each.valid_until)))
+    unfit = Protocol.objects.filter(site=site, status=Protocol.Status.UNFIT, correction__finished_at=None)
+    for tank_id, finished_at, day in unfit.values_list("tank", "finished_at", "verified_on"):
+        found[tank_id].append((finished_at, Verdict(day, False)))
     for repair in Repair.objects.filter(site=site, instrument=None, withdrawn_at=None):
         found[repair.tank_id or 0].append((repair.recorded_at, Verdict(repair.finished_on, None)))
     as_recorded: Any = {pk: sorted(pairs, key=lambda pair: pair[0] or 0) for pk, pairs in found.items()}

@@ -5,8 +5,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import DatabaseError, transaction
 
 from calibration.protocols import selectors, services
-from calibration.protocols.hooks import unfit_tanks
 from calibration.protocols.models import Protocol
+from calibration.schedule.agenda import tank_lapse
 from calibration.tables import services as tables
 from common import audit
 from common.edits import StaleEdit
@@ -85,11 +85,11 @@ def test_a_periodic_verification_carries_the_initial_volume_over(depot, old_orig
 def test_an_unfit_tank_needs_no_measurements_and_is_flagged_until_a_new_table(depot):
     protocol = add_protocol(depot, {"method": "mp0074"})
     services.finish_as_unfit(depot.metrologist, protocol, "The wall is buckled")
-    assert [tank_id for tank_id, _link in unfit_tanks(depot.site)] == [protocol.tank_id]
+    assert tank_lapse(protocol.tank, protocol.verified_on) == "failure"
     with pytest.raises(ValidationError):
         services.make_table(depot.metrologist, protocol)
     depot.add_table(protocol.tank, valid_from=date(2024, 7, 1))
-    assert list(unfit_tanks(depot.site)) == []
+    assert tank_lapse(protocol.tank, date(2024, 7, 1)) == ""
 
 
 @pytest.mark.parametrize("approved", [False, True])
