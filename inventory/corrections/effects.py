@@ -57,6 +57,8 @@ class ActChange:
     act: Any
     gross_t: Decimal | None
     net_t: Decimal | None
+    # Some of the difference comes from another change.
+    differed_before: bool
 
     @property
     def was_gross_t(self) -> Decimal:
@@ -91,12 +93,16 @@ class Effect:
     def acts(self) -> list[ActChange]:
         on_acts = {each.movement_id: each for each in self.movements if each.act_id}
         act_ids = {each.act_id for each in on_acts.values()}
-        masses = defaultdict(list)
-        lines = ActLine.objects.filter(act__in=act_ids)
-        for act_id, pk, *now in lines.values_list("act", "movement", "movement__gross_t", "movement__net_t"):
-            masses[act_id].append([on_acts[pk].gross_t, on_acts[pk].net_t] if pk in on_acts else now)
+        masses, differing = defaultdict(list), set()
+        names = ("act", "movement", "gross_t", "net_t", "movement__gross_t", "movement__net_t")
+        for act_id, pk, gross_t, net_t, *now in ActLine.objects.filter(act__in=act_ids).values_list(*names):
+            change = on_acts.get(pk)
+            masses[act_id].append([change.gross_t, change.net_t] if change else now)
+            if [gross_t, net_t] != ([change.was_gross_t, change.was_net_t] if change else now):
+                differing.add(act_id)
         acts = with_state(Act.objects.filter(pk__in=act_ids)).defer("head").order_by("pk")
-        return [ActChange(act, *map(_total, zip(*masses[act.pk], strict=True))) for act in acts]
+        totals = {pk: [_total(column) for column in zip(*lines, strict=True)] for pk, lines in masses.items()}
+        return [ActChange(act, totals[act.pk][0], totals[act.pk][1], act.pk in differing) for act in acts]
 
     @property
     def digest(self) -> str:

@@ -45,6 +45,7 @@ def sections(effect: Effect, *, is_done: bool = False, absent: str = "") -> list
     now = _("Is now") if is_done else _("Would be")
     acts = [
         row(each, each.act, at=each.act.issued_on, badge=is_done and state_badge(each.act), state=each.act.state)
+        | {"differed_before": each.differed_before}
         for each in effect.acts[:SHOWN]
     ]
     operations = [row(each, each.movement, at=each.at, act=each.act) for each in movements]

@@ -65,7 +65,9 @@ class Journal:
 
     def refuse(self, record: Record, cause: str, key: str = "") -> None:
         heading = self.headings[record.sheet].get(key)
-        self.errors.append(RowError(record.sheet, record.row, f"“{heading}”" if heading else "", cause))
+        self.errors.append(
+            RowError(record.sheet, record.row, _("“%(heading)s”") % {"heading": heading} if heading else "", cause)
+        )
 
     def skip(self, record: Record, reason: str) -> None:
         self.skipped.append(Skipped(record.sheet, record.row, "", reason))

@@ -64,7 +64,7 @@ class CorrectGauging(ReadingsPage):
 
     def render_form(self, form: Any, **extra: Any) -> HttpResponse:
         if self.is_on_an_act():
-            self.submit_label = _("Show what would change")
+            self.submit_label = _("Check the acts")
         return super().render_form(form, **self.effect_context() | extra)
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:

@@ -66,7 +66,7 @@ def test_an_act_is_shown_first_and_a_stale_confirmation_asks_again(depot, tank, 
     assert 'value="10100"' in client.post(url_of(closing), typed(closing, 10100, back="")).text
     correct_gauging(depot.operator, receipt.opening, dip(1900), "Typo")
     page = client.post(url_of(closing), typed(closing, 10100, seen=seen_in(page)))
-    assert "Check them again" in page.text and "+170.000" in page.text
+    assert "Check them again" in page.text and "+170.000" in page.text and "from another change" in page.text
 
     assert client.post(url_of(closing), typed(closing, 10100, seen=seen_in(page))).status_code == 302
     assert [each.gross_difference_t for each in disagreements(depot.site)] == [170]

@@ -65,6 +65,7 @@ def test_a_retest_waits_for_the_accountant_and_leaves_the_act_as_issued(depot, r
 
     (change,) = selectors.effect_of(latest()).acts
     assert (change.act, change.net_t, change.net_difference_t) == (act, D("6769.4"), D("-6.8"))
+    assert not change.differed_before
     assert masses(receipt) == (6800, D("6776.2")) and not disagreements(depot.site)
     assert latest().get_absolute_url() in web(depot.accountant).get("/").text
     assert latest().get_absolute_url() in web(depot.auditor).get(act.get_absolute_url()).text
