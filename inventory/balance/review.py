@@ -20,7 +20,7 @@ from inventory.balance.measured import figure
 from inventory.balance.models import Holding, UnexplainedChange
 from inventory.balance.tonnes import ZERO, combined_error_t, error_t
 from inventory.gaugings.models import Gauging
-from inventory.operations.models import Movement
+from inventory.operations.models import Movement, Operation
 
 FAR_AHEAD = datetime(2500, 1, 1, tzinfo=UTC)
 # An old journal often lists gaugings without their operations, and nobody can look into those now.
@@ -79,15 +79,23 @@ def _unexplained(tank_id: int, jumps: list[UnexplainedChange]) -> Iterator[Unexp
     spans = [*pumped.filter(ended_at__gt=first, ended_at__lte=last), *pumped.filter(ended_at__gt=last)[:1]]
     spans += pumped.filter(ended_at=None)
     ends = [ended_at or FAR_AHEAD for _started_at, ended_at in spans]
-    write_offs = movements.filter(opening=None, ended_at__gt=first, ended_at__lte=last)
-    written_off: list[Any] = list(write_offs.values_list("ended_at", "gross_t"))
+    ungauged = movements.filter(opening=None, ended_at__gt=first, ended_at__lte=last, gross_t__isnull=False)
+    stated: list[Any] = list(ungauged.values_list("ended_at", "operation__kind", "direction", "gross_t"))
     for jump in jumps:
         index = bisect_right(ends, jump.started_at)
         if index < len(spans) and spans[index][0] < jump.ended_at:
             continue
+        written_off_t = ZERO
+        for at, kind, direction, mass_t in stated:
+            if not jump.started_at < at <= jump.ended_at:
+                continue
+            if kind == Operation.Kind.WRITE_OFF:
+                written_off_t += mass_t
+            else:
+                # From an imported journal, which may give an operation's mass without its gaugings.
+                jump.change_t += -mass_t if direction == Movement.Direction.IN else mass_t
         if jump.change_t < 0:
-            booked_t = sum(mass_t for at, mass_t in written_off if jump.started_at < at <= jump.ended_at)
-            jump.change_t = min(jump.change_t + booked_t, ZERO)
+            jump.change_t = min(jump.change_t + written_off_t, ZERO)
         if abs(jump.change_t) > jump.limit_t:
             jump.tank_id = tank_id
             yield jump

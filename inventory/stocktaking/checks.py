@@ -1,6 +1,7 @@
 """What stands in the way of approving a stocktaking, and what the commission should know before it does."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
@@ -21,6 +22,9 @@ from inventory.stocktaking.models import Stocktaking
 from labs.models import Sample
 
 MOST_LISTED = 30
+
+# Apps above add what must be settled before the books of (start, end] are closed.
+obstacle_sources: list[Callable[[Site, datetime, datetime], Iterable[Link]]] = []
 
 
 def _time_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
@@ -78,8 +82,13 @@ def _operation_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Lin
             yield Link(text, sample.get_absolute_url())
 
 
+def _added_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
+    for source in obstacle_sources:
+        yield from source(stocktaking.site, count.balance.start, stocktaking.moment)
+
+
 def obstacles(stocktaking: Stocktaking, count: Count) -> list[Link]:
-    checks = (_time_obstacles, _tank_obstacles, _operation_obstacles)
+    checks = (_time_obstacles, _tank_obstacles, _operation_obstacles, _added_obstacles)
     return list(dict.fromkeys(islice((each for check in checks for each in check(stocktaking, count)), MOST_LISTED)))
 
 

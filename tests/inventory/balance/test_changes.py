@@ -9,6 +9,7 @@ from inventory.balance import hooks, tasks
 from inventory.balance.models import UnexplainedChange
 from inventory.gaugings.services import correct_gauging
 from inventory.operations import services as operations
+from inventory.operations.models import Operation
 from tests.support.ledger import dip, gauge, hour
 
 
@@ -77,6 +78,15 @@ def test_a_write_off_accounts_for_a_fall(depot, tank):
     assert standing() == [-50]
     operations.write_off(depot.accountant, tank, hour(5), Decimal(48), "Leak")
     assert standing() == []
+
+
+def test_a_journals_receipt_without_gaugings_accounts_for_its_mass(depot, tank):
+    gauge(depot, tank, hour(0), 5000)
+    gauge(depot, tank, hour(5), 5100)
+    receipt = Operation.objects.create(site=depot.site, kind="receipt", number="1", opened_by=depot.operator)
+    times = {"started_at": hour(5), "ended_at": hour(5)}
+    receipt.movements.create(site=depot.site, tank=tank, product=depot.crude, direction="in", gross_t=60, **times)
+    assert standing() == [25]
 
 
 def test_the_accountant_explains_it_on_the_page_or_by_the_api(depot, other_depot, tank, web, api):

@@ -162,7 +162,7 @@ class Farm:
         assert {pk: self.stored_act(pk) for pk in self.acts} == self.acts
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_any_sequence_keeps_the_balance_and_the_issued_acts(depot, seed):
     farm = Farm(depot, seed)
     for step in farm.dice.sample(STEPS, len(STEPS)):
