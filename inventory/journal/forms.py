@@ -22,7 +22,9 @@ class JournalForm(Form):
 
 
 class HandOverForm(Form):
-    handed_to = forms.ModelChoiceField(User.objects.none(), label=_("Who takes over"), required=False)
+    handed_to = forms.ModelChoiceField(
+        User.objects.none(), label=_("Who takes over"), required=False, empty_label=_("Not named")
+    )
     note = TextField(label=_("What the next shift should know"), required=False)
 
     def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:

@@ -17,8 +17,14 @@ def _series(values: Mapping[str, Any], name: str) -> list[Any]:
     return [value for n in NUMBERS if (value := values.get(f"{name}_{n}")) is not None]
 
 
-def _spots(values: Mapping[str, Any], name: str) -> Json | None:
-    return {spot: value for spot in SPOTS if (value := values.get(f"{name}_{spot}")) is not None} or None
+def _spots(values: Mapping[str, Any], name: str, lacking: dict[str, str]) -> Json | None:
+    """One depth alone is more likely unfinished than meant as the mean."""
+    spots = {spot: value for spot in SPOTS if (value := values.get(f"{name}_{spot}")) is not None}
+    if len(spots) > 1:
+        return spots
+    empty = next(spot for spot in SPOTS if spot not in spots)
+    lacking[f"{name}_{empty}"] = _("Enter the readings at the depths, or choose one value.")
+    return None
 
 
 def _level(values: Mapping[str, Any], lacking: dict[str, str]) -> Json:
@@ -41,10 +47,11 @@ def _density(values: Mapping[str, Any], lacking: dict[str, str]) -> Json | None:
     by = values["density_by"]
     if by == "laboratory":
         return None
-    kg_m3 = _spots(values, "density") if by == "in_tank_spots" else values.get("density")
-    if kg_m3 is None:
-        name = "density_upper" if by == "in_tank_spots" else "density"
-        lacking[name] = _("Enter the density, or choose to take it from the laboratory.")
+    if by == "in_tank_spots":
+        spots = _spots(values, "density", lacking)
+        return spots and {"by": "in_tank", "kg_m3": spots}
+    if (kg_m3 := values.get("density")) is None:
+        lacking["density"] = _("Enter the density, or choose to take it from the laboratory.")
     elif by not in IN_A_SAMPLE:
         return {"by": "in_tank", "kg_m3": kg_m3}
     elif values.get("density_at") is None:
@@ -59,9 +66,9 @@ def readings_from(values: Mapping[str, Any]) -> tuple[Json, dict[str, str]]:
     lacking: dict[str, str] = {}
     level = _level(values, lacking)
     by_spots = values["temperature_by"] == "spots"
-    temperature = _spots(values, "temperature") if by_spots else values.get("temperature")
-    if temperature is None:
-        lacking["temperature_upper" if by_spots else "temperature"] = _("Enter the temperature.")
+    temperature = _spots(values, "temperature", lacking) if by_spots else values.get("temperature")
+    if temperature is None and not by_spots:
+        lacking["temperature"] = _("Enter the temperature.")
     readings = {
         "base_height_mm": _series(values, "base_height") or None,
         "level": level,
@@ -92,7 +99,8 @@ def initial_from(readings: Json) -> Json:
         values |= {f"{name}_{spot}": at for spot, at in value.items()} if isinstance(value, dict) else {name: value}
     values["temperature_by"] = "spots" if isinstance(temperature, dict) else "one"
     values["density_by"] = density.get("by", "laboratory")
-    if isinstance(density.get("kg_m3"), dict):
+    # The form has no spots for a sample's density: those stay unused, and their mean has to be typed.
+    if isinstance(density.get("kg_m3"), dict) and density["by"] == "in_tank":
         values["density_by"] = "in_tank_spots"
     return values | {"density_at": density.get("at_c"), "roof_gap": readings.get("roof_gap_mm")}
 

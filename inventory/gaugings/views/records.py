@@ -21,10 +21,11 @@ from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
 from inventory.gaugings import details, results, services
 from inventory.gaugings.filters import GaugingListFilter
-from inventory.gaugings.findings import instrument_findings
+from inventory.gaugings.findings import NOTE, effect, instrument_findings
 from inventory.gaugings.models import Gauging, Status
 
 GAUGINGS = (_("Gaugings"), "gaugings:list")
+ONE_LINE = {"td": {"class": "text-nowrap"}}
 
 
 class GaugingPage(DetailPage):
@@ -106,15 +107,15 @@ def _figure(key: str, label: Any, places: int) -> NumberColumn:
 
 
 class GaugingTable(Table):
-    taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False)
+    taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False, attrs=ONE_LINE)
     tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"))
     level_mm = NumberColumn(_("Level, mm"), accessor="result__level_mm")
-    water_mm = _figure("water_mm", _("Free water, mm"), 0)
+    water_mm = _figure("water_mm", _("Water, mm"), 0)
     temperature_c = _figure("temperature_c", _("Temperature, °C"), 1)
     density_kg_m3 = _figure("density_kg_m3", _("Density, kg/m³"), 1)
     gross_t = NumberColumn(_("Gross mass, t"), accessor="result__gross_t", places=3)
     error_pct = _figure("gross_error_pct", _("Error, %"), 3)
-    operator_name = tables.Column(_("Operator"), orderable=False)
+    operator_name = tables.Column(_("Operator"), orderable=False, attrs=ONE_LINE)
     state = tables.Column(_("Status"), accessor="result__status", orderable=False)
 
     class Meta(Table.Meta):
@@ -131,7 +132,8 @@ class GaugingTable(Table):
             return badge(gettext("Cancelled gauging") if successor.cancels else gettext("Corrected gauging"))
         if record.result.status != Status.READY:
             return badge(record.result.get_status_display(), "warning")
-        return badge(gettext("With findings"), "warning") if record.result.findings else ""
+        holds_up_an_act = any(effect(finding) != NOTE for finding in record.result.findings)
+        return badge(gettext("With findings"), "warning") if holds_up_an_act else ""
 
 
 class GaugingList(ListPage):

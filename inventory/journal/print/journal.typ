@@ -27,7 +27,7 @@
 
 #table(
   columns: data.keys.map(width),
-  inset: (x: 1.5pt, y: 4.5pt),
+  inset: (x: 2pt, y: 4.5pt),
   align: (x, y) => horizon + if y < 3 or x < 3 { center } else if x == count - 1 { left } else { right },
   table.header(..top, ..under, ..range(1, count + 1).map(str)),
   ..data.rows.flatten(),

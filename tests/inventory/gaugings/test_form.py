@@ -93,6 +93,8 @@ def test_with_several_tanks_the_page_asks_which(depot, tank, web):
         ({"temperature": ""}, "temperature", "Enter the temperature"),
         ({"temperature_by": "spots", "temperature_upper": 20, "temperature_middle": 20}, "temperature_upper", "three"),
         ({"level_by": "ullage", "ullage": [(500, 8000), (8000, 500)]}, "lower_1", "greater than the upper"),
+        ({"temperature_by": "spots", "temperature_upper": 20}, "temperature_middle", "at the depths"),
+        ({"density_by": "in_tank_spots"}, "density_upper", "at the depths"),
         ({"level_by": "ullage", "upper_1": 8000}, "lower_1", "both"),
         ({"taken_at": "yesterday"}, "taken_at", "valid date"),
     ],
