@@ -51,7 +51,7 @@ class GaugingForm(Form):
         self.base_height_mm = state.established_mm or (self.table.base_height_mm if self.table else None)
         self.kept_instruments = list(original.instruments.all()) if original else []
         self.fields.update(reading_fields())
-        self.initial = self._starting_values() | self.initial
+        self.initial = {**self._starting_values(), **self.initial}
         self._fit_to_tank()
         self._offer_instruments()
         self._offer_samples()

@@ -29,6 +29,8 @@ def test_a_shift_from_opening_to_hand_over(depot, tank, api):
     assert client.get(f"{URL}{first['id']}/").json()["superseded_by"] == second["id"]
     assert client.get(f"{URL}{second['id']}/calculation/").json()["result"]["gaugings"][0]["gross_t"] == 5100
 
+    assert len(client.get(f"{URL}?shift={shift['id']}").json()["results"]) == 2
+
     handed = client.post(f"/api/v1/shifts/{shift['id']}/hand-over/", {"note": "Quiet"}).json()
     assert handed["tank_states"][0]["gross_t"] == 5100
     assert client.get("/api/v1/shifts/?open=true").json()["results"] == []
