@@ -15,7 +15,7 @@ from django.utils import timezone
 from django.utils.duration import duration_string
 
 from config import __version__
-from config.upkeep import schema
+from config.upkeep import schema, sequences
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -63,7 +63,7 @@ def _write_table(archive: zipfile.ZipFile, label: str, model: type[models.Model]
         for row in rows:
             lines.write(encode(row).encode() + b"\n")
             count += 1
-    return {"columns": columns, "rows": count}
+    return {"columns": columns, "rows": count, "last_id": sequences.last_id(model)}
 
 
 def write(path: Path) -> None:

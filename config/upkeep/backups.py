@@ -44,6 +44,14 @@ def last_good() -> BackupRun | None:
     return BackupRun.objects.exclude(size_bytes=None).order_by("-started_at").first()
 
 
+def _remove_leftovers() -> None:
+    """What a killed backup had written so far."""
+    for draft in settings.BACKUP_DIR.glob("tankfarm-*.part"):
+        with suppress(OSError):
+            if draft.stat().st_mtime < (timezone.now() - LONGEST_RUN).timestamp():
+                draft.unlink()
+
+
 def back_up_if_due() -> None:
     now, site = timezone.now(), Site.objects.order_by("pk").first()
     if not site or not settings.BACKUPS_KEPT:
@@ -56,6 +64,7 @@ def back_up_if_due() -> None:
         return
     run, mine = BackupRun.objects.get_or_create(hour=now.replace(minute=0, second=0, microsecond=0))
     if mine:
+        _remove_leftovers()
         back_up("nightly", run=run)
         for old in sorted(settings.BACKUP_DIR.glob("tankfarm-nightly-*.zip"))[: -settings.BACKUPS_KEPT]:
             old.unlink(missing_ok=True)

@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import call_command
-from django.core.management.color import no_style
-from django.db import connection, models, transaction
+from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from common import triggers
-from config.upkeep import archive, backups, schema
+from config.upkeep import archive, backups, schema, sequences
 from config.upkeep.schema import ArchiveError
+
+# zipfile raises RuntimeError for a member that is encrypted, or packed in a way it does not know.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, AttributeError, KeyError, TypeError, ValueError)
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
@@ -31,12 +33,14 @@ def read_manifest(path: Path) -> dict[str, Any]:
             if manifest["tables"].keys() != schema.models_at(manifest["migrations"]).keys():
                 raise ValueError("its list of tables is incomplete")
             for label, table in manifest["tables"].items():
+                if not table.keys() >= {"columns", "rows", "last_id"}:
+                    raise ValueError(f"the description of {label} is incomplete")
                 with opened.open(archive.member(label)) as lines:
                     if sum(1 for _line in lines) != table["rows"]:
                         raise ValueError(f"rows of {label} are missing")
     except OSError as error:
         raise ArchiveError(f"Cannot read {path}: {error.strerror or error}.") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+    except _DAMAGE as error:
         raise ArchiveError(f"{path} is damaged or is not a Tankfarm backup: {error}. Nothing was changed.") from None
     return manifest
 
@@ -76,13 +80,8 @@ def _load_table(opened: zipfile.ZipFile, label: str, model: type[models.Model], 
             cursor.executemany(insert, chunk)
 
 
-def restore(path: Path, *, overwrite: bool = False) -> Path | None:
-    """Returns where the data that it replaced was saved, if there was any."""
-    manifest, replaced = read_manifest(path), None
-    if schema.holds_data():
-        if not overwrite:
-            raise ArchiveError("The database already holds data. To replace it, stop the server and add --overwrite.")
-        archive.write(replaced := backups.new_path("before-restore"))
+def _replace_everything(path: Path, manifest: dict[str, Any]) -> None:
+    """Builds the tables as they were when the archive was made, fills them, and migrates from there."""
     _drop_everything()
     executor = MigrationExecutor(connection)
     graph, plan = executor.loader.graph, {}
@@ -90,10 +89,45 @@ def restore(path: Path, *, overwrite: bool = False) -> Path | None:
         plan |= {key: (graph.nodes[key], False) for key in graph.forwards_plan(node)}
     executor.migrate(manifest["migrations"], list(plan.values()))
     tables = schema.models_at(manifest["migrations"])
-    with zipfile.ZipFile(path) as opened, transaction.atomic(), connection.cursor() as cursor:
+    with zipfile.ZipFile(path) as opened, transaction.atomic():
         for label, table in manifest["tables"].items():
             _load_table(opened, label, tables[label], table["columns"])
-        for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
-            cursor.execute(statement)
+            sequences.continue_after(tables[label], table["last_id"])
     call_command("migrate", verbosity=0, backup=False, skip_checks=True)
-    return replaced
+    if connection.vendor == "postgresql":
+        # Until autovacuum comes round, queries would be planned as for empty tables.
+        ours = connection.introspection.django_table_names(only_existing=True)
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE {', '.join(map(connection.ops.quote_name, ours))}")
+
+
+def _save_present_data(*, overwrite: bool) -> Path | None:
+    try:
+        if not schema.holds_data():
+            return None
+        if overwrite:
+            archive.write(path := backups.new_path("before-restore"))
+            return path
+    except (ArchiveError, DatabaseError, OSError) as error:
+        raise ArchiveError(
+            f"The present database cannot be backed up, so nothing was changed: {str(error).strip()}\n"
+            "Mend that, or restore into a new, empty database (for SQLite, a new TANKFARM_DATA_DIR)."
+        ) from None
+    raise ArchiveError("The database already holds data. To replace it, stop the server and add --overwrite.")
+
+
+def restore(path: Path, *, overwrite: bool, report: Callable[[str], Any]) -> None:
+    manifest = read_manifest(path)
+    if replaced := _save_present_data(overwrite=overwrite):
+        # Said at once, so that it is on the screen even if this process is killed.
+        report(f"The present data is saved in {replaced}")
+    try:
+        _replace_everything(path, manifest)
+    except Exception as error:
+        way_back = (
+            f"The data that it held is in {replaced}. Bring it back with `tankfarm restore --overwrite {replaced}`."
+            if replaced
+            else "It held no data before. Restore again, with --overwrite, once the cause is mended."
+        )
+        cause = f"{type(error).__name__}: {str(error).strip()}"
+        raise ArchiveError(f"The restore failed: {cause}\nDo not use the database as it is. {way_back}") from error

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError
 
 from config.upkeep import backups, schema
 
@@ -21,5 +22,5 @@ class Command(BaseCommand):
             if not schema.holds_data():
                 raise CommandError("The database holds no data. Check TANKFARM_DATA_DIR and DATABASE_URL.")
             self.stdout.write(str(backups.back_up("manual", file and file.resolve())))
-        except (OSError, schema.ArchiveError) as error:
+        except (OSError, DatabaseError, schema.ArchiveError) as error:
             raise CommandError(f"No backup was written: {error}") from None

@@ -1,11 +1,31 @@
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
 from django.core.management.commands import migrate
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from common import triggers
 from config.upkeep import archive, backups, schema
+
+LOCK_ID = 0x7A_4E_FA_12
+
+
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    """Web processes that start together all migrate: the first does the work, and the others find it done."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [LOCK_ID])
+    try:
+        yield
+    finally:
+        with suppress(DatabaseError), connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [LOCK_ID])
 
 
 class Command(migrate.Command):
@@ -21,11 +41,21 @@ class Command(migrate.Command):
         executor = MigrationExecutor(connection)
         return bool(options["app_label"] or executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def _back_up(self, options: dict[str, Any]) -> None:
         try:
             if schema.holds_data() and options["backup"] and self._will_change(options):
                 archive.write(path := backups.new_path("before-migration"))
                 self.stdout.write(f"Backed up to {path}")
         except (OSError, schema.ArchiveError) as error:
             raise CommandError(f"The database was left as it is. {error}") from None
-        super().handle(*args, **options)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with _one_at_a_time():
+            self._back_up(options)
+            try:
+                super().handle(*args, **options)
+            except Exception:
+                # They are lifted for the migration, and a failed one must not leave signed records unguarded.
+                with suppress(DatabaseError):
+                    triggers.after_migrate(connection.alias)
+                raise

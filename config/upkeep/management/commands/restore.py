@@ -18,9 +18,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, overwrite: bool, **options: Any) -> None:
         try:
-            replaced = restoring.restore(file, overwrite=overwrite)
+            restoring.restore(file, overwrite=overwrite, report=self.stdout.write)
         except (OSError, ArchiveError) as error:
             raise CommandError(str(error)) from None
-        if replaced:
-            self.stdout.write(f"The data that was replaced is in {replaced}")
         self.stdout.write(f"Restored {file}. Check it with `tankfarm verify`.")
