@@ -1,15 +1,25 @@
 """The Celery app: `celery -A config.celery worker` and `celery -A config.celery beat`."""
 
 import os
+import sys
 from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
+from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings.main")
 
 app = Celery("tankfarm")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.set_default()
+
+
+@signals.celeryd_init.connect
+@signals.beat_init.connect
+def require_broker(**kwargs: Any) -> None:
+    """Without one they would start, look healthy, and never get a task."""
+    if not settings.REDIS_URL:
+        sys.exit("A worker and beat need REDIS_URL. Without Redis, `tankfarm serve` runs the tasks itself.")
 
 
 @app.on_after_finalize.connect

@@ -1,5 +1,7 @@
+import sys
 from typing import Any
 
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -37,6 +39,12 @@ def locked_out(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OperationalError | InterfaceError):
+        message = _(
+            "The database does not answer, or its disk is full. Tell the administrator. When it is mended, "
+            "send this again: it will not be saved twice."
+        )
+        return _bare(request, 503, _("The database is not available"), message)
     message = _("The server could not finish this request. Go back and send it again: it will not be saved twice.")
     return _bare(request, 500, _("Server error"), message)
 
