@@ -10,6 +10,7 @@ from rest_framework.test import APIClient
 from common import triggers
 from farm.services import create_token
 from scripts.translations import compile_catalogues
+from tests.support.databases import own_postgres
 from tests.support.farm import make_depot
 from tests.support.needs import chromium_path
 
@@ -96,6 +97,13 @@ def web():
 def api():
     """`api(user)` is a client with that user's token."""
     return lambda user: APIClient(headers={"Authorization": f"Bearer {create_token(user, 'test')[1]}"})
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """A cluster of the tests' own, whatever TEST_DATABASE_URL says."""
+    with own_postgres() as server:
+        yield server
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import base64
 import io
 import json
 import threading
@@ -10,7 +11,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 
 from common import triggers
-from common.models import StoredFile
+from common.models import StoredFile, Submission
 from config.upkeep import archive, backups, status
 from farm.models import Product
 from inventory.acts.models import ActLine
@@ -56,6 +57,22 @@ def test_a_backup_is_one_moment_and_holds_nobody_up(transactional_db, depot, tmp
     run("backup", tmp_path / "a.zip")
     assert Product.objects.count() == 2
     assert json.loads(zipfile.ZipFile(tmp_path / "a.zip").read("manifest.json"))["tables"]["farm.product"]["rows"] == 1
+
+
+def test_the_archive_holds_values_exactly_as_its_format_says(depot, tmp_path):
+    content, at = bytes(range(256)), datetime(2026, 1, 2, 3, 4, 5, 678901, UTC)
+    StoredFile.objects.create(name="скан\n.pdf", content=content)
+    Submission.objects.create(user=depot.admin, key="k", answer={"t": [0.1, 850.0, None]}, created_at=at)
+    run("backup", tmp_path / "a.zip")
+    with zipfile.ZipFile(tmp_path / "a.zip") as opened:
+        tables = json.loads(opened.read("manifest.json"))["tables"]
+        file, submission = (
+            dict(zip(tables[label]["columns"], json.loads(opened.read(f"tables/{label}.jsonl")), strict=True))
+            for label in ("common.storedfile", "common.submission")
+        )
+    assert (file["name"], base64.b64decode(file["content"])) == ("скан\n.pdf", content)
+    assert repr(submission["answer"]) == "{'t': [0.1, 850.0, None]}"
+    assert submission["created_at"] == "2026-01-02T03:04:05.678901+00:00"
 
 
 def test_neither_command_overwrites_unasked_or_takes_a_bad_archive(depot, tmp_path):
