@@ -1,6 +1,7 @@
 """A batch that a device sends. It is read by hand, as a serializer would cost more than storing it does."""
 
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -29,19 +30,21 @@ def _printable(name: str) -> str:
 
 class _Reader:
     def __init__(self, device: Device) -> None:
-        self.profile = ingest.profile_of(device)
-        self.tanks: dict[Any, int] = dict(device.feeds.values_list("tank__name", "tank_id"))
-        self.tanks |= {tank_id: tank_id for tank_id in self.profile}
+        self.device, self.profile = device, ingest.profile_of(device)
         now = timezone.now()
         self.earliest, self.latest = now - KEPT_FOR[Grain.HOUR], now + CLOCK_MAY_LEAD
+
+    @cached_property
+    def ids_by_name(self) -> dict[str, int]:
+        return dict(self.device.feeds.values_list("tank__name", "tank_id"))
 
     def sample(self, row: Any) -> Sample:
         if not isinstance(row, dict):
             raise _Rejected("", _("A reading is an object with tank, taken_at and values."))
         if unknown := row.keys() - _KEYS:
             raise _Rejected(_printable(min(unknown)), _("Unknown field."))
-        tank_id = self.tanks.get(row["tank"]) if type(row.get("tank")) in (int, str) else None
-        if tank_id is None or tank_id not in self.profile:
+        tank_id = self.ids_by_name.get(row["tank"]) if isinstance(row.get("tank"), str) else row.get("tank")
+        if type(tank_id) is not int or tank_id not in self.profile:
             raise _Rejected("tank", _("Give the id or the number of a tank that this device has channels for."))
         return Sample(tank_id, self.second(row.get("taken_at")), self.values(tank_id, row.get("values")))
 

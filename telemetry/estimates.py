@@ -106,9 +106,8 @@ def _follow(estimate: Estimate, then: datetime, then_indicated_mm: float) -> Non
         return
     hours = (level.at - then) / timedelta(hours=1)
     estimate.rate_mm_h = round(rise_mm / hours, 1)
-    if not (prepared := live.geometry.prepared):
+    if not (prepared := live.geometry.prepared) or not (table := prepared.table):
         return
-    table = prepared.table
     volume_m3 = table.volume_m3(live.level_mm)
     flow_m3_h = float(volume_m3 - table.volume_m3(live.level_mm - rise_mm)) / hours
     if isnan(flow_m3_h) or not flow_m3_h:

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments.models import FIXED_KINDS, Instrument
+from calibration.instruments.models import Instrument
 from calibration.instruments.selectors import valid_at
 from common.forms import Form, ModelForm, TextField, WholeNumberField
 from farm.models import Tank
@@ -141,6 +141,12 @@ _BY_HAND = {
     "density": (_("Density, kg/m³"), ["density_by", "density", "density_at"]),
     "roof_gap_mm": (_("Roof gap, mm"), ["roof_gap"]),
 }
+_INSTRUMENT_KINDS = {
+    "water_mm": ("tape", "rod", "electronic_tape"),
+    "temperature_c": ("thermometer", "electronic_tape"),
+    "density": ("hydrometer", "density_meter"),
+    "roof_gap_mm": ("tape",),
+}
 _METHODS = {"level_by": "gauge", "temperature_by": "spots", "density_by": "laboratory"}
 
 
@@ -166,8 +172,11 @@ class SignForm(Form):
         available["water_1"].help_text = _("0 if there is none.")
         available["temperature_middle"].help_text = _("One value is enough if only one was taken.")
         self.fields |= {name: available[name] for _title, names in self.layout for name in names}
-        portable = valid_at(live.tank.site).filter(tank=None).exclude(kind__in=FIXED_KINDS)
-        if self.lacking and portable:
+        # The third and the fourth are for when the first two disagree.
+        if "water_1" in self.fields and not self.data.get("water_2"):
+            del self.fields["water_3"], self.fields["water_4"]
+        kinds = {kind for key in self.lacking for kind in _INSTRUMENT_KINDS[key]}
+        if portable := valid_at(live.tank.site).filter(tank=None, kind__in=kinds):
             self.fields["instruments"].queryset = portable  # type: ignore[attr-defined]
         else:
             del self.fields["instruments"]

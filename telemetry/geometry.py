@@ -93,7 +93,7 @@ def geometries(site: Site, tanks: Sequence[Tank], gauges: dict[int, Channel], mo
     constants, found = _gauge_constants(site, moment), {}
     for tank in tanks:
         channel, table = gauges.get(tank.pk), tables.get(tank.pk)
-        own = dict(constants[channel and channel.instrument_id])
+        own = dict(constants[channel.instrument_id if channel else None])
         offset_mm = own.pop("offset_mm", 0)
         settings = {"tank": {"wall_expansion": float(tank.wall_expansion_ppm.scaleb(-6)), **own}}
         if table and (established_mm := heights[tank.pk].established_mm):

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from telemetry import bulk
 from telemetry.models import Channel, Device, Feed, Grain, Reading
 from telemetry.quantities import LEVELS, Conversion, Measured
 
@@ -90,7 +91,7 @@ class _Past:
         grain = Grain.SECOND if minute in self.minutes else Grain.MINUTE if hour in self.hours else Grain.HOUR
         self.minutes.add(minute)
         self.hours.add(hour)
-        return grain.value
+        return grain
 
 
 def is_frozen(feed: Feed, frozen_after_s: int | None, moment: datetime | None) -> bool:
@@ -101,16 +102,18 @@ def is_frozen(feed: Feed, frozen_after_s: int | None, moment: datetime | None) -
 
 def _advance(feed: Feed, sample: Sample, moment: datetime) -> None:
     """Each channel keeps its newest value, whatever order they come in."""
+    changed = False
     for key, value in sample.values.items():
         last = feed.values.get(key)
         if last is None or last[1] < sample.second:
             feed.values[key] = (value, sample.second)
-            if last is None or last[0] != value:
-                feed.changed_at = max(feed.changed_at or moment, moment)
+            changed = changed or last is None or last[0] != value
+    if changed:
+        feed.changed_at = max(feed.changed_at or moment, moment)
     feed.taken_at = max(feed.taken_at or moment, moment)
 
 
-def _take(device: Device, feed: Feed, level_key: str | None, sample: Sample, grain: int) -> Reading:
+def _take(device: Device, feed: Feed, level_key: str | None, sample: Sample, grain: int) -> bulk.NewReading:
     moment = moment_of(sample.second)
     _advance(feed, sample, moment)
     indicated_mm = None
@@ -119,7 +122,7 @@ def _take(device: Device, feed: Feed, level_key: str | None, sample: Sample, gra
         if good := [value for value in telling if isinstance(value, int | float)]:
             feed.good_at = max(feed.good_at or moment, moment)
             indicated_mm = good[0] if level_key else None
-    return Reading(feed_id=feed.pk, taken_at=moment, grain=grain, indicated_mm=indicated_mm, values=sample.values)
+    return bulk.NewReading(feed.pk, moment, grain, indicated_mm, sample.values)
 
 
 @transaction.atomic
@@ -127,7 +130,7 @@ def store(device: Device, samples: Sequence[Sample], **device_state: Any) -> Out
     """`device_state` is written to the device's row; that write also makes a twin request wait for this one."""
     Device.objects.filter(pk=device.pk).update(**{"contacted_at": timezone.now(), **device_state})
     profile = profile_of(device)
-    feeds = {feed.tank_id: feed for feed in Feed.objects.filter(device=device)}
+    feeds = {feed.tank_id: feed for feed in Feed.objects.filter(device_id=device.pk)}
     known = [(index, each) for index, each in enumerate(samples) if each.tank_id in feeds and each.tank_id in profile]
     past, outcome, readings = _Past(feeds, (sample for _index, sample in known)), Outcome(), []
     for index, sample in sorted(known, key=lambda pair: pair[1].second):
@@ -141,13 +144,7 @@ def store(device: Device, samples: Sequence[Sample], **device_state: Any) -> Out
             outcome.repeated += 1
         else:
             outcome.conflicting.append(index)
-    Reading.objects.bulk_create(readings, ignore_conflicts=True)
     touched = {reading.feed_id for reading in readings}
-    Feed.objects.bulk_create(
-        [feed for feed in feeds.values() if feed.pk in touched],
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["values", "taken_at", "changed_at", "good_at"],
-    )
+    bulk.write(readings, [feed for feed in feeds.values() if feed.pk in touched])
     outcome.stored = len(readings)
     return outcome

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from statistics import fmean
 from typing import Any
 
 from django.db import models
@@ -17,6 +16,8 @@ from telemetry.geometry import Geometry, geometries
 from telemetry.ingest import is_frozen, moment_of
 from telemetry.models import Channel, Device, Feed, Watch
 from telemetry.quantities import LEVELS, Fault, Quantity
+
+_CHANNEL_FIELDS = ("device", "tank", "quantity", "name", "height_mm", "instrument")
 
 
 class Aside(models.TextChoices):
@@ -110,7 +111,7 @@ def _value(channel: Channel, feed: Feed, now: datetime) -> Value:
 
 
 def rounded_mean(numbers: Sequence[float]) -> float | None:
-    return float(round_half_away(fmean(numbers), 1)) if numbers else None
+    return float(round_half_away(sum(numbers) / len(numbers), 1)) if numbers else None
 
 
 def _mean(values: Iterable[Value]) -> float | None:
@@ -145,7 +146,7 @@ def lives(site: Site, tanks: Sequence[int] | None = None, *, water_mm: float | N
         return []
     feeds = {(each.device_id, each.tank_id): each for each in Feed.objects.filter(device__in=devices, **chosen)}
     values, order = defaultdict(list), Quantity.values
-    channels = Channel.objects.filter(device__in=devices, **chosen).prefetch_related("instrument")
+    channels = Channel.objects.filter(device__in=devices, **chosen).only(*_CHANNEL_FIELDS)
     for channel in sorted(channels, key=lambda each: (order.index(each.quantity), -(each.height_mm or 0))):
         if feed := feeds.get((channel.device_id, channel.tank_id)):
             channel.device = devices[channel.device_id]

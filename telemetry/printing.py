@@ -54,7 +54,7 @@ def _data(protocol: MeasurementProtocol) -> dict[str, Any]:
     result, successor = results.current(gauging), getattr(gauging, "superseded_by", None)
     figures = result.figures
     mass = [("Масса брутто, т", show(figures.get("gross_t"), gauging.mass_places))]
-    mass.append(("Относительная погрешность массы брутто, %", show(figures.get("gross_error_pct"))))
+    mass.append(("Погрешность массы брутто, %", show(figures.get("gross_error_pct"))))
     warnings = [
         "Имитатор уровнемера: значения сгенерированы и не являются результатами измерений."
     ] * protocol.simulated

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from calibration.instruments.models import Instrument
@@ -26,7 +27,7 @@ def settled_spread_mm(live: Live) -> float:
     level, watch = live.level, live.watch
     if not level:
         raise ValidationError(_("No channel gives this tank's level."))
-    if level.fault or not level.at:
+    if level.fault or not level.at or level.number is None:
         raise ValidationError(_("The gauge's level cannot be used: %(fault)s.") % {"fault": level.remark})
     start, gap = level.at - timedelta(minutes=watch.settle_min), timedelta(seconds=level.channel.device.greatest_age_s)
     good: Any = level.feed.readings.filter(taken_at__range=(start - gap, level.at), indicated_mm__isnull=False)
@@ -111,6 +112,7 @@ def sign_reading(
     spread_mm = settled_spread_mm(live)
     _check_by_hand(live, by_hand)
     assert live.level and live.level.at
+    prefetch_related_objects([value.channel for value in live.values], "instrument")
     fixed = [value.channel.instrument for value in live.values if value.counts and value.channel.instrument]
     gauging = sign_opening_shift(
         user,

@@ -25,7 +25,7 @@ MOST_POINTS = 720
 DRIFT_POINTS = 100
 
 
-def _chart(title: str, series: Series, longest_gap_s: float) -> list[Chart]:
+def _chart(title: str, least_span: int, series: Series, longest_gap_s: float) -> list[Chart]:
     """The line breaks where readings were bad or missing."""
     if all(value is None for value in series.values()):
         return []
@@ -35,13 +35,15 @@ def _chart(title: str, series: Series, longest_gap_s: float) -> list[Chart]:
             points.append((points[-1][0] + 1, None))
         points.append((second, value))
     line = {"label": title, "values": [value for _second, value in points], "kind": "line", "gaps": True}
-    return [{"title": title, "time": True, "height": 200, "x": [second for second, _value in points], "series": [line]}]
+    chart = {"title": title, "time": True, "x_label": _("Time"), "height": 200, "least_span": least_span}
+    return [chart | {"x": [second for second, _value in points], "series": [line]}]
 
 
 class _History:
     def __init__(self, live: Live, span: str) -> None:
         _label, length, grain = SPANS[span]
-        self.live, self.rows = live, {}
+        self.live = live
+        self.rows: dict[int, list[Any]] = {}
         for feed_id in {value.feed.pk for value in live.values}:
             stored = Reading.objects.filter(feed_id=feed_id, taken_at__gte=live.now - length, grain__gte=grain)
             rows: list[Any] = list(stored.order_by("taken_at").values_list("taken_at", "indicated_mm", "values"))
@@ -72,13 +74,14 @@ class _History:
 
 def trends(live: Live, span: str) -> list[Chart]:
     history = _History(live, span)
-    series = {
-        _("Level, mm"): history.levels,
-        _("Temperature, °C"): history.mean(live.of(Quantity.TEMPERATURE)),
-        _("Free water, mm"): history.mean(live.of(Quantity.WATER)),
-        _("Density in the tank, kg/m³"): history.mean(live.of(Quantity.DENSITY)),
-    }
-    return [chart for title, each in series.items() for chart in _chart(title, each, history.longest_gap_s)]
+    # With the least span of each axis, so that a gauge's noise does not fill the chart.
+    plotted = [
+        (_("Level, mm"), 50, history.levels),
+        (_("Temperature, °C"), 2, history.mean(live.of(Quantity.TEMPERATURE))),
+        (_("Free water, mm"), 20, history.mean(live.of(Quantity.WATER))),
+        (_("Density in the tank, kg/m³"), 2, history.mean(live.of(Quantity.DENSITY))),
+    ]
+    return [chart for each in plotted for chart in _chart(*each, history.longest_gap_s)]
 
 
 def drift(live: Live) -> dict[str, Any]:
@@ -87,6 +90,7 @@ def drift(live: Live) -> dict[str, Any]:
     chart = {
         "title": _("The gauge less the level by hand, mm"),
         "time": True,
+        "x_label": _("Time"),
         "height": 220,
         "x": [each.taken_at.timestamp() for each in rows],
         "series": [

@@ -17,7 +17,8 @@ from telemetry.models import Device
 class DeviceAuthentication(authentication.BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[None, Device]:
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
-        device = Device.objects.filter(token_sha256=token_hash(secret.strip())).first()
+        holders = Device.objects.filter(token_sha256=token_hash(secret.strip())).order_by()
+        device = next(iter(holders.only("enabled", "frozen_after_s", "profile_stamp")), None)
         if scheme.lower() not in ("bearer", "token") or not device:
             raise exceptions.AuthenticationFailed(_("This needs a device's token that has not been revoked."))
         if not device.enabled:

@@ -23,7 +23,7 @@ from telemetry.models import Channel, Reading
 
 
 def _number(source: str | None = None, **kwargs: Any) -> serializers.FloatField:
-    return serializers.FloatField(source=source, allow_null=True, **kwargs)  # type: ignore[arg-type]
+    return serializers.FloatField(source=source, allow_null=True, **kwargs)
 
 
 class LiveValueSerializer(serializers.Serializer):

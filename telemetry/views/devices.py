@@ -117,7 +117,8 @@ class DeviceDetail(DetailPage):
 
 
 class DevicePage(FormPage):
-    model, form_class, parent = Device, Form, DEVICES
+    model, parent = Device, DEVICES
+    form_class: Any = Form
     roles = (ADMINISTRATOR,)
 
 
@@ -188,7 +189,7 @@ class AddChannel(DevicePage):
         return {"choices": _choices("quantity", list(Quantity), self.quantity)}
 
     def submit(self, form: forms.ChannelForm) -> None:
-        values = form.cleaned_data | {"device": self.object, "quantity": self.quantity}
+        values: dict[str, Any] = form.cleaned_data | {"device": self.object, "quantity": self.quantity}
         sensors, spacing_mm = values.pop("sensors", 1), values.pop("spacing_mm", None)
         added = services.add_sensors(self.user, values, sensors, spacing_mm)
         messages.success(self.request, _("Channels added: %(count)s.") % {"count": len(added)})

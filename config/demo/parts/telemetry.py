@@ -62,7 +62,7 @@ def _courses(live: Live) -> list[Course]:
         pace = abs(following.from_mm - state.from_mm) / hours
         courses.append(replace(state, start=state.start + STILL_AFTER_S, to_mm=following.from_mm, mm_per_h=pace))
     last, table = replace(states[-1], start=states[-1].start + STILL_AFTER_S), live.geometry.prepared
-    if table and (running := Movement.objects.live().filter(tank=tank, ended_at=None).first()):
+    if table and table.table and (running := Movement.objects.live().filter(tank=tank, ended_at=None).first()):
         full_mm = (live.geometry.limit_mm or table.table.highest_mm) - 300
         low_mm = (table.roof.afloat_from_mm if table.roof else table.dead_cavity_mm) + 300
         last = replace(last, to_mm=full_mm if running.direction == "in" else low_mm, mm_per_h=PUMPING_MM_PER_H)
