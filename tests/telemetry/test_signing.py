@@ -14,7 +14,7 @@ from inventory.operations import services as operations
 from telemetry import comparisons, services, tasks
 from telemetry.models import Comparison, MeasurementProtocol
 from telemetry.signing import sign_reading
-from tests.support import ledger
+from tests.support import acts, ledger
 from tests.support.instruments import add_instrument
 from tests.support.telemetry import fit_gauge, hold_still, send
 
@@ -110,7 +110,7 @@ def test_by_the_api_a_channel_cannot_be_overridden(depot, tank, api):
     assert Gauging.objects.get().result.waiting_for == ["density"]
 
 
-def test_two_signed_readings_make_a_receipt(depot, tank, device, clock):
+def test_two_signed_readings_stand_on_an_act(depot, tank, device, clock):
     gaugings = []
     for level in (2100, 9100):
         clock.shift(6 * 3600)
@@ -122,6 +122,7 @@ def test_two_signed_readings_make_a_receipt(depot, tank, device, clock):
     )
     movement = receipt.movements.get()
     assert (movement.gross_t, movement.net_t, movement.findings) == (5950, Decimal("5929.175"), [])
+    assert acts.issue(depot, movement).net_t == Decimal("5929.175")
 
 
 @pytest.mark.parametrize(("dip_mm", "found"), [(4995, False), (4994, True), (5006, True)])
