@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
+from unicodedata import normalize
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -50,7 +51,7 @@ def delete_norm(user: User, norm: LossNorm) -> None:
 
 
 def _folded(text: str) -> str:
-    return "".join(char for char in text.casefold().replace("ё", "е") if char.isalnum())
+    return "".join(char for char in normalize("NFKC", text).casefold().replace("ё", "е") if char.isalnum())
 
 
 def _one_of(choices: Sequence[tuple[str, Any]]) -> Callable[[Any], str]:

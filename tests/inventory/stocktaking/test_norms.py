@@ -1,10 +1,12 @@
 import re
 from datetime import date
 from decimal import Decimal
+from unicodedata import normalize
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from farm.models import Product
 from inventory.stocktaking.models import LossNorm
 from inventory.stocktaking.norms import read_norms
 from tests.support.books import add_norm
@@ -50,6 +52,12 @@ def test_the_form_stands_in_for_columns_that_the_file_lacks(depot):
     assert read_norms(depot.site, cells).errors
     (norm,) = read_norms(depot.site, cells, basis="storage", valid_from=date(2025, 1, 1)).new
     assert (norm.kg_per_t, norm.season, norm.tank_kind) == (Decimal("0.12"), "all_year", "")
+
+
+def test_a_name_matches_however_its_letters_are_composed(depot):
+    mazut = depot.save(Product, name="Мазут топочный", group="fuel_oil")
+    (norm,) = read_norms(depot.site, normalize("NFD", FILE.replace("Crude", mazut.name))).new[:1]
+    assert (norm.product, norm.season) == (mazut, "autumn_winter")
 
 
 @pytest.mark.parametrize("language", ["en", "ru"])
