@@ -59,11 +59,6 @@ PRODUCT_APPS = [
     "config.upkeep",
     "config",
 ]
-PRODUCT_APPS = [
-    app
-    for app in PRODUCT_APPS
-    if ("." not in app and (ROOT / app).is_dir()) or (ROOT / app.replace(".", "/") / "apps.py").exists()
-]
 INSTALLED_APPS = [
     *PRODUCT_APPS,
     "django.contrib.auth",

@@ -1,7 +1,7 @@
 "use strict";
 
 // Draws each {% chart spec %}. A spec has:
-//   title, x (ascending numbers; Unix seconds with time: true), x_label, y_label, optional height and zone;
+//   title, x (ascending numbers; Unix seconds with time: true), x_label, y_label, optional height, zone and least_span (of the y axis);
 //   series: [{label, values (null for a gap), kind: "line" | "points" | "bars" | "limit", optional tone: "danger"}].
 (() => {
   const COLOURS = ["#1f5f8b", "#b26a00", "#3d7a4f", "#7a4f9a", "#5c6770", "#0e7c86"];
@@ -31,6 +31,12 @@
     return common;
   }
 
+  // Without a least span, a millimetre of noise would fill the whole chart.
+  const atLeast = (span) => (plot, low, high) => {
+    const margin = Math.max(span - (high - low), (high - low) * 0.2) / 2;
+    return [low - margin, high + margin];
+  };
+
   function draw(figure) {
     if (figure.dataset.drawn) return;
     figure.dataset.drawn = "yes";
@@ -41,7 +47,8 @@
     const xValue = (plot, value) => (spec.time ? moment(value, zone, { dateStyle: "short", timeStyle: "short" }) : number(value));
     const options = {
       ...size(),
-      scales: { x: { time: Boolean(spec.time) } },
+      padding: [null, 40, null, null],
+      scales: { x: { time: Boolean(spec.time) }, ...(spec.least_span && { y: { range: atLeast(spec.least_span) } }) },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), zone || "UTC"),
       axes: [
         { label: spec.time ? undefined : spec.x_label, space: spec.time ? 100 : 70, values: spec.time ? timeTicks(zone) : numbers },
