@@ -53,7 +53,7 @@ def snapshot() -> Iterator[None]:
 
 
 def _write_table(archive: zipfile.ZipFile, label: str, model: type[models.Model]) -> dict[str, Any]:
-    fields = model._meta.local_concrete_fields  # type: ignore[attr-defined]
+    fields = model._meta.local_concrete_fields
     columns = [field.attname for field in fields]
     holds_files = any(isinstance(field, models.BinaryField) for field in fields)
     rows = model._base_manager.order_by("pk").values_list(*columns).iterator(4 if holds_files else 500)

@@ -84,7 +84,8 @@ def _replace_everything(path: Path, manifest: dict[str, Any]) -> None:
     """Builds the tables as they were when the archive was made, fills them, and migrates from there."""
     _drop_everything()
     executor = MigrationExecutor(connection)
-    graph, plan = executor.loader.graph, {}
+    graph = executor.loader.graph
+    plan: dict[Any, Any] = {}
     for node in manifest["migrations"]:
         plan |= {key: (graph.nodes[key], False) for key in graph.forwards_plan(node)}
     executor.migrate(manifest["migrations"], list(plan.values()))
