@@ -40,7 +40,7 @@ def watching(movements: QuerySet[Movement], changes: list[Change]) -> Iterator[N
     """Adds to `changes` what the block does to these movements."""
     before = {pk: masses for pk, *masses in movements.values_list("pk", "gross_t", "net_t")}
     yield
-    after = Movement.objects.filter(pk__in=list(before)).order_by("ended_at", "pk")
+    after: Any = Movement.objects.filter(pk__in=list(before)).order_by("ended_at", "pk")
     for pk, ended_at, act_id, gross_t, net_t in after.values_list("pk", "ended_at", "claim__act", "gross_t", "net_t"):
         was = {"was_gross_t": before[pk][0], "was_net_t": before[pk][1]}
         changes.append(Change(movement_id=pk, act_id=act_id, at=ended_at, gross_t=gross_t, net_t=net_t, **was))

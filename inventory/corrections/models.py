@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -73,7 +74,7 @@ class Recalculation(SiteRecord):
 BUSY = [Recalculation.State.PREVIEWING, Recalculation.State.RUNNING]
 
 
-def _tonnes() -> models.DecimalField:
+def _tonnes() -> "models.DecimalField[Any, Decimal | None]":
     return models.DecimalField(max_digits=12, decimal_places=3, null=True)
 
 

@@ -150,11 +150,18 @@ def _check_sheet(grid: Grid, found: Records, tank: Tank | None) -> None:
         raise SpreadsheetError(where + text % {"name": label_of("time")})
 
 
+def _without_fillers(cells: list[Any]) -> list[Any]:
+    """A row that is ruled out with dashes is an empty one."""
+    if all(cell in (None, "-", "–", "—") for cell in cells):
+        return []
+    return [None if cell == AWAITED else cell for cell in cells]
+
+
 def _read_sheets(content: bytes, decimal_mark: str, journal: Journal) -> list[tuple[Grid, Records]]:
     """Each by itself, because each has its own tank and headings."""
     sheets, refusals = [], []
     for grid in read_grids(content):
-        grid = replace(grid, rows=[[None if cell == AWAITED else cell for cell in cells] for cells in grid.rows])
+        grid = replace(grid, rows=[_without_fillers(cells) for cells in grid.rows])
         try:
             sheets.append((grid, read_records([grid], COLUMNS, decimal_mark=decimal_mark)))
         except SpreadsheetError as error:

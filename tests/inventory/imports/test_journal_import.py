@@ -60,7 +60,7 @@ def load(depot, content, **options):
 
 
 def test_a_plain_list_is_previewed_and_then_imported(depot, tank):
-    upload = check(depot, text_of(*ROWS, "Итого;;;;;;;6801;5950"))
+    upload = check(depot, text_of(*ROWS, ";;;-;-;-", "Итого;;;;;;;6801;5950"))
     counts = [upload.report[f"{name}_count"] for name in ("gauging", "operation", "skipped", "notable", "without_net")]
     assert counts == [4, 2, 1, 1, 1] and not Gauging.objects.exists()
 
