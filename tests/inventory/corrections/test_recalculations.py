@@ -21,6 +21,7 @@ from inventory.gaugings.services import correct_gauging
 from inventory.operations.models import Movement
 from inventory.operations.results import is_outdated
 from inventory.operations.services import open_operation
+from inventory.stocktaking.checks import obstacle_sources
 from labs import services as labs
 from tests.support.acts import issue, squeezed
 from tests.support.labs import results_of, retest
@@ -245,6 +246,16 @@ def test_a_closed_period_is_left_until_it_is_reopened(depot, tank, receipt, monk
     tasks.resume_recalculations()
     confirm(depot)
     assert masses(receipt)[0] == 6868
+
+
+def test_it_stands_in_the_way_of_closing_only_the_period_that_it_changes(depot, tank, receipt):
+    def obstacles(end):
+        return [link.url for source in obstacle_sources for link in source(depot.site, hour(-48), end)]
+
+    depot.add_table(tank, LARGER, valid_from=MARCH)
+    assert obstacles(hour(12)) == [latest().get_absolute_url()] and not obstacles(hour(-1))
+    confirm(depot)
+    assert not obstacles(hour(12))
 
 
 def test_the_api_previews_and_confirms_for_the_right_people(depot, other_depot, tank, receipt, api, web):
