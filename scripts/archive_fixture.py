@@ -48,6 +48,28 @@ def _add_what_the_demo_lacks() -> None:
     BackupRun.objects.create(finished_at=timezone.now(), path="tankfarm-manual.zip", size_bytes=1)
 
 
+def _add_rare_records() -> None:
+    from django.utils import timezone
+
+    from calibration.instruments.services import record_repair
+    from calibration.schedule import services as schedule
+    from farm.models import Tank, User
+    from inventory.acts import readiness, selectors
+    from inventory.acts.services import justify
+    from inventory.balance.models import Closing
+    from inventory.balance.services import reopen_period
+
+    manager, metrologist = (User.objects.get(username=login) for login in ("manager", "metrologist"))
+    tank = Tank.objects.latest("pk")
+    site, today = tank.site, tank.site.local_date(timezone.now())
+    for movement in filter(readiness.lacks_reason, selectors.awaiting_act(site).filter(status="ready")):
+        justify(manager, movement, "Generated")
+    record_repair(metrologist, tank, finished_on=today, description="Generated")
+    schedule.record_tank_verification(metrologist, tank, verified_on=today, certificate="Generated")
+    schedule.save_settings(metrologist, site, {"remind_overdue_every_days": 5})
+    reopen_period(manager, Closing.objects.latest("pk"), "Generated")
+
+
 def _lock_everyone_out() -> None:
     from django.contrib.auth.hashers import make_password
     from django.utils import timezone
@@ -86,6 +108,7 @@ def make(target: Path, folder: Path) -> None:
     from config.upkeep import archive
 
     _add_what_the_demo_lacks()
+    _add_rare_records()
     _lock_everyone_out()
     archive.write(draft := folder / "draft.zip")
     connection.close()
