@@ -85,7 +85,7 @@ def balance_reports(balance: Balance, query: dict[str, Any]) -> list[Report]:
 
 
 def _transfers(balance: Balance, unit: str) -> Report:
-    header = [_("Document"), _("Time"), _("From tank"), _("To tank"), _("Left the tank"), _("Reached the tank")]
+    header = [_("Document"), _("Time"), _("From tank"), _("Into tank"), _("Left the tank"), _("Reached the tank")]
     rows = [
         [
             Cell(str(each.source), each.source.get_absolute_url()),
