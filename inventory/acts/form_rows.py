@@ -51,7 +51,7 @@ def rows_of(act: Act, lines: Sequence[ActLine]) -> list[Row]:
         Row(_("Date"), [[date.fromisoformat(line.facts["day"])] for line in lines]),
         _fact(lines, _("Shift"), "shift"),
         _fact(lines, _("Tank"), "tank"),
-        Row(_("Certificate of the calibration table"), [[", ".join(line.facts["certificates"])] for line in lines]),
+        Row(_("Certificate of the calibration table"), [[" → ".join(line.facts["certificates"])] for line in lines]),
         *([_fact(lines, _("Waybill"), "waybill")] if any(line.facts["waybill"] for line in lines) else []),
         *_gauging_rows(act, lines),
         _tonnes(act, _("Gross mass, t"), [line.gross_t for line in lines], strong=True),

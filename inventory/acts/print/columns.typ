@@ -2,7 +2,10 @@
 #let operation_columns(operations, rows) = block(breakable: false, above: 1em, {
   set text(size: if operations.len() > 3 { 8pt } else { 9pt })
   // A certificate's or a waybill's number wraps inside its narrow cell.
-  show regex("[^\s]{18,}"): word => word.text.clusters().join(sym.zws)
+  show regex("[^\s]{18,}"): word => {
+    let breakable(part) = if part.clusters().len() < 18 { part } else { part.clusters().join(sym.zws) }
+    word.text.split("/").map(breakable).join("/" + sym.zws)
+  }
   let is_paired(row) = row.cells.first().len() == 2
   let first_paired = rows.position(is_paired)
   let cells(row) = {

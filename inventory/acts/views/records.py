@@ -110,6 +110,10 @@ class ActPage(DetailPage):
         optional = [(_("Corrects"), act.corrects), (_("Reason"), act.reason), (_("Note"), act.note)]
         return pairs + [pair for pair in optional if pair[1]]
 
+    def get_panels(self) -> list[str]:
+        """Other apps' panels warn of changes to come, so they stand at the top, as `notices`."""
+        return []
+
     def get_context(self) -> dict[str, Any]:
         act = self.object
         lines = list(act.lines.defer("case").select_related("movement", "opening__site", "closing__site", "analysis"))
@@ -117,6 +121,7 @@ class ActPage(DetailPage):
         return {
             **super().get_context(),
             **figures_of(act, lines),
+            "notices": DetailPage.get_panels(self),
             "state": state_badge(act),
             "annulment": Annulment.objects.filter(act=act).first(),
             "successor": act.corrections.filter(annulment=None).first(),
