@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
+from calibration.schedule.agenda import tank_lapse
 from common.numbers import exact
 from farm.access import lock_ledger
 from farm.models import Site
@@ -25,6 +26,10 @@ Json = dict[str, Any]
 
 SETTLING = timedelta(hours=2)
 DERIVED = ["status", "waiting_for", "analysis", "method_version", "gross_t", "net_t", "figures", "findings", "refusal"]
+_LAPSES = {
+    "repair": N_("On the day of the gauging the tank was awaiting verification after a repair."),
+    "failure": N_("On the day of the gauging the tank had failed its verification."),
+}
 _WRONG_WAY = {
     "in": N_("The tank holds no more after this operation than before it, so nothing came in. Check the gaugings."),
     "out": N_("The tank holds no less after this operation than before it, so nothing went out. Check the gaugings."),
@@ -40,10 +45,19 @@ def case_of(movement: Movement) -> Json:
     return cases.case_of(ends_of(movement), movement.analysis)
 
 
+def _lapse_findings(movement: Movement, gauging: Gauging, index: int) -> list[Json]:
+    """Never stored: a repair or a failed verification may be entered after the gauging."""
+    cause = tank_lapse(movement.tank, movement.site.local_date(gauging.taken_at))
+    return [Finding("table_out_of_verification", _LAPSES[cause], {}, index).as_json()] if cause else []
+
+
 def findings_of(movement: Movement) -> list[Json]:
-    """The stored findings, and those about its instruments as their verifications stand today."""
-    ends = enumerate((movement.opening, movement.closing))
-    return movement.findings + [found for index, each in ends if each for found in instrument_findings(each, index)]
+    """The stored findings, and those about its tank and instruments as their verifications stand today."""
+    findings = list(movement.findings)
+    for index, gauging in enumerate((movement.opening, movement.closing)):
+        if gauging:
+            findings += instrument_findings(gauging, index) + _lapse_findings(movement, gauging, index)
+    return findings
 
 
 def is_outdated(movement: Movement) -> bool:

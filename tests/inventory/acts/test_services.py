@@ -5,6 +5,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 
+from calibration.schedule.services import record_tank_verification
 from common import files
 from common.models import StoredFile
 from farm.models import Contract, Product, Site
@@ -180,3 +181,11 @@ def test_masses_stated_by_an_imported_journal_stay_and_go_onto_no_act(depot, rec
     assert Movement.objects.get().gross_t == 6801
     with pytest.raises(ValidationError, match="imported journal"):
         issue(depot, receipt)
+
+
+def test_a_tank_that_failed_verification_blocks_acts_from_that_day(depot, tank, receipt):
+    later = move(depot, tank, 10000, 2000, hour(24))
+    record_tank_verification(depot.metrologist, tank, verified_on=date(2025, 3, 11), passed=False)
+    with pytest.raises(ValidationError, match="had failed its verification"):
+        issue(depot, later)
+    assert issue(depot, receipt).number == "1/2025"
