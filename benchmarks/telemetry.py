@@ -188,14 +188,17 @@ def measure(port: int, cookie: str, tanks_by_token: dict[str, list[int]], rounds
     rate, offered = controllers.stored / sending_s, SITES * TANKS_A_SITE
     print(f"Stored {controllers.stored} readings of 7 values, {rate:.0f} a second of the {offered} offered.")
     print(f"{'page':<12}{'idle, ms':>10}{'loaded, ms':>12}{'ratio of medians':>18}{'of means':>10}{'of 90th %':>11}")
-    worst = 0.0
+    of_medians = []
     for name in pages:
         calm, busy = idle[name], loaded[name]
         ratios = [of(busy) / of(calm) for of in (median, fmean, lambda times: quantiles(times, n=10)[-1])]
-        worst = max(worst, ratios[0])
+        of_medians.append(ratios[0])
         milliseconds = f"{median(calm) * 1000:>10.0f}{median(busy) * 1000:>12.0f}"
         print(f"{name:<12}{milliseconds}{ratios[0]:>18.2f}{ratios[1]:>10.2f}{ratios[2]:>11.2f}")
-    met = worst <= LIMIT and rate >= 0.98 * offered
+    if min(of_medians) < 0.9:
+        print("INCONCLUSIVE: a page was faster under load than idle, so other work on the machine decided the times.")
+        return False
+    met = max(of_medians) <= LIMIT and rate >= 0.98 * offered
     print(f"The aim of {offered} a second with medians within {LIMIT}× is {'met' if met else 'MISSED'}.")
     return met
 
