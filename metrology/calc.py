@@ -18,11 +18,12 @@ __all__ = ["Tank", "calculate", "calculate_many", "prepare_tank"]
 MOST_GAUGINGS = 10_000_000
 
 
-def calculate(case: Any, partial: bool = False) -> Json:
+def calculate(case: Any, partial: bool = False, *, steps: bool = True) -> Json:
     """The result of one gauging, or of two and the transfer between them. Raises `Refusal`.
 
     With `partial` the table, the density, the temperature and the roof gap may be absent. Figures that need them are
     then null, the gauging names them in `waiting_for`, and so long as one waits `transfer` is null.
+    A caller that shows no steps saves half the time by leaving them out.
     """
     setup, gaugings = read_case(case, 2, partial)
     outcomes = [gauging_outcome(setup, gauging, index, len(gaugings) == 1) for index, gauging in enumerate(gaugings)]
@@ -40,7 +41,8 @@ def calculate(case: Any, partial: bool = False) -> Json:
             result["transfer"], of_transfer = transfer_of(*outcomes)
             found += [finding.as_json() for finding in of_transfer]
     result["findings"] = found + _of_setup(outcomes[0].setup)
-    result["steps"] = [step.as_json() for step in steps_of(outcomes, result.get("transfer"))]
+    if steps:
+        result["steps"] = [step.as_json() for step in steps_of(outcomes, result.get("transfer"))]
     return result
 
 

@@ -62,6 +62,18 @@ class Table:
         return (np.diff(self.volumes_m3) / np.diff(self.levels_mm))[self.row_below(level_mm)]
 
 
+class FixedRows(list[Any]):
+    """A table's rows that nobody will change. They are checked once, however many cases they stand in."""
+
+    def __init__(self, rows: Any) -> None:
+        super().__init__(rows)
+        self.read: Table | None = None
+
+    def __reduce__(self) -> Any:
+        """A copy is made to be changed, so it is a plain list."""
+        return list, (list(self),)
+
+
 @dataclass(frozen=True)
 class Pontoon:
     rests_below_mm: float
@@ -146,6 +158,16 @@ def _rows(tank: Fields, key: str, fewest: int, largest: float) -> Floats:
 
 
 def _table(tank: Fields, origin_mm: float) -> Table:
+    rows = tank.raw("table")
+    if not isinstance(rows, FixedRows):
+        return _read_table(tank, origin_mm)
+    table = rows.read
+    if table is None or table.origin_mm != origin_mm:
+        table = rows.read = _read_table(tank, origin_mm)
+    return table
+
+
+def _read_table(tank: Fields, origin_mm: float) -> Table:
     levels_mm, volumes_m3 = _rows(tank, "table", 2, LARGEST_M3).T.copy()
     falling = np.flatnonzero(np.diff(volumes_m3) < 0) + 1
     if falling.size:

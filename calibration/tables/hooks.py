@@ -48,7 +48,7 @@ def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
 @registry.tank_alerts.register(order=20)
 def table_alerts(site: Site) -> Iterator[tuple[int, Link]]:
     in_force, today = selectors.tables_in_force(site), site.local_date()
-    for tank in Tank.objects.filter(site=site, in_service=True):
+    for tank in Tank.objects.filter(site=site, in_service=True).order_by().only("pk"):
         if not (table := in_force.get(tank.pk)):
             url = f"{tank.get_absolute_url()}#calibration-table"
             yield tank.pk, Link(_("No calibration table in force"), url, tone="warning")

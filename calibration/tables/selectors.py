@@ -2,12 +2,18 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 
 from calibration.tables.models import CalibrationTable, Status
+from common.memo import once_a_page
 from farm.models import Site, Tank
+from metrology.tank import FixedRows
+
+# About 0.4 MB each.
+TABLES_KEPT_IN_MEMORY = 256
 
 
 def _is_corrected() -> Exists:
@@ -29,10 +35,16 @@ def table_in_force(tank: Tank, moment: datetime | None = None) -> CalibrationTab
     return approved().filter(tank=tank, valid_from__lte=tank.site.local_date(moment)).first()
 
 
+@once_a_page
+def approved_of(site: Site) -> list[CalibrationTable]:
+    """The site's `approved()` tables, oldest first."""
+    return list(approved().filter(site=site).reverse())
+
+
 def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, CalibrationTable]:
     """By tank id, in one query."""
-    versions = approved().filter(site=site, valid_from__lte=site.local_date(moment))
-    return {table.tank_id: table for table in reversed(versions)}
+    day = site.local_date(moment)
+    return {table.tank_id: table for table in approved_of(site) if table.valid_from and table.valid_from <= day}
 
 
 def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[Any]:
@@ -71,11 +83,24 @@ def previous_table(table: CalibrationTable) -> CalibrationTable | None:
     return (earlier.filter(number__lt=table.number) if table.number else earlier).first()
 
 
+@lru_cache(TABLES_KEPT_IN_MEMORY)
+def _approved_rows(pk: int, *identity: Any) -> FixedRows:
+    return FixedRows(CalibrationTable.objects.values_list("rows", flat=True).get(pk=pk))
+
+
+def rows_of(table: CalibrationTable) -> list[Any]:
+    """An approved table never changes, so its rows are read and checked once. They are shared: do not change them."""
+    if not table.approved_at or not table.pk:
+        return table.rows
+    # An id alone may come round again, after a rollback or a restore.
+    return _approved_rows(table.pk, table.approved_at, table.created_at, table.row_count, table.capacity_m3)
+
+
 def calc_tank(table: CalibrationTable) -> dict[str, Any]:
     """The table's part of `tank` in a `calc` input."""
     tank: dict[str, Any] = {
         "base_height_mm": table.base_height_mm,
-        "table": table.rows,
+        "table": rows_of(table),
         "table_error_pct": float(table.error_pct or 0),
         "table_origin_mm": table.origin_mm,
         "dead_cavity_mm": table.dead_cavity_mm,

@@ -1,111 +1,105 @@
 """Computing and storing gaugings' results, one or a million, by the same code."""
 
-from collections import defaultdict
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from functools import cache
 
-from django.db import transaction
-from django.db.models import QuerySet
+import orjson
+from django.db import connection, transaction
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 from django.utils import timezone
 
-from calibration.tables import selectors as tables
-from calibration.tables.models import CalibrationTable
 from common.numbers import exact
 from farm.access import lock_ledger
 from farm.models import Site
-from inventory.gaugings import cases
-from inventory.gaugings.findings import stored_findings
+from inventory.gaugings.computing import Work, compute
 from inventory.gaugings.models import UNFINISHED, Gauging, GaugingResult, Status
-from inventory.gaugings.samples import SampleFinder, samples_of
 from inventory.gaugings.signals import gaugings_computed
-from labs.models import Analysis
+from labs.models import Sample
 from metrology import METHOD_VERSION
-from metrology.calc import calculate_many
-from metrology.messages import Refusal
 
 BATCH = 2000
-STORED_FIELDS = [field.name for field in GaugingResult._meta.fields if not field.primary_key]
-
-
-def _fill(result: GaugingResult, gauging: Gauging, outcome: dict[str, Any]) -> None:
-    figures = outcome.get("gauging", {})
-    result.figures, result.refusal = figures, outcome.get("refusal")
-    result.findings = outcome.get("findings", []) + stored_findings(gauging, result.table)
-    result.level_mm = None if figures.get("level_mm") is None else int(figures["level_mm"])
-    result.gross_t = None if figures.get("gross_t") is None else exact(figures["gross_t"])
-    result.status = Status.REFUSED if result.refusal else Status.WAITING if result.waiting_for else Status.READY
-
-
-def _calculate(pairs: Sequence[tuple[Gauging, GaugingResult]]) -> None:
-    """One array calculation for each set of gaugings that share a table and settings."""
-    groups = defaultdict(list)
-    for gauging, result in pairs:
-        shared = [gauging.settings.get(key) for key in ("case", "tank", "base_height")]
-        groups[result.table_id, repr(shared)].append((gauging, result))
-    for group in groups.values():
-        settings, table = group[0][0].settings, group[0][1].table
-        inputs = [cases.gauging_input(gauging.readings, gauging.settings, result.analysis) for gauging, result in group]
-        try:
-            outcomes = calculate_many(
-                {**settings["case"], "tank": cases.tank_input(settings, table), "gaugings": inputs}, partial=True
-            )
-        except Refusal as refusal:
-            outcomes = [{"refusal": refusal.as_json()}] * len(group)
-        for (gauging, result), outcome in zip(group, outcomes, strict=True):
-            _fill(result, gauging, outcome)
-
-
-def _supply_densities(pairs: Sequence[tuple[Gauging, GaugingResult]]) -> None:
-    """A gauging keeps the sample that it has used, following it to a re-test."""
-    used = GaugingResult.objects.filter(pk__in=[gauging.pk for gauging, _result in pairs if gauging.pk])
-    used = used.filter(analysis__sample__cancelled_at=None, analysis__isnull=False)
-    kept = dict(used.values_list("pk", "analysis__sample__current"))
-    analyses = Analysis.objects.in_bulk({pk for pk in kept.values() if pk})
-    finder = SampleFinder(pairs[0][0].tank_id, [gauging.taken_at for gauging, _result in pairs])
-    for gauging, result in pairs:
-        nearby = [sample.current for sample in samples_of(gauging, result.level_mm, finder)]
-        candidates = [analyses.get(kept.get(gauging.pk)), *nearby]
-        result.analysis = next((each for each in candidates if each and each.density), None)
-    _calculate([pair for pair in pairs if pair[1].analysis])
+# The ORM would take several times as long to prepare these rows as the database takes to store them.
+_REPLACED = (
+    "status", "table_id", "analysis_id", "method_version", "level_mm", "gross_t", "figures", "findings", "refusal",
+    "computed_at",
+)  # fmt: skip
+_STORE = f"""
+    INSERT INTO {GaugingResult._meta.db_table} (gauging_id, {", ".join(_REPLACED)})
+    VALUES (%s{", %s" * len(_REPLACED)})
+    ON CONFLICT (gauging_id) DO UPDATE SET {", ".join(f"{name} = excluded.{name}" for name in _REPLACED)}
+"""
 
 
 def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
     """What these gaugings, saved or not, come to with today's tables and samples. Stores nothing."""
-    versions: dict[int, list[CalibrationTable]] = defaultdict(list)
-    for table in tables.approved().filter(tank_id__in={gauging.tank_id for gauging in gaugings}):
-        versions[table.tank_id].append(table)
-    now = timezone.now()
-    pairs = []
-    for gauging in gaugings:
-        in_force = tables.pick(versions[gauging.tank_id], gauging.site.local_date(gauging.taken_at))
-        result = GaugingResult(gauging_id=gauging.pk, table=in_force, method_version=METHOD_VERSION, computed_at=now)
-        pairs.append((gauging, result))
-    _calculate(pairs)
-    without_density = defaultdict(list)
-    for gauging, result in pairs:
-        if "density" in result.waiting_for:
-            without_density[gauging.tank_id].append((gauging, result))
-    for of_one_tank in without_density.values():
-        _supply_densities(of_one_tank)
-    return [result for _gauging, result in pairs]
+    batch, now = [Work.of(gauging) for gauging in gaugings], timezone.now()
+    compute(batch)
+    return [
+        GaugingResult(
+            gauging_id=work.pk,
+            status=work.status,
+            table=work.table,
+            analysis=work.analysis,
+            method_version=METHOD_VERSION,
+            level_mm=work.level_mm,
+            gross_t=None if work.figures.get("gross_t") is None else exact(work.figures["gross_t"]),
+            figures=work.figures,
+            findings=work.findings,
+            refusal=work.refusal,
+            computed_at=now,
+        )
+        for work in batch
+    ]
+
+
+def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
+    texts = Cast("readings", TextField()), Cast("settings", TextField())
+    rows = list(gaugings.values_list("pk", "tank", "product", "taken_at", *texts, "sample"))
+    samples = Sample.objects.select_related("current").in_bulk({row[-1] for row in rows} - {None})
+    settings_of = cache(orjson.loads)
+    return [
+        Work(pk, site, tank, product, taken_at, orjson.loads(readings), settings_of(settings), samples.get(sample))
+        for pk, tank, product, taken_at, readings, settings, sample in rows
+    ]
+
+
+def _write(batch: Sequence[Work]) -> None:
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    rows = [
+        (
+            work.pk,
+            work.status,
+            work.table and work.table.id,
+            work.analysis and work.analysis.id,
+            METHOD_VERSION,
+            work.level_mm,
+            None if (gross_t := work.figures.get("gross_t")) is None else str(gross_t),
+            orjson.dumps(work.figures).decode(),
+            orjson.dumps(work.findings).decode(),
+            work.refusal and orjson.dumps(work.refusal).decode(),
+            now,
+        )
+        for work in batch
+    ]
+    with connection.cursor() as cursor:
+        cursor.executemany(_STORE, rows)
 
 
 def _batches(gaugings: QuerySet[Gauging]) -> Iterator[list[int]]:
-    ids = list(gaugings.order_by("tank_id", "taken_at").values_list("pk", flat=True))
+    ids = array("q", gaugings.order_by("tank_id", "taken_at").values_list("pk", flat=True).iterator())
     for start in range(0, len(ids), BATCH):
-        yield ids[start : start + BATCH]
+        yield ids[start : start + BATCH].tolist()
 
 
 def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
     with transaction.atomic():
         lock_ledger(site)
-        batch = list(gaugings.select_related("sample__current"))
-        for gauging in batch:
-            gauging.site = site
-        GaugingResult.objects.bulk_create(
-            evaluate(batch), update_conflicts=True, unique_fields=["gauging"], update_fields=STORED_FIELDS
-        )
-        gaugings_computed.send(Gauging, gauging_ids=[gauging.pk for gauging in batch])
+        if batch := _read(site, gaugings):
+            compute(batch)
+            _write(batch)
+            gaugings_computed.send(Gauging, gauging_ids=[work.pk for work in batch])
     return len(batch)
 
 
