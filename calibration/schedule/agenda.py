@@ -20,7 +20,8 @@ from calibration.protocols.models import Protocol
 from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
-from calibration.tables.selectors import approved
+from calibration.tables.selectors import approved_of
+from common.memo import once_a_page
 from farm.models import Site, Tank
 
 TANK_INTERVAL_MONTHS = 60  # РМГ 86 14.3
@@ -135,7 +136,7 @@ def verified_on(table: CalibrationTable, site: Site) -> date:
 def tank_histories(site: Site) -> dict[int, list[Verdict]]:
     """By tank id. An approved table counts as a passed verification, for five years at most."""
     found = defaultdict(list)
-    for table in reversed(approved().filter(site=site)):
+    for table in approved_of(site):
         day = verified_on(table, site)
         until = min(table.valid_until or date.max, last_valid_day(day, TANK_INTERVAL_MONTHS))
         found[table.tank_id].append((table.approved_at, Verdict(day, True, until)))
@@ -167,15 +168,18 @@ def _next_due(history: list[Verdict], since: date | None = None) -> tuple[str, d
     return (Cause.REPAIR if latest.passed is None else Cause.FAILURE), latest.day, last_on
 
 
-def _tank_dues(site: Site) -> Iterator[_Due]:
-    histories = tank_histories(site)
+@once_a_page
+def _tank_dues(site: Site) -> list[_Due]:
+    histories, dues = tank_histories(site), list[_Due]()
     measured = dict(selectors.standing_checks().filter(site=site).reverse().values_list("tank", "measured_at"))
     for tank in Tank.objects.filter(site=site).select_related("product"):
-        yield Job.TANK, tank, *_next_due(histories[tank.pk])
+        dues.append((Job.TANK, tank, *_next_due(histories[tank.pk])))
         # Every verification measures the base height too.
         if days := [verdict.day for verdict in histories[tank.pk] if verdict.passed]:
             last_on = max(*days, site.local_date(measured[tank.pk]) if tank.pk in measured else date.min)
-            yield Job.BASE_HEIGHT, tank, Cause.INTERVAL, last_valid_day(last_on, BASE_HEIGHT_INTERVAL_MONTHS), last_on
+            due_on = last_valid_day(last_on, BASE_HEIGHT_INTERVAL_MONTHS)
+            dues.append((Job.BASE_HEIGHT, tank, Cause.INTERVAL, due_on, last_on))
+    return dues
 
 
 def _instrument_dues(site: Site, today: date) -> Iterator[_Due]:

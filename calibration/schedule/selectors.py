@@ -11,6 +11,7 @@ from django.utils import timezone
 from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, ScheduleSettings, TankVerification
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, table_in_force, tables_in_force
+from common.memo import once_a_page
 from farm.models import Site, Tank
 
 
@@ -54,6 +55,7 @@ def base_height_state(tank: Tank, moment: datetime | None = None) -> BaseHeightS
     return state_from(events, table_in_force(tank, moment) if events else None, moment or timezone.now())
 
 
+@once_a_page
 def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, BaseHeightState]:
     """By tank id, in two queries. A tank with no events has the default state."""
     events = defaultdict(list)

@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import F, OuterRef, Subquery
 
+from common.memo import once_a_page
 from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging, GaugingQuerySet, GaugingResult, Shift, Status
 from metrology.levels import mean_reading_mm
@@ -35,6 +36,7 @@ def usual_gauging(previous: Gauging | None) -> Gauging | None:
     return by_hand.order_by("-taken_at").first() or previous
 
 
+@once_a_page
 def latest_gaugings(site: Site, moment: datetime | None = None) -> dict[int, Gauging]:
     """Each tank's last live gauging at or before `moment`, by tank id: one index look-up a tank, in one query."""
     gaugings = Gauging.objects.live().filter(tank=OuterRef("pk"), **({"taken_at__lte": moment} if moment else {}))

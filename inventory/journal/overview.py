@@ -22,6 +22,7 @@ from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.operations.models import Movement
 
 STALE_AFTER = timedelta(hours=24)
+_ON_THE_CARD = ("level_mm", "water_mm", "temperature_c", "liquid_volume_m3", "density_kg_m3", "waiting_for")
 
 
 class Room(NamedTuple):
@@ -98,6 +99,22 @@ class TankState:
         if minutes < 48 * 60:
             return _("gauged %(number)s h ago") % {"number": minutes // 60}
         return _("gauged %(number)s days ago") % {"number": minutes // (24 * 60)}
+
+    @property
+    def face(self) -> str:
+        """All that the upper part of its card is drawn from."""
+        tank, gauging, result = self.tank, self.gauging, self.result
+        named = tank.pk, tank.name, tank.kind, tank.nominal_m3, tank.product.name, self.room
+        shown = [self.figures.get(key) for key in _ON_THE_CARD]
+        gauged = gauging and result and (gauging.pk, gauging.mass_places, str(result.status), result.gross_t)
+        return repr((named, shown, gauged))
+
+    @property
+    def foot(self) -> str:
+        """All that the alerts and the last line of its card are drawn from."""
+        alerts = [(str(alert.label), alert.url, str(alert.note), alert.tone) for alert in self.alerts]
+        gauged = self.gauging and (self.gauging.taken_at.timestamp(), self.age, self.is_stale)
+        return repr((self.tank.pk, self.tank.name, alerts, gauged))
 
     @property
     def needs_attention(self) -> bool:

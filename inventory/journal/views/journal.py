@@ -1,3 +1,4 @@
+from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
@@ -6,7 +7,8 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils.translation import gettext
+from django.utils.safestring import mark_safe
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
 from farm import access
@@ -22,12 +24,23 @@ ROWS_ON_A_PAGE = 100
 MOVED = ("gross_in_t", "gross_out_t", "net_in_t", "net_out_t")
 
 
+def _cell(key: str, text: str, url: str | None, is_awaited: bool) -> str:
+    """Not in the template, where a page's two thousand cells would take most of its time."""
+    content = escape(text)
+    if is_awaited:
+        waiting = pgettext("for a figure", "waiting")
+        content = f'<a class="tag tag-warning" href="{escape(url or "")}">{escape(waiting)}</a>'
+    elif url and text:
+        content = f'<a href="{escape(url)}">{content}</a>'
+    return f"<td>{content}</td>" if key == "operator" else f'<td class="number">{content}</td>'
+
+
 def _on_screen(row: Row, keys: list[str]) -> dict[str, Any]:
     values, awaited, gauging = row.values(), row.awaited(), row.gauging
     urls = dict.fromkeys(["time", "gross_t"], gauging.get_absolute_url())
     if row.movement:
         urls |= dict.fromkeys(MOVED, url_if_any("operations:operation", row.movement.operation_id))
-    cells = [(key, as_text(values[key]), urls.get(key), key in awaited) for key in keys]
+    cells = mark_safe("".join(_cell(key, as_text(values[key]), urls.get(key), key in awaited) for key in keys))
     return {"cells": cells, "successor": getattr(gauging, "superseded_by", None)}
 
 

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
 from farm import access
-from farm.models import Site, User
+from farm.models import Role, Site, User
 from farm.pages import Page
 from inventory.gaugings import selectors
 from inventory.journal import overview
@@ -16,7 +16,8 @@ FEW_TANKS = 12
 
 def overview_context(request: HttpRequest, site: Site) -> dict[str, Any]:
     assert isinstance(request.user, User)
-    states = overview.tank_states(site, access.roles_of(request.user, site))
+    roles = access.roles_of(request.user, site)
+    states = overview.tank_states(site, roles)
     sought = request.GET.get("find", "").strip().casefold()
     shown = [
         state
@@ -26,6 +27,7 @@ def overview_context(request: HttpRequest, site: Site) -> dict[str, Any]:
     ]
     return {
         "cards": [(state, drawing_of(state)) for state in shown],
+        "may_gauge": Role.OPERATOR in roles,
         "totals": overview.totals(states),
         "has_tanks": bool(states),
         "has_many": len(states) > FEW_TANKS,
