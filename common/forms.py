@@ -29,7 +29,7 @@ class NumberInput(forms.TextInput):
 class NumberField(forms.DecimalField):
     widget = NumberInput
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if value is None or not str(value).strip():
             return None
         try:

@@ -2,6 +2,7 @@
 
 import re
 from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
 
 from django.utils.translation import get_language
 
@@ -21,6 +22,13 @@ def parse_typed(text: str) -> Decimal:
 def exact(value: float | Decimal | str) -> Decimal:
     """The decimal that a float prints as, not its binary expansion."""
     return Decimal(str(value))
+
+
+def json_number(value: Any) -> Any:
+    """A decimal as JSON holds it, whole if it is; anything else as it is."""
+    if not isinstance(value, Decimal):
+        return value
+    return int(value) if value == value.to_integral_value() else float(value)
 
 
 def show(value: float | Decimal | str | None, places: int | None = None, *, language: str | None = None) -> str:

@@ -47,7 +47,7 @@ def extract(folder: Path) -> polib.POFile:
     inner = [other for other in folders() if folder in other.parents]
     sources = [file for pattern in ("*.py", "*.html") for file in sorted(folder.rglob(pattern))]
     with tempfile.TemporaryDirectory() as scratch:
-        copies = []
+        copies: list[Path] = []
         for file in sources:
             if "migrations" not in file.parts and not any(other in file.parents for other in inner):
                 text = file.read_text(encoding="utf-8")

@@ -9,8 +9,9 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from calibration.protocols.angles import parse_angle
-from calibration.protocols.layout.values import Value, as_list, json_number
+from calibration.protocols.layout.values import Value, as_list
 from common.forms import NumberField, NumberInput
+from common.numbers import json_number
 from metrology.verification.repeats import MOST_READINGS
 
 MOST_SPOTS = 3

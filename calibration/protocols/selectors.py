@@ -5,14 +5,15 @@ from datetime import date, timedelta
 
 import numpy as np
 from django.db.models import QuerySet
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 
 from calibration.protocols.layout import Place, locate
 from calibration.protocols.models import Protocol
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
+from common.templatetags.ui import message
 from farm.models import Tank
-from metrology.messages import N_, Json, Refusal, render
+from metrology.messages import N_, Json, Refusal
 from metrology.reading import invalid
 from metrology.verification.calibrate import calibrate
 from metrology.verification.checks import NOTES
@@ -117,4 +118,4 @@ def explain(method: str, measurements: Json, refusal: Refusal) -> Problem:
 
 def worded(refusal: Refusal, **params: str) -> str:
     item = {"template": refusal.template, "params": refusal.as_json()["params"] | params}
-    return render(item, gettext, "," if get_language() == "ru" else ".")
+    return message(item)

@@ -15,15 +15,12 @@ from django.utils import translation
 from calibration.tables.models import CalibrationTable
 from calibration.tables.reading import ChoiceNeededError, Issue, Row, check_rows, read_table, table_of
 from calibration.tables.reading.rows import digits
+from common.numbers import json_number
 from common.spreadsheets import Grid
 from common.spreadsheets.cells import row_text
 
 SKIPPED_KEPT = 1000
 OPENING_ROWS = 8
-
-
-def json_number(value: Decimal | None) -> float | None:
-    return None if value is None else int(value) if value % 1 == 0 else float(value)
 
 
 def decimal_of(value: Any, places: int) -> Decimal | None:

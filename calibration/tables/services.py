@@ -18,11 +18,12 @@ from calibration.tables import particulars, selectors
 from calibration.tables.models import CalibrationTable
 from calibration.tables.reading import Row
 from calibration.tables.reading.rows import MAX_LEVEL_MM, MAX_TABLE_ROWS, MAX_VOLUME_M3
-from calibration.tables.review import Review, decimal_of, json_number
+from calibration.tables.review import Review, decimal_of
 from calibration.tables.signals import table_approved
 from common import audit, files
 from common.edits import StaleEdit
 from common.numbering import next_number
+from common.numbers import json_number
 from common.spreadsheets import MAX_UPLOAD_BYTES, SpreadsheetError, read_grids
 from farm.access import lock_ledger, require, require_open_period
 from farm.models import Role, Tank, User

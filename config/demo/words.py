@@ -21,7 +21,8 @@ def say(russian: str, english: str) -> str:
 
 
 def translate_pages(get_response: Handler) -> Handler:
-    english = {escape(russian): escape(text) for russian, text in folder.manifest().get("english", {}).items()}
+    pairs = folder.manifest().get("english", {}).items()
+    english: dict[str, str] = {escape(russian): escape(text) for russian, text in pairs}
     phrases = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, sorted(english, key=len, reverse=True)))})(?!\w)")
 
     def middleware(request: HttpRequest) -> HttpResponse:

@@ -92,7 +92,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         default="08:00, 20:00",
                         max_length=60,
-                        validators=[farm.models.sites.parse_shift_starts],
+                        validators=[farm.models.sites.validate_shift_starts],
                         verbose_name="shifts begin at",
                     ),
                 ),

@@ -23,7 +23,7 @@ class NamedRecord(SiteRecord, Versioned):
         return self.name
 
     def clean(self) -> None:
-        twins = type(self)._default_manager.filter(site_id=self.site_id, name=self.name).exclude(pk=self.pk)
+        twins = type(self)._default_manager.filter(models.Q(site_id=self.site_id, name=self.name)).exclude(pk=self.pk)
         if twins.exists():
             raise ValidationError({"name": gettext("The site already has one with this name.")})
 

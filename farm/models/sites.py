@@ -27,6 +27,10 @@ def parse_shift_starts(text: str) -> list[time]:
     return sorted({time.fromisoformat(part.zfill(5)) for part in parts})
 
 
+def validate_shift_starts(text: str) -> None:
+    parse_shift_starts(text)
+
+
 class Site(Versioned):
     class Rounding(models.TextChoices):
         PRECISE = "precise", _("To the kilogram")
@@ -37,7 +41,7 @@ class Site(Versioned):
     address = models.CharField(_("address"), max_length=250, blank=True)
     time_zone = models.CharField(_("time zone"), max_length=64, default="Europe/Moscow", validators=[validate_zone])
     shift_starts = models.CharField(
-        _("shifts begin at"), max_length=60, default="08:00, 20:00", validators=[parse_shift_starts]
+        _("shifts begin at"), max_length=60, default="08:00, 20:00", validators=[validate_shift_starts]
     )
     day_ends_hour = models.PositiveSmallIntegerField(
         _("the reporting day ends at, hour"),

@@ -28,11 +28,6 @@ def awaiting_act(site: Site) -> QuerySet[Movement]:
     return Movement.objects.filter(site=site, awaits_act=True)
 
 
-def live_acts_of(movements: Iterable[Movement | int]) -> dict[int, Act]:
-    """By movement id."""
-    return {claim.pk: claim.act for claim in Claim.objects.filter(movement__in=movements).select_related("act")}
-
-
 @dataclass(frozen=True)
 class Disagreement:
     """A live act whose tonnes are no longer the ledger's. A difference is ledger less act, or None if unknown."""

@@ -30,7 +30,7 @@ def recalculations_to_confirm(user: User, site: Site) -> Iterator[Link]:
     waiting = selectors.unfinished(site).filter(state=Recalculation.State.WAITING)
     for each in waiting.annotate(acts=Count("changes__act", distinct=True))[:SHOWN]:
         note = str(each.get_cause_display())
-        if count := each.acts:  # type: ignore[attr-defined]
+        if count := each.acts:
             note = gettext("%(cause)s; acts affected: %(count)s") % {"cause": note, "count": count}
         yield Link(str(each), each.get_absolute_url(), note, "warning")
 

@@ -117,7 +117,7 @@ def _store_batch(recalculation: Recalculation) -> None:
     ids, until = _next_batch(recalculation, scope)
     promised = recalculation.changes.filter(_between("at", after, until), is_applied=False)
     outcomes = {each.outcome for each in promised}
-    promised_ids = {movement_id for _gauging, movement_id, *_masses in outcomes if movement_id}
+    promised_ids: set[Any] = {movement_id for _gauging, movement_id, *_masses in outcomes if movement_id}
     ending = set(scope.movements().filter(_between("ended_at", after, until)).values_list("pk", flat=True))
     later = scope.gaugings().filter(taken_at__gt=until) if until else scope.gaugings().none()
     with transaction.atomic():

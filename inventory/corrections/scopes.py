@@ -101,6 +101,7 @@ def of_tables(tank: Tank, since: date) -> Scope:
 
     stale, before_newer = NOTHING, Q()
     for pk, valid_from in tables.approved().filter(tank=tank).values_list("pk", "valid_from"):
+        assert valid_from  # Approval requires it.
         stale |= before_newer & Q(taken_at__gte=start_of(valid_from)) & ~Q(result__table=pk)
         before_newer = Q(taken_at__lt=start_of(valid_from))
     return Scope(tank, (stale | before_newer) & Q(taken_at__gte=start_of(since)), NOTHING, _closed_until(tank))

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from decimal import Decimal
 from types import EllipsisType
 from typing import Any
 
@@ -16,6 +15,7 @@ from django.utils.translation import gettext_noop
 from calibration.instruments.models import Instrument
 from common import audit
 from common.background import enqueue
+from common.numbers import json_number
 from common.templatetags.ui import message
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Product, Role, Tank, User
@@ -44,11 +44,8 @@ def _plain(readings: Any) -> dict[str, Any]:
     if unknown := sorted(readings.keys() - READING_KEYS | readings["level"].keys() & {"offset_mm"}):
         raise ValidationError({"readings": _("Unknown reading: %(name)s.") % {"name": ascii(unknown[0])}})
 
-    def number(value: Decimal) -> float:
-        return int(value) if value == value.to_integral_value() else float(value)
-
     given = {key: value for key, value in readings.items() if value not in (None, [])}
-    return json.loads(json.dumps(given, default=number))
+    return json.loads(json.dumps(given, default=json_number))
 
 
 def _take_material(level: dict[str, Any], instruments: Sequence[Instrument]) -> None:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from decimal import Decimal
 from typing import Any
 
 from django.utils import formats, timezone
@@ -11,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
-from common.numbers import show
+from common.numbers import json_number, show
 from common.templatetags.ui import message
 from farm.models import Site, Tank
 from inventory.gaugings import cases, results
@@ -38,18 +37,14 @@ def minute_of(moment: datetime) -> datetime:
     return moment.replace(second=0, microsecond=0)
 
 
-def _plain(value: Decimal) -> float:
-    return int(value) if value == value.to_integral_value() else float(value)
-
-
 def _density(row: Row) -> dict[str, Any] | None:
     if row["density_kg_m3"] is not None:
         if row["density_at_c"] is None:
-            return {"by": "in_tank", "kg_m3": _plain(row["density_kg_m3"])}
-        return {"by": "meter", "kg_m3": _plain(row["density_kg_m3"]), "at_c": _plain(row["density_at_c"])}
+            return {"by": "in_tank", "kg_m3": json_number(row["density_kg_m3"])}
+        return {"by": "meter", "kg_m3": json_number(row["density_kg_m3"]), "at_c": json_number(row["density_at_c"])}
     for degrees in (20, 15):
         if (density := row[f"density{degrees}_kg_m3"]) is not None:
-            return {"by": "meter", "kg_m3": _plain(density), "at_c": degrees}
+            return {"by": "meter", "kg_m3": json_number(density), "at_c": degrees}
     if row["standard_density_kg_m3"] is not None:
         raise RowRefused(_("add the standard temperature, 15 or 20 °C, to this heading"), "standard_density_kg_m3")
     return None
@@ -58,16 +53,16 @@ def _density(row: Row) -> dict[str, Any] | None:
 def _readings(row: Row, table: CalibrationTable) -> dict[str, Any]:
     """A journal keeps only the mean of a pair of readings, so the mean stands for both."""
     readings: dict[str, Any] = {
-        "level": {"by": "dip", "readings_mm": [_plain(row["level_mm"])] * 2},
-        "temperature_c": _plain(row["temperature_c"]),
+        "level": {"by": "dip", "readings_mm": [json_number(row["level_mm"])] * 2},
+        "temperature_c": json_number(row["temperature_c"]),
     }
-    readings |= {key: [_plain(row[key])] * 2 for key in ("water_mm", "base_height_mm") if row[key]}
+    readings |= {key: [json_number(row[key])] * 2 for key in ("water_mm", "base_height_mm") if row[key]}
     if density := _density(row):
         readings["density"] = density
     if row.tank.has_floating_roof and row["roof_gap_mm"] is not None:
-        readings["roof_gap_mm"] = _plain(row["roof_gap_mm"])
+        readings["roof_gap_mm"] = json_number(row["roof_gap_mm"])
     elif row.tank.has_floating_roof and row["roof_gap_change_mm"] is not None:
-        readings["roof_gap_mm"] = _plain(row["roof_gap_change_mm"] + (table.calibration_gap_mm or 0))
+        readings["roof_gap_mm"] = json_number(row["roof_gap_change_mm"] + (table.calibration_gap_mm or 0))
     return readings
 
 

@@ -31,7 +31,7 @@ def rows_of(plan: Plan) -> list[list[Any]]:
     def listed(row: Row) -> list[Any]:
         figures = row.result.figures if row.result else {key: _float(row[key]) for key in READINGS}
         out_t = (row["gross_out_t"] or 0) + (row["own_use_t"] or 0)
-        masses = [row["gross_t"], row.our_t, row["gross_in_t"] or None, out_t or None]
+        masses: list[Any] = [row["gross_t"], row.our_t, row["gross_in_t"] or None, out_t or None]
         where = [row.record.sheet, row.record.row, row.tank.name, row.taken_at.isoformat()]
         return [*where, *(figures.get(key) for key in READINGS), *map(_float, masses), bool(row.gauging)]
 

@@ -11,7 +11,7 @@ from calibration.protocols.angles import UNITS, UnknownUnit, parse_angle
 from calibration.protocols.files.found import Found
 from calibration.protocols.files.sections import Shot, assign_sections
 from calibration.protocols.layout.geometric import POINTS
-from calibration.protocols.layout.values import json_number
+from common.numbers import json_number
 from common.spreadsheets import SpreadsheetError
 
 MOST_LINES = 20_000

@@ -9,7 +9,8 @@ from calibration.protocols.files.columns import PARAMETER, READINGS, angle_text,
 from calibration.protocols.files.found import Found
 from calibration.protocols.files.sheets import account_for, refuse_cell
 from calibration.protocols.layout import values_of
-from calibration.protocols.layout.values import Value, json_number
+from calibration.protocols.layout.values import Value
+from common.numbers import json_number
 from common.spreadsheets import Cell, CellError, Column, Grid, NumberStyle, parse_number, parse_text, read_records
 from common.spreadsheets.headings import words
 

@@ -10,7 +10,8 @@ from calibration.protocols.files.columns import SPOTS, angle_unit_in, scale_of, 
 from calibration.protocols.files.found import Found
 from calibration.protocols.files.nikon import refuse_other_unit
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
-from calibration.protocols.layout.values import is_blank, json_number
+from calibration.protocols.layout.values import is_blank
+from common.numbers import json_number
 from common.spreadsheets import Grid, Record, Records, RowError, SpreadsheetError, read_records
 from metrology.messages import Json
 

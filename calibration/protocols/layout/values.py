@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any, Literal
 
 from metrology.messages import Json
@@ -41,13 +40,6 @@ def is_blank(value: Any) -> bool:
 
 def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
-
-
-def json_number(value: Any) -> Any:
-    """A typed or read number as JSON holds it; anything else as it is."""
-    if not isinstance(value, Decimal):
-        return value
-    return int(value) if value == value.to_integral_value() else float(value)
 
 
 def get(measurements: Json, key: str) -> Any:

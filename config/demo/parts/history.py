@@ -75,7 +75,7 @@ class Vessel:
     def pump(self, kind: str, share: float, start: datetime, *, tested: bool = True) -> Story:
         yield start
         party = {"receipt": "supplier", "delivery": "buyer"}.get(kind)
-        papers = {"contract": self.farm.contracts[party]} if party else {}
+        papers: dict[str, Any] = {"contract": self.farm.contracts[party]} if party else {}
         operation = operations.open_operation(self.operator, kind, [self.gauge(start)], **papers)
         end = start + timedelta(hours=8, minutes=self.farm.dice.randrange(0, 90, 5))
         yield end
