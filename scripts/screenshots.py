@@ -32,14 +32,13 @@ OFFLINE = ["--disable-gpu", "--disable-background-networking", "--disable-compon
 START_LIMIT_S = 600
 
 
-def follow(*links: str) -> Callable[[Page], None]:
+def follow(link: str) -> Callable[[Page], None]:
     """Records are reached by their links, as their ids differ from one demo to the next."""
 
-    def steps(page: Page) -> None:
-        for link in links:
-            page.goto(page.locator(f"main {link}").first.evaluate("link => link.href"))
+    def open_link(page: Page) -> None:
+        page.goto(page.locator(f"main {link}").first.evaluate("link => link.href"))
 
-    return steps
+    return open_link
 
 
 def type_fields(page: Page, **values: str) -> None:
