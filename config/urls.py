@@ -6,7 +6,6 @@ from types import ModuleType
 
 from django.conf import settings
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from config import views
 
@@ -18,8 +17,8 @@ def _modules(name: str) -> list[ModuleType]:
 
 api = [
     *(route for module in _modules("api") for route in module.router.urls),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("schema/", views.api_schema, name="schema"),
+    path("docs/", views.api_reference, name="docs"),
 ]
 urlpatterns = [
     *(path("", include(module)) for module in _modules("urls")),

@@ -1,6 +1,15 @@
+import threading
+from functools import cache
+
 from django.db import DatabaseError, connection
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils import translation
 from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.renderers import OpenApiJsonRenderer
+
+_generating = threading.Lock()
 
 
 @require_safe
@@ -11,3 +20,21 @@ def health(request: HttpRequest) -> JsonResponse:
     except DatabaseError:
         return JsonResponse({"status": "no database"}, status=503)
     return JsonResponse({"status": "ok"})
+
+
+@cache
+def _schema() -> bytes:
+    """Made once: it takes over a second, and anyone may ask for it."""
+    with translation.override("en"):
+        return OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True), renderer_context={})
+
+
+@require_safe
+def api_schema(request: HttpRequest) -> HttpResponse:
+    with _generating:
+        return HttpResponse(_schema(), content_type="application/json")
+
+
+@require_safe
+def api_reference(request: HttpRequest) -> HttpResponse:
+    return render(request, "config/api.html")
