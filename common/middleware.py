@@ -5,6 +5,8 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from common.sent_values import fault_in
+
 Handler = Callable[[HttpRequest], HttpResponse]
 
 CONTENT_SECURITY_POLICY = (
@@ -23,18 +25,27 @@ def content_security_policy(get_response: Handler) -> Handler:
     return middleware
 
 
-def limit_request_size(get_response: Handler) -> Handler:
-    """Refuses an oversized body by its declared length, before anything parses it."""
+def _refusal(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status)
+    return render(request, "common/error.html", {"title": title, "message": message}, status=status)
+
+
+def screen_request(get_response: Handler) -> Handler:
+    """Refuses an oversized body by its declared length, before anything parses it, and NUL in an address."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+            return _refusal(request, 400, _("Bad request"), fault_in("\0"))
+        length = request.headers.get("Content-Length", "")
+        # Our server measures a chunked body itself. Behind one that does not, Django would read it as empty.
+        if not length and "Transfer-Encoding" in request.headers:
+            return _refusal(request, 411, _("Bad request"), _("Send the request with its Content-Length."))
         upload = request.content_type == "multipart/form-data"
         limit = settings.MAX_UPLOAD_BYTES if upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        length = request.headers.get("Content-Length", "")
-        if not length.isdecimal() or int(length) <= limit + (FORM_FIELDS_BYTES if upload else 0):
-            return get_response(request)
-        message = _("The request is larger than %(limit)s MB. Nothing was saved.") % {"limit": limit // 2**20}
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": message}, status=413)
-        return render(request, "common/error.html", {"title": _("Too large"), "message": message}, status=413)
+        if length.isdecimal() and int(length) > limit + (FORM_FIELDS_BYTES if upload else 0):
+            message = _("The request is larger than %(limit)s MB. Nothing was saved.") % {"limit": limit // 2**20}
+            return _refusal(request, 413, _("Too large"), message)
+        return get_response(request)
 
     return middleware

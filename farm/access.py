@@ -9,7 +9,7 @@ from django.db.models import Model, QuerySet
 from django.utils import formats
 from django.utils.translation import gettext as _
 
-from farm.models import Role, Site, User
+from farm.models import Membership, Role, Site, User
 
 # The administrator sets every site up and reads it, but signs nothing without a role there.
 ADMINISTRATOR = "administrator"
@@ -51,6 +51,15 @@ def visible(user: User, records: QuerySet[Record], roles: Iterable[str] = EVERYO
         return records
     site_ids = [site_id for site_id, held in user.roles_by_site.items() if held & roles]
     return records.filter(**{"pk__in" if records.model is Site else "site_id__in": site_ids})
+
+
+def choosable(user: Any, records: QuerySet[Any]) -> QuerySet[Any]:
+    """Those that the user may name by id. To them, any other reads as one that does not exist."""
+    if not isinstance(user, User):
+        return records.none()
+    if records.model is User:
+        return records.filter(pk__in=visible(user, Membership.objects.all()).values("user"))
+    return visible(user, records) if hasattr(records.model, "site_id") else records
 
 
 def people(site: Site | int, *roles: str) -> QuerySet[User]:

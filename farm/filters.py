@@ -58,10 +58,7 @@ class RecordFilter(django_filters.ModelChoiceFilter):
 
     def __init__(self, model: type[models.Model], field_name: str | None = None, **kwargs: Any) -> None:
         def choices(request: Any) -> QuerySet[Any]:
-            records = model._default_manager.all()
-            return (
-                access.visible(request.user, records) if request and request.user.is_authenticated else records.none()
-            )
+            return access.choosable(getattr(request, "user", None), model._default_manager.all())
 
         kwargs.setdefault("label", capfirst(model._meta.verbose_name))
         super().__init__(field_name, queryset=choices, **kwargs)

@@ -77,7 +77,7 @@ class Page(View):
             site = self.object if isinstance(self.object, Site) else getattr(self.object, "site", None)
         if not (site := site or chosen_site(request, self.user)):
             raise PermissionDenied(_("You have no role at any site yet. Ask the administrator."))
-        self.site = request.site = site  # type: ignore[attr-defined]
+        self.site = request.site = site  # type: ignore[assignment]
         access.require(self.user, site, *self.roles)
         if request.session.get("site") != site.pk and "HX-Request" not in request.headers:
             request.session["site"] = site.pk
@@ -213,8 +213,7 @@ class FormPage(Page):
     def _submission_key(self) -> str:
         """The form's key with what was typed: going back, changing a value and sending again is a new record."""
         request = self.request
-        typed = sorted(item for item in request.POST.lists() if item[0] != "csrfmiddlewaretoken")
-        uploads = [(name, upload.name, upload.size) for name, upload in request.FILES.items()]
+        typed, uploads = submissions.contents(request.POST), submissions.contents(request.FILES)
         return submissions.digest(request.path, typed, uploads, request.POST.get("_key") or secrets.token_hex())
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:

@@ -13,21 +13,17 @@ from rest_framework.response import Response
 from rest_framework.utils.encoders import JSONEncoder
 
 from common import submissions
+from common.sent_values import fault_in
 from farm import access, services
-from farm.models import Membership, Site, User
+from farm.models import Site, User
 
 
 class Visible(serializers.PrimaryKeyRelatedField):
     """An id in a request body. Another site's record reads as one that does not exist."""
 
     def get_queryset(self) -> QuerySet[Any]:
-        records = super().get_queryset()
-        user = getattr(self.context.get("request"), "user", None)
-        if not isinstance(user, User):
-            return records.none()
-        if records.model is User:
-            return records.filter(pk__in=access.visible(user, Membership.objects.all()).values("user"))
-        return access.visible(user, records) if hasattr(records.model, "site_id") else records
+        records: Any = super().get_queryset()
+        return access.choosable(getattr(self.context.get("request"), "user", None), records)
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, bool) or not str(data).isascii() or not str(data).isdecimal() or len(str(data)) > 18:
@@ -35,7 +31,27 @@ class Visible(serializers.PrimaryKeyRelatedField):
         return super().to_internal_value(data)
 
 
-class Strict(serializers.Serializer):
+class Bounded(serializers.Serializer):
+    """Refuses NaN, huge numbers, far years and broken text in any field. Use it as it is for a query string."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict):
+            self._screen({name: data[name] for name in self.fields if name in data})
+        try:
+            values = super().to_internal_value(data)
+        except RecursionError:  # JSON inside a field of a multipart form.
+            raise exceptions.ParseError from None
+        # Again, for what came as text.
+        self._screen(values)
+        return values
+
+    @staticmethod
+    def _screen(values: dict[str, Any]) -> None:
+        if faults := {name: [fault] for name, value in values.items() if (fault := fault_in(value))}:
+            raise serializers.ValidationError(faults)
+
+
+class Strict(Bounded):
     """Refuses an unknown key by name: a misspelt field must not pass for a missing one."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -70,6 +86,10 @@ class SiteViewSet(viewsets.GenericViewSet):
 
     roles: tuple[str, ...] = access.EVERYONE
     write_roles: tuple[str, ...] = ()
+    # Where creating is for fewer roles than the other writes.
+    create_roles: tuple[str, ...] = ()
+    # Without TRACE, which would reach an action named `trace`.
+    http_method_names = ["get", "head", "post", "patch", "delete"]
     lookup_value_regex = "[0-9]{1,18}"
 
     @property
@@ -77,10 +97,20 @@ class SiteViewSet(viewsets.GenericViewSet):
         assert isinstance(self.request.user, User)
         return self.request.user
 
+    def _needed_roles(self) -> tuple[str, ...]:
+        if self.request.method in permissions.SAFE_METHODS:
+            return self.roles
+        return (self.create_roles if self.action == "create" else ()) or self.write_roles or self.roles
+
+    def check_object_permissions(self, request: Request, obj: Any) -> None:
+        super().check_object_permissions(request, obj)
+        if request.method not in permissions.SAFE_METHODS:
+            access.require(self.user, getattr(obj, "site_id", None), *self._needed_roles())
+
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         # Turns away someone with the role nowhere before the body is read; the service checks the site in question.
-        needed = self.roles if request.method in permissions.SAFE_METHODS else self.write_roles or self.roles
+        needed = self._needed_roles()
         if not any(access.has_role(self.user, site_id, *needed) for site_id in [None, *self.user.roles_by_site]):
             access.require(self.user, None, *needed)
         if (site := self._only_site()) is not None:
@@ -113,20 +143,29 @@ class SiteViewSet(viewsets.GenericViewSet):
         raise exceptions.ValidationError({"site": [_("Give the id of a site.")]})
 
     def _answering_once(self, handler: Callable[..., Response], key: str) -> Callable[..., Response]:
+        """An answer marked `Cache-Control: no-store` holds a secret, so only the fact that it was given is kept."""
+
         def answer(request: Request, *args: Any, **kwargs: Any) -> Response:
-            sent = submissions.digest(request.get_full_path(), request.data)
+            sent = submissions.digest(request.get_full_path(), submissions.contents(request.data))
+            stored_key, first = submissions.digest("api", key), None
 
             def work() -> dict[str, Any]:
-                response = handler(request, *args, **kwargs)
-                return {
-                    "sent": sent,
-                    "status": response.status_code,
-                    "body": json.dumps(response.data, cls=JSONEncoder),
-                }
+                nonlocal first
+                first = handler(request, *args, **kwargs)
+                if not isinstance(first, Response) or "no-store" in first.get("Cache-Control", ""):
+                    return {"sent": sent}
+                return {"sent": sent, "status": first.status_code, "body": json.dumps(first.data, cls=JSONEncoder)}
 
-            kept = submissions.once(self.user, submissions.digest("api", key), work)
+            kept = submissions.once(self.user, stored_key, work)
+            if first is not None:
+                # A refusal saved nothing, and neither did a request that answers with a file.
+                if first.status_code >= 400 or not isinstance(first, Response):
+                    submissions.forget(self.user, stored_key)
+                return first
             if kept["sent"] != sent:
                 raise Conflict(_("This Idempotency-Key was used for a different request."))
+            if "body" not in kept:
+                raise Conflict(_("This was done already. Its answer held a secret, which is not kept."))
             return Response(json.loads(kept["body"]), kept["status"])
 
         return answer

@@ -1,15 +1,19 @@
-"""The API's authentication, paging and errors, as named in the settings."""
+"""The API's authentication, parsing, filtering, paging and errors, as named in the settings."""
 
 from typing import Any
 
+from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext as _
+from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions, pagination
+from rest_framework import authentication, exceptions, pagination, parsers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.edits import StaleEdit
+from common.sent_values import parse_json
+from farm import access
 from farm.models import ApiToken, User
 from farm.services import token_hash
 
@@ -34,6 +38,25 @@ class TokenScheme(OpenApiAuthenticationExtension):
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
+
+
+class JSONParser(parsers.JSONParser):
+    def parse(self, stream: Any, media_type: str | None = None, parser_context: Any = None) -> Any:
+        try:
+            return parse_json(stream.read())
+        except ValueError as error:
+            raise exceptions.ParseError(str(error)) from None
+
+
+class Filtering(DjangoFilterBackend):
+    """Holds every filter by a record to the user's sites, those made from a model's fields too."""
+
+    def get_filterset(self, request: Request, queryset: Any, view: Any) -> Any:
+        filterset = super().get_filterset(request, queryset, view)
+        for field in filterset.form.fields.values() if filterset else ():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = access.choosable(request.user, field.queryset)
+        return filterset
 
 
 class Paging(pagination.PageNumberPagination):

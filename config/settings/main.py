@@ -84,7 +84,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "farm.middleware.persons_language",
     "django.contrib.messages.middleware.MessageMiddleware",
-    "common.middleware.limit_request_size",
+    "common.middleware.screen_request",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     *(["config.demo.words.translate_pages"] if DEMO else []),
     "axes.middleware.AxesMiddleware",
@@ -155,6 +155,8 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = 0.25
 AXES_RESET_ON_SUCCESS = True
+# Trying again while locked does not prolong the wait that the message promised.
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_CALLABLE = "farm.views.errors.locked_out"
 
 LANGUAGES = offline.LANGUAGES
@@ -184,10 +186,11 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser", "rest_framework.parsers.MultiPartParser"],
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PARSER_CLASSES": ["farm.rest_policy.JSONParser", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_FILTER_BACKENDS": ["farm.rest_policy.Filtering"],
     "DEFAULT_PAGINATION_CLASS": "farm.rest_policy.Paging",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "farm.rest_schema.AutoSchema",
+    "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "farm.rest_policy.handle_exception",
     "COERCE_DECIMAL_TO_STRING": False,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
@@ -195,11 +198,10 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Tankfarm API",
+    "DESCRIPTION": "Create a token under [API tokens](/account/tokens/) and send it as `Authorization: Bearer …`.",
     "VERSION": __version__,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     # Plain enums in place: their names would otherwise shift whenever two apps have a field of one name.
     "POSTPROCESSING_HOOKS": [],
 }

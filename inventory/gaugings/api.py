@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.instruments.selectors import histories
-from farm import rest
+from farm import access, rest
 from farm.models import Role
 from inventory.gaugings import details, results, selectors, serializers, services, shifts, slips
 from inventory.gaugings.filters import GaugingFilter, ShiftApiFilter
@@ -43,6 +43,7 @@ class GaugingViewSet(rest.ReadViewSet):
     serializer_class = serializers.GaugingSerializer
     filterset_class = GaugingFilter
     pagination_class = NewestFirst
+    write_roles, create_roles = services.CORRECTORS, (Role.OPERATOR,)
 
     def paginate_queryset(self, queryset: Any) -> Any:
         page = super().paginate_queryset(queryset)
@@ -65,7 +66,7 @@ class GaugingViewSet(rest.ReadViewSet):
         return self.show(sign(self.user, **values), 201)
 
     @extend_schema(request=serializers.GaugingDraftSerializer, responses=serializers.GaugingPreviewSerializer)
-    @action(["post"], detail=False)
+    @action(["post"], detail=False, write_roles=access.EVERYONE)
     def preview(self, request: Request) -> Response:
         """What these readings come to. Stores nothing."""
         values = {"taken_at": timezone.now(), **self.read(serializers.GaugingDraftSerializer)}
@@ -102,7 +103,7 @@ class ShiftViewSet(rest.ReadViewSet):
     queryset = Shift.objects.order_by("-opened_at", "-id")
     serializer_class = serializers.ShiftSerializer
     filterset_class = ShiftApiFilter
-    write_roles = (Role.OPERATOR, Role.MANAGER)
+    write_roles, create_roles = (Role.OPERATOR, Role.MANAGER), (Role.OPERATOR,)
 
     @extend_schema(request=serializers.ShiftOpeningSerializer, responses={201: serializers.ShiftSerializer})
     def create(self, request: Request) -> Response:

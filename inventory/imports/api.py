@@ -3,7 +3,6 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import routers, serializers
 from rest_framework.decorators import action
-from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -55,7 +54,6 @@ class JournalImportViewSet(rest.ReadViewSet):
     queryset = JournalImport.objects.defer("rows").order_by("-pk")
     serializer_class = JournalImportSerializer
     write_roles = services.IMPORTERS
-    parser_classes = [JSONParser, MultiPartParser]
 
     @extend_schema(request={"multipart/form-data": JournalUploadSerializer}, responses={202: JournalImportSerializer})
     def create(self, request: Request) -> Response:

@@ -20,7 +20,7 @@ from inventory.journal.entries import STANDARD_TEMPERATURES_C, Journal
 OUR_ERA = [MinValueValidator(date(1950, 1, 1)), MaxValueValidator(date(2200, 12, 31))]
 
 
-class JournalQuerySerializer(serializers.Serializer):
+class JournalQuerySerializer(rest.Bounded):
     tank = rest.Visible(queryset=Tank.objects.all())
     since = serializers.DateField(required=False, validators=OUR_ERA, help_text="A reporting day, included.")
     until = serializers.DateField(required=False, validators=OUR_ERA, help_text="A reporting day, included.")

@@ -23,6 +23,7 @@ class OperationViewSet(rest.ReadViewSet):
     serializer_class = OperationSerializer
     filterset_class = OperationFilter
     write_roles: tuple[str, ...] = services.KEEPERS
+    create_roles = (Role.OPERATOR,)
 
     @extend_schema(request=serializers.OpenOperationSerializer, responses={201: OperationSerializer})
     def create(self, request: Request) -> Response:

@@ -83,7 +83,7 @@ class SampleImportPlanSerializer(serializers.Serializer):
     lines = SampleImportLineSerializer(many=True)
 
 
-class QualityTrendQuerySerializer(serializers.Serializer):
+class QualityTrendQuerySerializer(rest.Bounded):
     tank = rest.Visible(queryset=Tank.objects.all())
     since = serializers.DateField(required=False)
     until = serializers.DateField(required=False)

@@ -5,10 +5,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import extend_schema
-from rest_framework import authentication, exceptions, parsers, serializers, viewsets
+from rest_framework import authentication, exceptions, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from farm.rest_policy import JSONParser
 from farm.services import token_hash
 from telemetry.batches import MOST_READINGS, take_batch
 from telemetry.models import Device
@@ -64,7 +65,7 @@ class BatchOutcomeSerializer(serializers.Serializer):
 class BatchViewSet(viewsets.ViewSet):
     authentication_classes = [DeviceAuthentication]
     permission_classes: list[Any] = []
-    parser_classes = [parsers.JSONParser]
+    parser_classes = [JSONParser]
 
     @extend_schema(request=ReadingBatchSerializer, responses={200: BatchOutcomeSerializer})
     def create(self, request: Request) -> Response:

@@ -62,7 +62,7 @@ class RawReadingSerializer(serializers.Serializer):
     values = serializers.DictField(help_text="By channel id: a number in mm, °C or kg/m³, or the code of a fault.")
 
 
-class ReadingSpanSerializer(serializers.Serializer):
+class ReadingSpanSerializer(rest.Bounded):
     since = serializers.DateTimeField(required=False)
     until = serializers.DateTimeField(required=False)
 

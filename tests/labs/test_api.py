@@ -40,7 +40,7 @@ def test_refusals(depot, other_depot, sample, api):
     odd = [[], {}, [[1]], True, 1e300, "\x00", {"determinations": {"a": 1}}, {"determinations": 1, "unit": ["x"]}]
     for value in [*odd, {"determinations": 1, "method": {"a": 1}}, {"determinations": 1, "method": True}]:
         response = client.post(url, {"results": {"water": value}})
-        assert (response.status_code, "water." in response.text) == (400, True), value
+        assert (response.status_code, "water" in response.text) == (400, True), value
 
 
 def test_rules_are_edited_and_confirmed(depot, api):

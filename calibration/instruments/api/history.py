@@ -71,8 +71,8 @@ class OutcomeViewSet(WithdrawableViewSet):
     @extend_schema(request={"multipart/form-data": CertificateScanSerializer})
     @action(["post"], detail=True)
     def attach(self, request: Request, pk: str) -> Response:
-        attachment = self.read(CertificateScanSerializer)["attachment"]
-        return self.show(outcomes.attach_certificate(self.user, self.get_object(), attachment))
+        outcome, attachment = self.get_object(), self.read(CertificateScanSerializer)["attachment"]
+        return self.show(outcomes.attach_certificate(self.user, outcome, attachment))
 
     @extend_schema(responses={(200, "application/octet-stream"): bytes})
     @action(["get"], detail=True)
@@ -109,7 +109,7 @@ class RepairViewSet(WithdrawableViewSet):
     queryset = Repair.objects.all()
     serializer_class = RepairSerializer
     filterset_class = ByTankOrInstrument
-    write_roles = (Role.METROLOGIST, Role.MANAGER)
+    create_roles = (Role.METROLOGIST, Role.MANAGER)
 
     def create(self, request: Request) -> Response:
         values = self.read(self.serializer_class)

@@ -61,7 +61,7 @@ class ScheduleCrowdingSerializer(serializers.Serializer):
         return [tank.pk for tank in crowding.tanks]
 
 
-class ScheduleQuerySerializer(serializers.Serializer):
+class ScheduleQuerySerializer(rest.Bounded):
     site = serializers.IntegerField(required=False, help_text="Needed by someone who works at several.")
 
 
@@ -166,7 +166,8 @@ class CalendarFeedViewSet(rest.ReadViewSet):
 
     def create(self, request: Request) -> Response:
         created, secret = feed.create_feed(self.user, **self.read(self.serializer_class))
-        return Response({**self.show(created).data, "address": feed_address(request, secret)}, 201)
+        shown = {**self.show(created).data, "address": feed_address(request, secret)}
+        return Response(shown, 201, headers={"Cache-Control": "no-store"})
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
