@@ -9,7 +9,7 @@ from calibration.instruments.models import Instrument
 from calibration.instruments.selectors import valid_at
 from common.forms import Form, ModelForm, TextField, WholeNumberField
 from farm.models import Tank
-from inventory.gaugings.forms.fields import DENSITY_METHODS, NUMBERS, SPOTS, reading_fields
+from inventory.gaugings.forms.fields import BY_DEPTH, DENSITY_METHODS, NUMBERS, SPOTS, reading_fields
 from inventory.gaugings.forms.readings import field_at_fault, readings_from
 from inventory.gaugings.services import ReadingsRefused
 from telemetry.live import Live
@@ -165,7 +165,7 @@ class SignForm(Form):
         super().__init__(*args, **kwargs)
         self.lacking, available = lacking(live), reading_fields()
         self.layout = [_BY_HAND[key] for key in self.lacking]
-        methods = [(key, label) for key, label in reversed(DENSITY_METHODS.items()) if key != "in_tank_spots"]
+        methods = [(key, label) for key, label in reversed(DENSITY_METHODS.items()) if key not in BY_DEPTH]
         available["density_by"] = forms.ChoiceField(
             label=available["density_by"].label, choices=methods, required=False
         )

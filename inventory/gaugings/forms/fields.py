@@ -24,8 +24,11 @@ DENSITY_METHODS = {
     "hydrometer_20": pgettext_lazy("density by", "Hydrometer, 20 °C"),
     "hydrometer_15": pgettext_lazy("density by", "Hydrometer, 15 °C"),
     "in_tank": pgettext_lazy("density by", "In the tank"),
-    "in_tank_spots": pgettext_lazy("density by", "In the tank, by depth"),
     "laboratory": pgettext_lazy("density by", "From the laboratory"),
+    "meter_spots": pgettext_lazy("density by", "Density meter, by depth"),
+    "hydrometer_20_spots": pgettext_lazy("density by", "Hydrometer, 20 °C, by depth"),
+    "hydrometer_15_spots": pgettext_lazy("density by", "Hydrometer, 15 °C, by depth"),
+    "in_tank_spots": pgettext_lazy("density by", "In the tank, by depth"),
 }
 SPOTS = {
     "upper": pgettext_lazy("spot", "Upper"),
@@ -35,6 +38,12 @@ SPOTS = {
 NUMBERS = (1, 2, 3, 4)
 FIXED_GAUGES = ("gauge", "radar")
 IN_A_SAMPLE = ("meter", "hydrometer_20", "hydrometer_15")
+BY_DEPTH = tuple(by for by in DENSITY_METHODS if by.endswith("_spots"))
+
+
+def _one_or_by_depth(*methods: str) -> tuple[str, ...]:
+    return (*methods, *(f"{by}_spots" for by in methods))
+
 
 # A field for each place in the job, with the kinds of instrument that fit it.
 INSTRUMENT_KINDS = {
@@ -51,11 +60,11 @@ NEEDED_WHEN: dict[str, tuple[str, tuple[str, ...]]] = {
     "temperature": ("temperature_by", ("one",)),
     **{f"temperature_{spot}": ("temperature_by", ("spots",)) for spot in SPOTS},
     "density": ("density_by", (*IN_A_SAMPLE, "in_tank")),
-    "density_at": ("density_by", IN_A_SAMPLE),
-    **{f"density_{spot}": ("density_by", ("in_tank_spots",)) for spot in SPOTS},
+    "density_at": ("density_by", _one_or_by_depth(*IN_A_SAMPLE)),
+    **{f"density_{spot}": ("density_by", BY_DEPTH) for spot in SPOTS},
     "sample": ("density_by", ("laboratory",)),
-    "hydrometer": ("density_by", ("hydrometer_20", "hydrometer_15")),
-    "density_meter": ("density_by", ("meter", "in_tank", "in_tank_spots")),
+    "hydrometer": ("density_by", _one_or_by_depth("hydrometer_20", "hydrometer_15")),
+    "density_meter": ("density_by", _one_or_by_depth("meter", "in_tank")),
 }
 
 

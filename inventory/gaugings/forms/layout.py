@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.instruments.models import Instrument
 from common.numbers import show
 from common.templatetags.ui import shown
-from inventory.gaugings.forms.fields import FIXED_GAUGES, NEEDED_WHEN, NUMBERS, SPOTS, is_needed
+from inventory.gaugings.forms.fields import BY_DEPTH, FIXED_GAUGES, NEEDED_WHEN, NUMBERS, SPOTS, is_needed
 from inventory.gaugings.forms.readings import METHOD_FIELDS
 from labs.models import Sample
 from metrology.case import METHODS
@@ -114,16 +114,16 @@ def _readings_shown(form: "GaugingForm", names: list[str], usual: int) -> int:
 def _hints(form: "GaugingForm", step: str) -> list[Cell]:
     methods = _methods(form)
 
-    def when(text: Any, control: str, value: str) -> Cell:
-        return Cell(text, f"{control} {value}", methods[control] != value)
+    def when(text: Any, control: str, *values: str) -> Cell:
+        return Cell(text, " ".join([control, *values]), methods[control] not in values)
 
     if step == "base_height" and form.base_height_mm:
         text = gettext("The tank's own is %(height)s mm. Leave empty if it was not checked.")
         return [Cell(text % {"height": show(form.base_height_mm)})]
     if step == "level":
         return [Cell(ULLAGE_ONLY)] * form.ullage_only + [when(text, "level_by", by) for by, text in LEVEL_HINTS.items()]
-    by_depth = {"temperature": "spots", "density": "in_tank_spots"}
-    return [when(SPOT_RULES[form.tank.is_horizontal], f"{step}_by", by_depth[step])] if step in by_depth else []
+    by_depth = {"temperature": ("spots",), "density": BY_DEPTH}
+    return [when(SPOT_RULES[form.tank.is_horizontal], f"{step}_by", *by_depth[step])] if step in by_depth else []
 
 
 def steps(form: "GaugingForm") -> list[Step]:

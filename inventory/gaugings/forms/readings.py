@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.instruments.models import Instrument
-from inventory.gaugings.forms.fields import IN_A_SAMPLE, INSTRUMENT_KINDS, NUMBERS, SPOTS
+from inventory.gaugings.forms.fields import BY_DEPTH, IN_A_SAMPLE, INSTRUMENT_KINDS, NUMBERS, SPOTS
 from inventory.gaugings.models import Gauging
 
 Json = dict[str, Any]
@@ -44,14 +44,13 @@ def _level(values: Mapping[str, Any], lacking: dict[str, str]) -> Json:
 
 
 def _density(values: Mapping[str, Any], lacking: dict[str, str]) -> Json | None:
-    by = values["density_by"]
+    by, is_by_depth = values["density_by"].removesuffix("_spots"), values["density_by"] in BY_DEPTH
     if by == "laboratory":
         return None
-    if by == "in_tank_spots":
-        spots = _spots(values, "density", lacking)
-        return spots and {"by": "in_tank", "kg_m3": spots}
-    if (kg_m3 := values.get("density")) is None:
-        lacking["density"] = _("Enter the density, or choose to take it from the laboratory.")
+    kg_m3 = _spots(values, "density", lacking) if is_by_depth else values.get("density")
+    if kg_m3 is None:
+        if not is_by_depth:
+            lacking["density"] = _("Enter the density, or choose to take it from the laboratory.")
     elif by not in IN_A_SAMPLE:
         return {"by": "in_tank", "kg_m3": kg_m3}
     elif values.get("density_at") is None:
@@ -99,9 +98,8 @@ def initial_from(readings: Json) -> Json:
         values |= {f"{name}_{spot}": at for spot, at in value.items()} if isinstance(value, dict) else {name: value}
     values["temperature_by"] = "spots" if isinstance(temperature, dict) else "one"
     values["density_by"] = density.get("by", "laboratory")
-    # The form has no spots for a sample's density: those stay unused, and their mean has to be typed.
-    if isinstance(density.get("kg_m3"), dict) and density["by"] == "in_tank":
-        values["density_by"] = "in_tank_spots"
+    if isinstance(density.get("kg_m3"), dict):
+        values["density_by"] += "_spots"
     return values | {"density_at": density.get("at_c"), "roof_gap": readings.get("roof_gap_mm")}
 
 
@@ -125,6 +123,6 @@ def field_at_fault(path: str, values: Mapping[str, Any], *, wants_more: bool = F
     if key.startswith("temperature_c"):
         return "temperature_upper" if values["temperature_by"] == "spots" else "temperature"
     if key.startswith("density"):
-        by_method = {"in_tank_spots": "density_upper", "laboratory": "density_by"}
+        by_method = {**dict.fromkeys(BY_DEPTH, "density_upper"), "laboratory": "density_by"}
         return by_method.get(values["density_by"], "density")
     return "roof_gap" if key == "roof_gap_mm" else None

@@ -230,3 +230,15 @@ def test_every_field_is_drawn_once(depot, web):
     answer = web(depot.operator).get(url(floating))
     drawn = re.findall(r'<(?:input|select)[^>]* name="([a-z][^"]*)"[^>]* id="id_', answer.text)
     assert sorted(drawn) == sorted(GaugingForm(tank=floating).fields.keys() - {"confirmed"})
+
+
+def test_a_samples_density_is_taken_by_depth_and_comes_back_for_correction(depot, tank):
+    spots = {"density_upper": 845, "density_middle": 850, "density_lower": 860}
+    form = typed(tank, density_by="meter_spots", temperature=20, density_at=20, **spots)
+    assert form.readings["density"] == {"by": "meter", "kg_m3": {"upper": 845, "middle": 850, "lower": 860}, "at_c": 20}
+    # (845 + 3·850 + 860)/5 kg/m³ in 5000 m³.
+    assert form.result.gross_t == 4255
+    again = GaugingForm(tank=tank, original=gauge(depot, tank, hour(1), 5000, density=form.readings["density"]))
+    assert {"density_by": "meter_spots", **spots}.items() <= again.initial.items()
+    assert on_show(again)[-4:] == [*spots, "density_at"]
+    assert list(typed(tank, density_by="hydrometer_20_spots", density_at="", **spots).errors) == ["density_at"]
