@@ -15,6 +15,7 @@ from farm.registry import Link, MenuItem
 from inventory.acts.models import Act
 from inventory.corrections import layout, previews, selectors, services
 from inventory.corrections.models import BUSY, Recalculation
+from inventory.corrections.views.recalculations import table_panel
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Operation
 from inventory.stocktaking.checks import obstacle_sources
@@ -72,6 +73,6 @@ def what_a_sample_would_change(request: HttpRequest, record: Any) -> str:
 def what_a_table_would_change(request: HttpRequest, table: Any) -> str:
     if not isinstance(table, CalibrationTable) or previews.obstacle_to_trial(table):
         return ""
-    effect = previews.of_table(table, table.valid_from) if table.valid_from else None
-    context = {"table": table, **(layout.context_of(effect) if effect else {})}
-    return render_to_string("corrections/draft_panel.html", context)
+    if request.resolver_match and request.resolver_match.view_name == "tables:approve":
+        return render_to_string("corrections/approval_panel.html", {"table": table})
+    return table_panel(table, table.valid_from)

@@ -1,11 +1,13 @@
 """The list of recalculations, one with its preview and progress, and the trial of a draft table."""
 
+from datetime import date
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
 from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.template.loader import render_to_string
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -14,7 +16,7 @@ from common import audit, files
 from common.tables import Table
 from common.templatetags.ui import badge
 from farm.pages import FormPage, ListPage
-from inventory.corrections import layout, selectors, services
+from inventory.corrections import layout, previews, selectors, services
 from inventory.corrections.forms import ConfirmationForm, TrialForm
 from inventory.corrections.models import Recalculation
 
@@ -100,6 +102,12 @@ class RecalculationPage(FormPage):
         return services.confirm(self.user, self.object, form.cleaned_data["preview"])
 
 
+def table_panel(table: CalibrationTable, day: date | None, *, follows_a_form: bool = False) -> str:
+    effect = previews.of_table(table, day) if day else None
+    context = {"table": table, "day": day, "follows_a_form": follows_a_form}
+    return render_to_string("corrections/draft_panel.html", context | (layout.context_of(effect) if effect else {}))
+
+
 class TryTable(FormPage):
     model, roles, form_class = CalibrationTable, services.TRIERS, TrialForm
     intro = _("Works out what this table would change in past gaugings, operations and acts. Nothing is saved.")
@@ -109,7 +117,16 @@ class TryTable(FormPage):
         return gettext("Trial of the draft table of %(tank)s") % {"tank": self.object.tank}
 
     def get_initial(self) -> dict[str, Any]:
-        return {"valid_from": self.object.valid_from}
+        return {"valid_from": self.object.valid_from, **super().get_initial()}
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if "HX-Request" not in request.headers:
+            return super().get(request, **kwargs)
+        if previews.obstacle_to_trial(self.object):
+            return HttpResponse()
+        form = TrialForm(request.GET)
+        day = form.cleaned_data["valid_from"] if form.is_valid() else None
+        return HttpResponse(table_panel(self.object, day, follows_a_form=True))
 
     def submit(self, form: TrialForm) -> Recalculation:
         return services.try_table(self.user, self.object, form.cleaned_data["valid_from"])

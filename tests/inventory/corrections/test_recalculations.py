@@ -281,3 +281,15 @@ def test_the_api_previews_and_confirms_for_the_right_people(depot, other_depot, 
     assert latest().get_absolute_url() in auditor.get("/recalculations/").text
     _acts, operations, _gaugings = read_grids(auditor.get(latest().get_absolute_url() + "?export=xlsx").content)
     assert operations.rows[-1][3:6] == [6800, 6868, 68]
+
+
+def test_the_preview_on_a_tables_approval_form_follows_its_date(depot, tank, receipt, web):
+    draft, client = tables.create_draft(depot.metrologist, tank, LARGER), web(depot.metrologist)
+
+    def preview(day):
+        url = f"/recalculations/try-table/{draft.pk}/"
+        return client.get(url, {"valid_from": day}, headers={"HX-Request": "true"}).text
+
+    assert "+68.000" in preview("2025-03-01")
+    assert "+68.000" not in preview("2025-04-01") + preview("rubbish")
+    assert masses(receipt)[0] == 6800 and not Recalculation.objects.exists()
