@@ -1,6 +1,7 @@
-"""An act as a spreadsheet, a row to an operation, and as a `calc` input."""
+"""An act as a spreadsheet, to print and with a row to an operation, and as a `calc` input."""
 
 import json
+import textwrap
 from typing import Any
 
 from django.http import HttpResponse
@@ -16,6 +17,7 @@ from inventory.operations.words import mass_in_words
 
 KINDS = ("xlsx", "csv")
 ENDS = ("до", "после")
+FORM_HEADER, FORM_WIDTHS = ("Операция", "Показатель", "Значение или до", "После"), (11, 44, 30, 18)
 CORRECTION_COLUMNS = [f"{mass}: {part}, т" for mass in ("Брутто", "Нетто") for part in ("было", "стало", "разница")]
 
 
@@ -31,6 +33,22 @@ def _table(act: Act, lines: list[ActLine]) -> tuple[list[Any], list[list[Any]]]:
         for cells, more in zip(body, correction_rows(act, lines), strict=False):
             cells += more[1:]
     return header, body
+
+
+def _form(act: Act, lines: list[ActLine]) -> list[list[Any]]:
+    """One operation under another, so that any number of them fits the width of a sheet."""
+    rows, body = list(rows_of(act, lines)), []
+    corrections = list(correction_rows(act, lines)) if act.corrects_id else []
+    for index, line in enumerate(lines):
+        own = [[row.label, *row.cells[index]] for row in rows]
+        if corrections:
+            own += [[label, value] for label, value in zip(CORRECTION_COLUMNS, corrections[index][1:], strict=True)]
+        body += [[line.facts["operation"], *cells, None][:4] for cells in own]
+    return body
+
+
+def _wrapped(lines: list[str]) -> str:
+    return "\n".join(part for line in lines for part in textwrap.wrap(line, sum(FORM_WIDTHS) - 10))
 
 
 def _about(act: Act) -> dict[str, Any]:
@@ -53,7 +71,13 @@ def _workbook(act: Act, lines: list[ActLine]) -> bytes:
     title += [f"{label}: {value}" for label, value in list(_about(act).items())[2:]]
     footer = [f"Масса нетто прописью: {mass_in_words(act.net_t)}", *remarks_of(lines)]
     rows = [*body, [totals.get(heading) for heading in header]]
-    return write_xlsx([Sheet("Акт", header, rows, "\n".join(title), landscape=True, footer="\n".join(footer))])
+    form = _form(act, lines) + [["Итого", label, mass, None] for label, mass in list(totals.items())[1:]]
+    return write_xlsx(
+        [
+            Sheet("Акт", FORM_HEADER, form, _wrapped(title), widths=FORM_WIDTHS, footer=_wrapped(footer)),
+            Sheet("Операции", header, rows, "\n".join(title), landscape=True, footer="\n".join(footer)),
+        ]
+    )
 
 
 def spreadsheet(act: Act, kind: str) -> HttpResponse:

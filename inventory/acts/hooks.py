@@ -80,7 +80,7 @@ def acts_of_operation(request: HttpRequest, operation: Any) -> str:
         return ""
     movement = operation.movements.get()
     acts = _marked(selectors.with_state(Act.objects.filter(lines__movement=movement)).order_by("-pk"))
-    if not acts and not movement.awaits_act:
+    if not acts and not (movement.awaits_act and movement.status == Status.READY):
         return ""
     is_final = movement.status == Status.READY and not movement.is_cancelled
     context = {

@@ -47,8 +47,12 @@ def _ballast_wait(movement: Movement, roles: Collection[str]) -> Json:
         text = _("Waiting for the laboratory to approve the ballast.")
         return {"text": text, "url": sample.get_absolute_url(), "link": str(sample)}
     filled, may_register = movement.filled_gauging, not {Role.OPERATOR, Role.LABORATORY}.isdisjoint(roles)
+    if movement.direction == Movement.Direction.IN:
+        text = _("Waiting for ballast: no sample of the filled tank is registered.")
+    else:
+        text = _("Waiting for ballast: no sample of what the tank held before this operation is registered.")
     return {
-        "text": _("Waiting for ballast: no sample of the filled tank is registered."),
+        "text": text,
         "url": gauging_details.sample_form_url(filled) if filled and may_register else "",
         "link": _("Register the sample"),
     }

@@ -45,7 +45,7 @@ class GaugingChoice(forms.ModelChoiceField):
     def __init__(self, tank: Tank, label: Any, *, after: datetime | None = None, **kwargs: Any) -> None:
         gaugings = Gauging.objects.live().filter(tank=tank, **({"taken_at__gt": after} if after else {}))
         super().__init__(gaugings.select_related("result", "tank", "product", "site"), label=label, **kwargs)
-        self.tank = tank
+        self.tank, self.none_text = tank, _("No later gauging yet") if after else _("No gauging yet")
 
     def offer(self, named: Any, default: int | None) -> Gauging | None:
         """Returns the one to preselect: `named` if it is this tank's, else that many back from the latest."""
@@ -53,7 +53,7 @@ class GaugingChoice(forms.ModelChoiceField):
         offered = list(self.queryset.order_by("-taken_at")[:OFFERED])
         chosen = record_named(self.queryset, named)
         offered += [chosen] if chosen and chosen not in offered else []
-        blank = [] if self.required and offered else [("", self.empty_label if offered else _("No gauging yet"))]
+        blank = [] if self.required and offered else [("", self.empty_label if offered else self.none_text)]
         self.choices = [*blank, *((each.pk, _gauging_label(each)) for each in offered)]
         return chosen or (offered[min(default, len(offered) - 1)] if offered and default is not None else None)
 

@@ -16,12 +16,13 @@ from inventory.gaugings.models import Gauging
 from inventory.operations.details import STATES
 from inventory.operations.filters import in_state
 from inventory.operations.models import Movement, Operation
+from inventory.operations.views.entry import OPERATIONS
 from inventory.operations.views.records import state_badge
 
 SHOWN = 20
 ON_TANK_PAGE = 5
 
-registry.menu.append(MenuItem("operations", _("Receipts and deliveries"), "operations:list", 30))
+registry.menu.append(MenuItem("operations", *OPERATIONS, 30))
 registry.checklist.append(
     ChecklistStep(
         70,

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common import files
-from common.tables import NumberColumn, Table
+from common.tables import Table
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
@@ -22,6 +22,7 @@ from inventory.acts.views.marks import state_badge
 from inventory.gaugings.findings import instrument_findings
 from inventory.operations.details import step_groups
 from inventory.operations.figures import rounded, worded_finding
+from inventory.operations.views.records import MassColumn
 from inventory.operations.words import mass_in_words
 
 ACTS = (_("Acceptance-delivery acts"), "acts:list")
@@ -48,8 +49,8 @@ class ActTable(Table):
     counterparty = tables.Column(_("Counterparty"), "contract__counterparty__name")
     contract = tables.Column(_("Contract"), "contract__number")
     product = tables.Column(order_by="product__name")
-    gross_t = NumberColumn()
-    net_t = NumberColumn()
+    gross_t = MassColumn()
+    net_t = MassColumn()
     corrects = tables.Column(
         _("Corrects"), "corrects__number", linkify=lambda record: record.corrects and record.corrects.get_absolute_url()
     )
@@ -64,7 +65,7 @@ class ActList(ListPage):
     empty_text = _("No acts yet. The accountant issues one for receipts or deliveries whose net mass is known.")
 
     def get_queryset(self) -> QuerySet[Act]:
-        acts = super().get_queryset().select_related("contract__counterparty", "product", "corrects")
+        acts = super().get_queryset().select_related("site", "contract__counterparty", "product", "corrects")
         return selectors.with_state(acts).order_by("-year", "-serial")
 
     def get_actions(self) -> Iterator[Link]:

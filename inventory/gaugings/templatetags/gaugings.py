@@ -1,12 +1,21 @@
+from decimal import Decimal
 from typing import Any
 
 from django import template
 from django.utils.translation import gettext as _
 
+from common.numbers import show
+from farm.models import Site
 from inventory.gaugings import findings
 from metrology.errors import budget_rows
 
 register = template.Library()
+
+
+@register.filter
+def tonnes(mass_t: Decimal | None, site: Site) -> str:
+    """A mass rounded to the kilogram keeps its kilograms, whatever the site has chosen since."""
+    return show(mass_t, 0 if site.rounding == Site.Rounding.WHOLE and not (mass_t or 0) % 1 else 3)
 
 
 @register.filter

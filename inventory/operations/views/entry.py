@@ -17,7 +17,7 @@ from inventory.operations.ballast import OLDEST_SAMPLE
 from inventory.operations.models import Movement, Operation
 from labs.models import Sample
 
-OPERATIONS = (_("Operations"), "operations:list")
+OPERATIONS = (_("Receipts, deliveries, transfers"), "operations:list")
 
 
 class BetweenGaugings(FormPage):

@@ -22,6 +22,7 @@ from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
 from inventory.gaugings.details import url_if_any
+from inventory.gaugings.templatetags.gaugings import tonnes
 from inventory.operations import comparisons, details, discrepancy, results
 from inventory.operations.filters import MovementFilter
 from inventory.operations.models import Movement, Operation
@@ -37,6 +38,13 @@ def state_badge(movement: Movement) -> str:
     return shown
 
 
+class MassColumn(NumberColumn):
+    """Of a record that has a site."""
+
+    def render(self, value: Any, record: Any) -> str:  # type: ignore[override]
+        return tonnes(value, record.site)
+
+
 class MovementTable(Table):
     number = tables.Column(
         _("Number"), "operation__number", linkify=lambda record: record.get_absolute_url(), order_by="operation_id"
@@ -48,8 +56,8 @@ class MovementTable(Table):
     started_at = tables.DateTimeColumn()
     ended_at = tables.DateTimeColumn()
     counterparty = tables.Column(_("Counterparty"), "operation__contract__counterparty__name")
-    gross_t = NumberColumn()
-    net_t = NumberColumn()
+    gross_t = MassColumn()
+    net_t = MassColumn()
     waybill_number = tables.Column(_("Waybill"), "operation__waybill_number", visible=False)
     waybill_t = NumberColumn(_("Mass by the waybill, t"), "operation__waybill_t", visible=False)
     state = tables.Column(_("Status"), empty_values=(), orderable=False)
@@ -65,11 +73,11 @@ class MovementTable(Table):
 
 
 class OperationList(ListPage):
-    model, table_class, filterset_class, title = Movement, MovementTable, MovementFilter, _("Operations")
+    model, table_class, filterset_class, title = Movement, MovementTable, MovementFilter, OPERATIONS[0]
     empty_text = _("No operations yet. The operator opens a receipt, a delivery or a transfer on a tank's gauging.")
 
     def get_queryset(self) -> QuerySet[Movement]:
-        related = ("tank", "product", "operation__contract__counterparty")
+        related = ("site", "tank", "product", "operation__contract__counterparty")
         return super().get_queryset().select_related(*related).order_by("-started_at", "-pk")
 
     def get_actions(self) -> Iterator[Link]:
@@ -111,7 +119,7 @@ class OperationPage(DetailPage):
             "between_tanks": comparisons.between_tanks(movements),
             "may_name_sample": self.can(*KEEPERS, Role.LABORATORY) and not self.object.cancelled_at,
             "recalculation_url": url_if_any("corrections:pending"),
-            # What other apps say of it, such as its act, stands above the details of the calculation.
+            # What other apps say of it, such as its act, is the next step, so it stands first.
             "upper_panels": context["panels"],
             "panels": [],
         }

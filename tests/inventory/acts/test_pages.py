@@ -89,7 +89,10 @@ def test_an_act_that_differs_is_marked_corrected_and_annulled(depot, receipt, we
 
 def test_exports_hold_real_numbers_and_dates(depot, receipt, web):
     act, client = issue(depot, receipt, parties={"consignor": "=1+1"}), web(depot.auditor)
-    [sheet] = read_grids(client.get(f"/acts/{act.pk}/act.xlsx").content)
+    form, sheet = read_grids(client.get(f"/acts/{act.pk}/act.xlsx").content)
+    printed = [[cell for cell in row if cell] for row in form.rows]
+    assert ["1/2025", "Уровень нефти, мм", 2000, 10000] in printed and ["Итого", "Масса нетто, т", 6776.2] in printed
+    assert max(map(len, printed)) == 4
     line, total = (next(row for row in sheet.rows if row and row[0] == first) for first in ("1/2025", "Итого"))
     assert date(2025, 3, 10) in line and {2000, 10000, 6800, 0.35, 6776.2} <= set(line)
     assert [cell for cell in total if cell] == ["Итого", 6800, 23.8, 6776.2]
@@ -98,3 +101,24 @@ def test_exports_hold_real_numbers_and_dates(depot, receipt, web):
     assert ";=1+1" not in row
     [register] = read_grids(client.get("/acts/?export=xlsx").content)
     assert {"1/2025", date(2025, 3, 10), 6776.2, "In force"} <= set(register.rows[-1])
+
+
+def test_the_act_is_the_first_thing_on_a_ready_operations_page(depot, receipt, web):
+    page = web(depot.accountant).get(receipt.get_absolute_url()).text
+    assert page.index("Prepare the act") < page.index("data-movement")
+
+
+def test_lists_show_whole_tonnes_where_the_site_keeps_them(depot, web):
+    depot.site.rounding = depot.site.Rounding.WHOLE
+    depot.site.save()
+    tank, client = depot.add_tank("Р-9"), web(depot.accountant)
+    movement = move(depot, tank, 2000, 10000)
+    pages = [client.get(path).text for path in ("/operations/", "/acts/awaiting/", tank.get_absolute_url())]
+    issue(depot, movement)
+    for page in [*pages, client.get("/acts/").text]:
+        assert ">6776<" in page.replace("\u00a0", "")
+
+
+def test_a_drafts_button_comes_before_its_long_table(depot, receipt, web):
+    page = web(depot.accountant).get(f"/acts/issue/?operations={receipt.operation_id}").text
+    assert page.index('id="totals"') < page.index("Issue the act") < page.index('id="lines"')

@@ -31,7 +31,7 @@ def test_open_log_a_gauging_come_back_and_close(depot, tank, web):
     sent = {"kind": "receipt", "tank": tank.pk, "opening": opening.pk, "waybill_t": "6 801,5", "_key": "a"}
     url = client.post("/operations/open/", sent).url
     assert client.post("/operations/open/", sent).url == url and Operation.objects.get().waybill_t == Decimal("6801.5")
-    assert "Running since" in text(client.get("/")) and "No gauging yet" in text(client.get(f"{url}close/"))
+    assert "Running since" in text(client.get("/")) and "No later gauging yet" in text(client.get(f"{url}close/"))
 
     fell, closing = gauge(depot, tank, hour(3), 1900), gauge(depot, tank, hour(6), 10000)
     assert "Close on this gauging" in text(client.get(closing.get_absolute_url()))
@@ -129,3 +129,9 @@ def test_the_list_filters_exports_and_takes_a_fixed_number_of_queries(depot, tan
     assert [row.record.gross_t for row in client.get("/operations/?state=waiting").context["table"].rows] == [5100]
     exported = client.get("/operations/?kind=receipt&until=2025-03-10&export=csv").content.decode("utf-8-sig")
     assert len(exported.splitlines()) == 2 and "6776,2" in exported and "Differs from the waybill" in exported
+
+
+def test_an_outflow_asks_for_a_sample_of_what_the_tank_held(depot, tank, web):
+    before, after = gauge(depot, tank, hour(0), 9000), gauge(depot, tank, hour(6), 2000)
+    burnt = services.open_operation(depot.operator, "own_use", [before], closings=[after])
+    assert "what the tank held before" in text(web(depot.operator).get(burnt.get_absolute_url()))
