@@ -67,7 +67,7 @@ def gauge_alerts(site: Site) -> Iterator[tuple[int, Link]]:
         yield alarm.tank_id, Link(alarm.get_kind_display(), alarm.get_absolute_url(), note, _tone(alarm))
     for each in comparisons.disagreeing(site):
         url = f"{reverse('telemetry:tank', args=[each.tank_id])}#drift"
-        yield each.tank_id, Link(_("The gauge disagrees with the dip"), url, message(each.finding or {}), "warning")
+        yield each.tank_id, Link(message(each.finding or {}), url, tone="warning")
 
 
 @registry.tank_card_lines.register(order=10)

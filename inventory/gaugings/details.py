@@ -7,6 +7,7 @@ from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.instruments.models import Instrument
 from common.numbers import show
 from farm.models import Role
 from inventory.gaugings import cases, samples
@@ -41,7 +42,9 @@ def _as_typed(value: Any) -> str:
 
 def typed_readings(gauging: Gauging) -> list[tuple[str, str]]:
     readings, values = gauging.readings, initial_from(gauging.readings)
-    level_by = str(LEVEL_METHODS[values["level_by"]]) + f" ({_('aluminium')})" * (values["material"] == "aluminium")
+    level_by = str(LEVEL_METHODS[values["level_by"]])
+    if values["material"] == Instrument.Material.ALUMINIUM:
+        level_by += f" ({Instrument.Material.ALUMINIUM.label.lower()})"
     pairs = [
         (_("Base height, mm"), _as_typed(readings.get("base_height_mm"))),
         (_("How the level is measured"), level_by),

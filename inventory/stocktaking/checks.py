@@ -50,13 +50,14 @@ def _tank_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
         is_exempt = tank.pk in running or (not tank.in_service and gauging.result.gross_t == 0)
         if gauging.taken_at < stocktaking.moment - ROUND and not is_exempt:
             text = _("Tank %(tank)s was last gauged on %(time)s, more than a day before the moment.")
-            yield Link(text % facts, f"{reverse('gaugings:add')}?tank={tank.pk}")
+            advice = _("The operator logs its gauging of that day, or the moment is changed.")
+            yield Link(f"{text % facts} {advice}", tank.get_absolute_url())
         elif gauging.result.gross_t is None:
             yield Link(_("Tank %(tank)s: the gauging of %(time)s has no mass yet.") % facts, gauging.get_absolute_url())
     for line in count.balance.lines:
         if line.reading and line.opening_t is None and line.reading.gross_t is not None:
             text = _("Tank %(tank)s has no book yet: its gaugings got their mass after their period was closed.")
-            yield Link(text % {"tank": line.tank}, f"{reverse('gaugings:add')}?tank={line.reading.tank_id}")
+            yield Link(text % {"tank": line.tank}, reverse("farm:tank", args=[line.reading.tank_id]))
 
 
 def _operation_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
@@ -95,7 +96,7 @@ def obstacles(stocktaking: Stocktaking, count: Count) -> list[Link]:
 def _cautions(stocktaking: Stocktaking, count: Count, sheet: dict[str, Any]) -> Iterator[Link]:
     if sheet["never_gauged"]:
         text = _("Not gauged by then, and not counted: %(tanks)s.") % {"tanks": ", ".join(sheet["never_gauged"])}
-        yield Link(text, reverse("gaugings:add"))
+        yield Link(text, reverse("gaugings:list"))
     for each in sheet["products"]:
         if each["shortage_t"] and each["allowed_loss_t"] is None:
             text = _("%(product)s has no norm for this period, so none of its shortage counts as natural loss.")

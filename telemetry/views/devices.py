@@ -26,6 +26,7 @@ from telemetry.polling.probe import probe
 from telemetry.polling.status import trouble_of
 from telemetry.quantities import Quantity
 
+MODBUS_PORT = 502
 DEVICES = (_("Gauging devices"), "telemetry:devices")
 
 
@@ -70,7 +71,7 @@ class DeviceEdit(EditPage):
 
     def get_initial(self) -> dict[str, Any]:
         """An address is typed, never put in by a link."""
-        return {}
+        return {"port": MODBUS_PORT} if not self.object and self.link == Device.Link.TCP else {}
 
     def get_context(self) -> dict[str, Any]:
         return super().get_context() | {"choices": not self.object and _choices("link", self.links, self.link)}

@@ -132,7 +132,9 @@ def test_a_dip_may_differ_from_the_gauge_by_the_sum_of_their_errors(depot, tank,
     comparison = Comparison.objects.get()
     assert (comparison.difference_mm, comparison.allowed_mm) == (5000 - dip_mm, 5)
     assert ("gauge_disagrees" in web(depot.auditor).get(gauging.get_absolute_url()).text) == found
+    assert web(depot.auditor).get("/overview/cards/").text.count("The gauge d") == found
     assert ("Check the gauge of tank" in web(depot.metrologist).get("/").text) == found
+    assert web(depot.auditor).get("/overview/cards/").text.count("The gauge d") == found
     cancel_gauging(depot.operator, gauging, "Wrong tank")
     assert not comparisons.disagreeing(depot.site)
 

@@ -108,14 +108,14 @@ def _figure(key: str, label: Any, places: int) -> NumberColumn:
 
 class GaugingTable(Table):
     taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False, attrs=ONE_LINE)
-    tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"))
+    tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"), attrs=ONE_LINE)
     level_mm = NumberColumn(_("Level, mm"), accessor="result__level_mm")
     water_mm = _figure("water_mm", _("Water, mm"), 0)
     temperature_c = _figure("temperature_c", _("Temperature, °C"), 1)
     density_kg_m3 = _figure("density_kg_m3", _("Density, kg/m³"), 1)
     gross_t = NumberColumn(_("Gross mass, t"), accessor="result__gross_t", places=3)
     error_pct = _figure("gross_error_pct", _("Error, %"), 3)
-    operator_name = tables.Column(_("Operator"), orderable=False, attrs=ONE_LINE)
+    operator_name = tables.Column(_("Operator"), orderable=False)
     state = tables.Column(_("Status"), accessor="result__status", orderable=False)
 
     class Meta(Table.Meta):

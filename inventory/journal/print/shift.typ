@@ -9,7 +9,7 @@
 #listing(
   ("Резервуар", "Продукт", "Замер", "Уровень, мм", "Вода, мм", "t, °C", "Плотность, кг/м³", "Масса брутто, т", "Идёт операция"),
   data.tanks,
-  columns: (17mm, 1fr, 28mm, 15mm, 10mm, 10mm, 18mm, 19mm, 1.1fr),
+  columns: (1fr, 1.5fr, 18mm, 15mm, 10mm, 10mm, 18mm, 19mm, 1fr),
   align: (x, y) => horizon + if x in (3, 4, 5, 6, 7) { right } else { left },
 )
 #if data.any_stale { text(8pt)[\* В эту смену резервуар не замеряли.] }
@@ -19,7 +19,7 @@
   #listing(
     ("Операция", "Резервуар", "Направление", "Окончание", "Брутто, т", "Нетто, т"),
     data.movements,
-    columns: (1fr, 20mm, 26mm, 27mm, 21mm, 21mm),
+    columns: (1.2fr, 1fr, 26mm, 27mm, 21mm, 21mm),
     align: (x, y) => horizon + if x > 3 { right } else { left },
   )
 ]

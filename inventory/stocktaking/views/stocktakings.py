@@ -153,6 +153,9 @@ class Approve(DraftPage):
     success_message = _("The stocktaking is approved, the books are adjusted and the period is closed.")
     intro = _("Every book is set to the stock found. Nothing up to this moment can then be entered or changed.")
 
+    def get_title(self) -> str:
+        return _("Approve: %(stocktaking)s") % {"stocktaking": self.object}
+
     def get_context(self) -> dict[str, Any]:
         findings = selectors.findings_of(self.object)
         return {"findings": findings, "report": layout.comparison(findings.sheet)}
