@@ -134,7 +134,6 @@ def test_a_dip_may_differ_from_the_gauge_by_the_sum_of_their_errors(depot, tank,
     assert ("gauge_disagrees" in web(depot.auditor).get(gauging.get_absolute_url()).text) == found
     assert web(depot.auditor).get("/overview/cards/").text.count("The gauge d") == found
     assert ("Check the gauge of tank" in web(depot.metrologist).get("/").text) == found
-    assert web(depot.auditor).get("/overview/cards/").text.count("The gauge d") == found
     cancel_gauging(depot.operator, gauging, "Wrong tank")
     assert not comparisons.disagreeing(depot.site)
 

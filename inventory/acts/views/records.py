@@ -19,10 +19,10 @@ from inventory.acts.filters import ActFilter
 from inventory.acts.form_rows import correction_rows, rows_of
 from inventory.acts.models import Act, ActLine, Annulment
 from inventory.acts.views.marks import state_badge
+from inventory.gaugings.columns import MassColumn, from_width
 from inventory.gaugings.findings import instrument_findings
 from inventory.operations.details import step_groups
 from inventory.operations.figures import rounded, worded_finding
-from inventory.operations.views.records import MassColumn
 from inventory.operations.words import mass_in_words
 
 ACTS = (_("Acceptance-delivery acts"), "acts:list")
@@ -42,18 +42,20 @@ def figures_of(act: Act, lines: Sequence[ActLine]) -> dict[str, Any]:
     }
 
 
+def _corrected_url(record: Act) -> str | None:
+    return record.corrects.get_absolute_url() if record.corrects else None
+
+
 class ActTable(Table):
     number = tables.Column(linkify=True, order_by=("year", "serial"))
-    issued_on = tables.DateColumn()
-    kind = tables.Column()
-    counterparty = tables.Column(_("Counterparty"), "contract__counterparty__name")
-    contract = tables.Column(_("Contract"), "contract__number")
-    product = tables.Column(order_by="product__name")
-    gross_t = MassColumn()
+    issued_on = from_width("sm", tables.DateColumn())
+    kind = from_width("md", tables.Column())
+    counterparty = from_width("md", tables.Column(_("Counterparty"), "contract__counterparty__name"))
+    contract = from_width("xl", tables.Column(_("Contract"), "contract__number"))
+    product = from_width("xl", tables.Column(order_by="product__name"))
+    gross_t = from_width("lg", MassColumn())
     net_t = MassColumn()
-    corrects = tables.Column(
-        _("Corrects"), "corrects__number", linkify=lambda record: record.corrects and record.corrects.get_absolute_url()
-    )
+    corrects = from_width("xl", tables.Column(_("Corrects"), "corrects__number", linkify=_corrected_url))
     state = tables.Column(_("Status"))
 
     def render_state(self, record: Act) -> str:

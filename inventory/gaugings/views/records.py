@@ -20,6 +20,7 @@ from farm.models import Role, Tank
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
 from inventory.gaugings import details, results, services
+from inventory.gaugings.columns import from_width
 from inventory.gaugings.filters import GaugingListFilter
 from inventory.gaugings.findings import NOTE, effect, instrument_findings
 from inventory.gaugings.models import Gauging, Status
@@ -107,15 +108,15 @@ def _figure(key: str, label: Any, places: int) -> NumberColumn:
 
 
 class GaugingTable(Table):
-    taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False, attrs=ONE_LINE)
+    taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False)
     tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"), attrs=ONE_LINE)
-    level_mm = NumberColumn(_("Level, mm"), accessor="result__level_mm")
-    water_mm = _figure("water_mm", _("Water, mm"), 0)
-    temperature_c = _figure("temperature_c", _("Temperature, °C"), 1)
-    density_kg_m3 = _figure("density_kg_m3", _("Density, kg/m³"), 1)
+    level_mm = from_width("sm", NumberColumn(_("Level, mm"), accessor="result__level_mm"))
+    water_mm = from_width("lg", _figure("water_mm", _("Water, mm"), 0))
+    temperature_c = from_width("md", _figure("temperature_c", _("Temperature, °C"), 1))
+    density_kg_m3 = from_width("lg", _figure("density_kg_m3", _("Density, kg/m³"), 1))
     gross_t = NumberColumn(_("Gross mass, t"), accessor="result__gross_t", places=3)
-    error_pct = _figure("gross_error_pct", _("Error, %"), 3)
-    operator_name = tables.Column(_("Operator"), orderable=False)
+    error_pct = from_width("xl", _figure("gross_error_pct", _("Error, %"), 3))
+    operator_name = from_width("xl", tables.Column(_("Operator"), orderable=False))
     state = tables.Column(_("Status"), accessor="result__status", orderable=False)
 
     class Meta(Table.Meta):

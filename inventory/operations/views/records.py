@@ -21,8 +21,8 @@ from farm.access import roles_of
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
+from inventory.gaugings.columns import MassColumn, from_width
 from inventory.gaugings.details import url_if_any
-from inventory.gaugings.templatetags.gaugings import tonnes
 from inventory.operations import comparisons, details, discrepancy, results
 from inventory.operations.filters import MovementFilter
 from inventory.operations.models import Movement, Operation
@@ -38,26 +38,19 @@ def state_badge(movement: Movement) -> str:
     return shown
 
 
-class MassColumn(NumberColumn):
-    """Of a record that has a site."""
-
-    def render(self, value: Any, record: Any) -> str:  # type: ignore[override]
-        return tonnes(value, record.site)
-
-
 class MovementTable(Table):
     number = tables.Column(
         _("Number"), "operation__number", linkify=lambda record: record.get_absolute_url(), order_by="operation_id"
     )
-    kind = tables.Column(_("Kind of operation"), "operation__kind")
+    kind = from_width("sm", tables.Column(_("Kind of operation"), "operation__kind"))
     tank = tables.Column(order_by="tank__name")
     direction = tables.Column(visible=False)
-    product = tables.Column(order_by="product__name")
-    started_at = tables.DateTimeColumn()
-    ended_at = tables.DateTimeColumn()
-    counterparty = tables.Column(_("Counterparty"), "operation__contract__counterparty__name")
+    product = from_width("xl", tables.Column(order_by="product__name"))
+    started_at = from_width("xl", tables.DateTimeColumn())
+    ended_at = from_width("md", tables.DateTimeColumn())
+    counterparty = from_width("xl", tables.Column(_("Counterparty"), "operation__contract__counterparty__name"))
     gross_t = MassColumn()
-    net_t = MassColumn()
+    net_t = from_width("md", MassColumn())
     waybill_number = tables.Column(_("Waybill"), "operation__waybill_number", visible=False)
     waybill_t = NumberColumn(_("Mass by the waybill, t"), "operation__waybill_t", visible=False)
     state = tables.Column(_("Status"), empty_values=(), orderable=False)

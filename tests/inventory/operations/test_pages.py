@@ -135,3 +135,10 @@ def test_an_outflow_asks_for_a_sample_of_what_the_tank_held(depot, tank, web):
     before, after = gauge(depot, tank, hour(0), 9000), gauge(depot, tank, hour(6), 2000)
     burnt = services.open_operation(depot.operator, "own_use", [before], closings=[after])
     assert "what the tank held before" in text(web(depot.operator).get(burnt.get_absolute_url()))
+
+
+def test_a_column_that_a_phone_leaves_out_is_still_exported(depot, tank, web):
+    move(depot, tank, 2000, 10000)
+    client = web(depot.auditor)
+    assert 'class="number d-none d-md-table-cell">6776.200' in text(client.get("/operations/"))
+    assert "6776,200" in client.get("/operations/?export=csv").content.decode()
