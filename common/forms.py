@@ -105,9 +105,13 @@ class Grouped(forms.BaseForm):
     """`layout` lists (title, field names). Without it all the fields make one group."""
 
     layout: Sequence[tuple[Any, Sequence[str]]] = ()
+    # Fields whose text is long take two columns.
+    wide: Sequence[str] = ()
 
     def groups(self) -> Iterator[tuple[Any, list[forms.BoundField]]]:
         left = {field.name: field for field in self.visible_fields()}
+        for name in left.keys() & self.wide:
+            self.fields[name].widget.attrs["class"] = "wide"
         for title, names in self.layout:
             if fields := [left.pop(name) for name in names if name in left]:
                 yield title, fields

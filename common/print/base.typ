@@ -17,6 +17,8 @@
   set table(stroke: 0.4pt, inset: (x: 3pt, y: 3.5pt), align: center + horizon)
   // A long unbroken word wraps instead of running off the sheet.
   show regex("[^\s]{28,}"): word => word.text.clusters().join(sym.zws)
+  // Initials stay together.
+  show regex("\\b\\p{Lu}\\. \\p{Lu}\\."): initials => box(initials)
   body
 }
 

@@ -1,5 +1,6 @@
 """Tags and filters that every template has without `{% load %}`."""
 
+import re
 import secrets
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,7 +10,8 @@ from django import forms, template
 from django.db import models
 from django.template.defaulttags import CsrfTokenNode
 from django.utils import formats, timezone
-from django.utils.html import format_html
+from django.utils.html import escape, format_html
+from django.utils.safestring import mark_safe
 from django.utils.translation import get_language, gettext
 
 from common import numbers
@@ -42,6 +44,15 @@ def message(item: dict[str, Any]) -> str:
 
 
 @register.filter
+def formula(text: str) -> str:
+    """As in a book: the reader's decimal mark, a true minus, and `t_m` with a subscript."""
+    text = re.sub(r"(?<!\w)-(?=\d)", "−", str(text))
+    if get_language() == "ru":
+        text = re.sub(r"(?<=\d)\.(?=\d)", ",", re.sub(r"(?<=\d), (?=[−\d])", "; ", text))
+    return mark_safe(re.sub(r"(?<=\w)_(\w+)", r"<sub>\1</sub>", escape(text)))
+
+
+@register.filter
 def unit(name: str) -> str:
     return gettext(name) if name else ""
 
@@ -71,9 +82,9 @@ def control(field: forms.BoundField) -> str:
     css = "form-select" if isinstance(widget, forms.Select) else "form-control"
     if isinstance(widget, forms.CheckboxInput):
         css = "form-check-input"
-    return field.as_widget(
-        attrs={"class": f"{css} {widget.attrs.get('class', '')}{' is-invalid' * bool(field.errors)}"}
-    )
+    css += f" {widget.attrs.get('class', '')}{' is-invalid' * bool(field.errors)}"
+    # Django's own empty choice is a row of hyphens.
+    return mark_safe(field.as_widget(attrs={"class": css}).replace(">---------</option>", f">{numbers.DASH}</option>"))
 
 
 @register.inclusion_tag("common/field.html")

@@ -7,7 +7,7 @@ document.querySelector(".is-invalid")?.focus();
 document.addEventListener("keydown", (event) => {
   if (event.key !== "/" || event.target.closest("input, textarea, select")) return;
   event.preventDefault();
-  document.getElementById("search")?.focus();
+  [...document.querySelectorAll("[role=search] input")].find((box) => box.offsetParent)?.focus();
 });
 
 // A page that updates itself must not look current when it has stopped doing so.
@@ -17,3 +17,12 @@ document.addEventListener("htmx:afterRequest", (event) => {
 for (const failure of ["htmx:sendError", "htmx:responseError"]) {
   document.addEventListener(failure, () => (document.getElementById("connection-lost").hidden = false));
 }
+
+// A form that takes a while to save says so.
+document.addEventListener("submit", (event) => {
+  for (const note of event.target.querySelectorAll("[data-while-sending]")) {
+    note.hidden = false;
+    note.scrollIntoView({ block: "nearest" });
+  }
+});
+window.addEventListener("pageshow", () => document.querySelectorAll("[data-while-sending]").forEach((note) => (note.hidden = true)));

@@ -58,7 +58,7 @@
     };
     const columns = [spec.x, ...spec.series.map((each) => each.values)];
     const plot = new uPlot(options, columns.map((column) => column.map((value) => (value == null ? null : Number(value)))), figure);
-    new ResizeObserver(() => plot.setSize(size())).observe(figure);
+    new ResizeObserver(() => figure.clientWidth && plot.setSize(size())).observe(figure);
   }
 
   const drawAll = () => document.querySelectorAll("[data-chart]").forEach(draw);
