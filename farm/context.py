@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from farm import access, registry
+from farm import access, checklist, registry
 from farm.models import Site, User
 
 
@@ -29,5 +29,6 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "roles": roles,
         "sites": access.sites_of(user),
         "menu": partial(_menu, roles),
+        "next_step": partial(checklist.next_step, site, roles),
         "unread": SimpleLazyObject(user.notifications.filter(read_at=None).count),
     }

@@ -1,8 +1,10 @@
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django import forms
+from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import Form, ModelForm
@@ -54,6 +56,7 @@ class SiteForm(ModelForm):
         (_("Time"), ["time_zone", "shift_starts", "day_ends_hour", "reporting_zone"]),
         (_("Accounting"), ["rounding", "error_offsets_shortage"]),
     ]
+    wide = ["name", "organisation", "address", "rounding"]
 
     class Meta(ModelForm.Meta):
         model = Site
@@ -68,8 +71,9 @@ class SiteForm(ModelForm):
 class FirstStartForm(Form):
     layout = [
         (_("Administrator"), ["full_name", "username", "password", "password_again", "all_roles"]),
-        (_("Site"), ["name", "organisation", "time_zone"]),
+        (_("Site"), ["name", "time_zone", "organisation"]),
     ]
+    wide = ["full_name", "name", "organisation"]
 
     full_name = forms.CharField(label=_("Surname and initials"), max_length=120)
     username = forms.CharField(label=_("Login"), max_length=60)
@@ -100,7 +104,15 @@ class PersonForm(ModelForm):
 
     password = _new_password(help_text=_("At least 8 characters."))
     roles = forms.MultipleChoiceField(
-        label=_("Roles at this site"), choices=Role.choices, widget=forms.CheckboxSelectMultiple, required=False
+        label=_("Roles at this site"),
+        choices=Role.choices,
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        help_text=_(
+            "The operator logs gaugings and operations; the laboratory, results; the accountant, acts and "
+            "stocktakings; the metrologist, tables and verifications. The site manager approves. "
+            "The auditor only reads."
+        ),
     )
 
     class Meta(ModelForm.Meta):
@@ -109,30 +121,65 @@ class PersonForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["language"].widget.choices = [("", _("As in the browser")), *settings.LANGUAGES]
+        self.fields["is_administrator"].help_text = _("Sets up people, tanks, products and contracts at every site.")
         if self.instance.pk:
             self.fields["password"].required = False
             self.fields["password"].help_text = _("Leave empty to keep the present one.")
 
 
 class ProductForm(ModelForm):
+    wide = ["name", "group"]
+
     class Meta(ModelForm.Meta):
         model = Product
         fields = ["name", "group", "grade"]
 
 
 class TankForm(ModelForm):
+    """A new type or product for a tank that is already in use is saved only once its consequences are confirmed."""
+
+    wide = ["kind"]
+    confirmed = forms.BooleanField(label=_("I understand; make the change"), required=False, widget=forms.HiddenInput)
+
     class Meta(ModelForm.Meta):
         model = Tank
         fields = ["name", "kind", "product", "nominal_m3", "wall_expansion_ppm", "in_service"]
 
+    def _warnings(self) -> Iterator[Any]:
+        tank = self.instance
+        if tank.pk and "kind" in self.changed_data and tank.tables.exclude(approved_at=None).exists():
+            yield _(
+                "The tank's calibration table was approved for its present type. The type sets the method and the "
+                "fields of every later gauging, but the pontoon or roof is taken from the table: correct the table or "
+                "approve a new one. Signed gaugings keep their figures."
+            )
+        if tank.pk and "product" in self.changed_data and tank.gaugings.exists():
+            yield _(
+                "The tank has gaugings of its present product, and they keep it. At the next gauging all that is left "
+                "in the tank passes to the new product in the balance. Close any running operation first."
+            )
+
+    def clean(self) -> None:
+        super().clean()
+        confirmed = self.cleaned_data.pop("confirmed", False)
+        if warnings := list(self._warnings()):
+            self.fields["confirmed"].widget = forms.CheckboxInput()
+            if not confirmed:
+                raise forms.ValidationError(warnings)
+
 
 class CounterpartyForm(ModelForm):
+    wide = ["name", "address", "representative"]
+
     class Meta(ModelForm.Meta):
         model = Counterparty
         fields = ["name", "tax_number", "address", "representative", "power_of_attorney"]
 
 
 class ContractForm(ModelForm):
+    wide = ["counterparty"]
+
     class Meta(ModelForm.Meta):
         model = Contract
         fields = ["counterparty", "number", "signed_on", "valid_until"]

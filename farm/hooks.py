@@ -1,10 +1,10 @@
+import re
 from collections.abc import Iterator
 
 from django.utils.translation import gettext_lazy as _
 
 from farm import registry
 from farm.access import ADMINISTRATOR
-from farm.filters import text_matches
 from farm.models import Contract, Membership, Product, Site, Tank
 from farm.registry import ChecklistStep, Link, MenuItem
 
@@ -33,10 +33,15 @@ registry.checklist += [
 ]
 
 
+def _squeezed(name: str) -> str:
+    """Р-1, р 1 and a Latin P1 are one name to the person who types it."""
+    return re.sub(r"[\W_]", "", name.upper()).translate(str.maketrans("ABCEHKMOPTX", "АВСЕНКМОРТХ"))
+
+
 @registry.search.register(order=10)
 def find_tanks(site: Site, text: str) -> Iterator[Link]:
-    # A Latin P typed for the Cyrillic Р looks the same.
-    cyrillic = text.upper().translate(str.maketrans("ABCEHKMOPTX", "АВСЕНКМОРТХ"))
-    matches = text_matches(text, "name") | text_matches(cyrillic, "name")
-    for tank in Tank.objects.filter(matches, site=site).select_related("product")[:20]:
+    wanted = _squeezed(re.sub(r"^(резервуар|tank)(?=.)", "", text, flags=re.IGNORECASE))
+    tanks = Tank.objects.filter(site=site).select_related("product") if wanted else []
+    alike = [tank for tank in tanks if wanted in _squeezed(tank.name)]
+    for tank in [tank for tank in alike if wanted == _squeezed(tank.name)] or alike[:20]:
         yield Link(_("Tank %(name)s") % {"name": tank}, tank.get_absolute_url(), tank.product)

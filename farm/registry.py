@@ -48,6 +48,8 @@ class ChecklistStep:
     url_name: str
     role: str
     is_done: Callable[[Site], bool]
+    # The first act can be issued without it.
+    optional: bool = False
 
 
 def any_at_site(model: Any, **conditions: Any) -> Callable[[Site], bool]:
@@ -79,7 +81,10 @@ work: Providers[Callable[[User, Site], Iterable[Link]]] = Providers()
 search: Providers[Callable[[Site, str], Iterable[Link]]] = Providers()
 # Rendered HTML, or "" for nothing.
 home_panels: Providers[Callable[[HttpRequest, Site], str]] = Providers()
+# The three tabs of a tank's page: stock and movements, quality, and its table and verification.
 tank_panels: Providers[Callable[[HttpRequest, Tank], str]] = Providers()
+tank_quality_panels: Providers[Callable[[HttpRequest, Tank], str]] = Providers()
+tank_metrology_panels: Providers[Callable[[HttpRequest, Tank], str]] = Providers()
 # For a record's page, such as an act's or a sample's: the provider returns "" for records that are not its concern.
 record_panels: Providers[Callable[[HttpRequest, Any], str]] = Providers()
 tank_actions: Providers[Callable[[Tank], Iterable[Link]]] = Providers()

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
@@ -25,6 +26,9 @@ LISTED = 8
 OVERDUE_AFTER = timedelta(hours=24)
 # Older results, such as imported ones, are history: they raise no alert and notify nobody.
 NEWS_FOR = timedelta(days=30)
+NAMED_NUMBER = re.compile(
+    r"(?:проба|sample|(?P<passport>паспорт(?: качества)?|(?:quality )?passport))[\s№#N]*(?P<number>\d.*)", re.IGNORECASE
+)
 
 registry.menu += [
     MenuItem("laboratory", _("Queue of samples"), "labs:queue", 10),
@@ -38,7 +42,7 @@ registry.menu += [
 ]
 registry.checklist.append(
     ChecklistStep(
-        60,
+        80,
         _("Register a sample and approve its results"),
         "labs:queue",
         Role.LABORATORY,
@@ -72,12 +76,15 @@ def unconfirmed_rules(user: User, site: Site) -> Iterator[Link]:
 
 @registry.search.register(order=40)
 def find_samples(site: Site, text: str) -> Iterator[Link]:
-    number = text.rpartition("№")[2].strip()
+    """“Проба 7” finds only the sample, “паспорт № 7” only the passport, and a bare number both."""
+    named = NAMED_NUMBER.fullmatch(text)
+    number = named["number"] if named else text
     start = f"{number}/" if number.isdecimal() else number
-    if not number:
+    if not (named and named["passport"]):
+        for sample in selectors.samples(site).filter(Q(number__startswith=start) | text_matches(text, "label"))[:10]:
+            yield Link(_sample_of_tank(sample), sample.get_absolute_url(), sample.get_state_display())
+    if named and not named["passport"]:
         return
-    for sample in selectors.samples(site).filter(Q(number__startswith=start) | text_matches(text, "label"))[:10]:
-        yield Link(_sample_of_tank(sample), sample.get_absolute_url(), sample.get_state_display())
     matches = Q(passport_number__startswith=start) | (text_matches(text, "source") if len(text) > 2 else Q())
     passports = Analysis.objects.filter(matches, site=site, approved_at__isnull=False).select_related("sample__tank")
     for analysis in passports.order_by("-pk")[:10]:
@@ -89,7 +96,7 @@ def register_from_tank(tank: Tank) -> Iterator[Link]:
     yield Link(_("Register a sample"), f"{reverse('labs:sample_add')}?tank={tank.pk}")
 
 
-@registry.tank_panels.register(order=40)
+@registry.tank_quality_panels.register(order=40)
 def quality_panel(request: HttpRequest, tank: Tank) -> str:
     samples = list(selectors.tested(tank)[:30])
     if not samples or not samples[0].current:

@@ -16,6 +16,7 @@ registry.checklist.append(
         "instruments:register",
         Role.METROLOGIST,
         registry.any_at_site(InstrumentVerification),
+        optional=True,
     )
 )
 

@@ -27,6 +27,7 @@ class StartForm(forms.Form):
 
 class GeneralForm(forms.ModelForm):
     layout = [(_("General data (Б.1)"), GENERAL_FIELDS[:8]), (_("Who signs the protocol"), GENERAL_FIELDS[8:])]
+    wide = ["place"]
 
     class Meta(forms.ModelForm.Meta):
         model = Protocol

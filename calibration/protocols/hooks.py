@@ -34,6 +34,7 @@ def start_protocol(tank: Tank) -> Iterator[Link]:
         yield Link(_("New verification protocol"), f"{reverse('protocols:add')}?tank={tank.pk}")
 
 
+@registry.tank_metrology_panels.register(order=80)
 @registry.record_panels.register()
 def related_protocols(request: HttpRequest, record: Any) -> str:
     if isinstance(record, Tank):

@@ -60,7 +60,7 @@ def edit_protocol(
     stored.version += 1
     stored.full_clean()
     stored.save()
-    changes = {each.field: [each.stored, each.yours] for each in changed}
+    changes = {each.field if each.field in values else each.label: [each.stored, each.yours] for each in changed}
     audit.record(user, gettext_noop("changed"), stored, changes=changes, reason=source)
     return stored
 

@@ -50,6 +50,7 @@ class CheckForm(Form):
         (_("Measurement"), ["measured_at", "instrument", "readings_mm", "roof_top_mm"]),
         (_("For the commission's act"), ["liquid_level_mm", "air_temperature_c", "chair", "members"]),
     ]
+    wide = ["instrument", "members"]
     measured_at = DateTimeField(label=_("Time of measurement"))
 
     def __init__(self, *args: Any, tank: Tank, correcting: bool = False, **kwargs: Any) -> None:

@@ -60,7 +60,7 @@ def _panel(request: HttpRequest, subject: Tank | Instrument) -> str:
     return render_to_string("schedule/panel.html", context)
 
 
-@registry.tank_panels.register(order=70)
+@registry.tank_metrology_panels.register(order=70)
 def tank_panel(request: HttpRequest, tank: Tank) -> str:
     return _panel(request, tank)
 

@@ -127,7 +127,7 @@ class ApprovalForm(ModelForm):
         fields = [*particulars.ALL, "reason"]
         help_texts = {
             "valid_from": _("Gaugings taken from this day on use this table."),
-            "origin_mm": _("0, unless the table counts from an исходная точка (РМГ 108)."),
+            "origin_mm": _("0, unless the table counts from a datum point (РМГ 108)."),
         }
 
     def __init__(self, *args: Any, previous: CalibrationTable | None, **kwargs: Any) -> None:
@@ -145,6 +145,10 @@ class ApprovalForm(ModelForm):
             if name.endswith(("_mm", "_kg", "_m3", "_pct")) and (was := getattr(previous, name, None)):
                 text = field.widget.format_value(field.prepare_value(was))
                 hints.append(_("Previous table: %(value)s.") % {"value": text})
+                # A ready-made 0 where the last table had a height is easily left standing. A draft that has its
+                # base height came from a protocol or an approved table, and means its zeros.
+                if not table.base_height_mm and self.initial.get(name) == 0:
+                    self.initial[name] = None
             field.help_text = " ".join(hints).strip()
 
     def _doubts_roof(self) -> bool:

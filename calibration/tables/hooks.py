@@ -62,7 +62,7 @@ def upload_action(tank: Tank) -> Iterator[Link]:
     yield Link(_("Upload a table"), _upload_url(tank))
 
 
-@registry.tank_panels.register(order=40)
+@registry.tank_metrology_panels.register(order=40)
 def table_panel(request: HttpRequest, tank: Tank) -> str:
     versions = selectors.versions(tank.site.local_date()).filter(tank=tank)
     tables = list(versions.order_by(F("number").desc(nulls_first=True), "-pk"))

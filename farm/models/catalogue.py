@@ -76,7 +76,8 @@ class Product(NamedRecord):
         super().clean()
         grade_group = self.Group.CRUDE if self.grade.startswith("crude") else self.Group.FUEL_OIL
         if self.grade and self.group != grade_group:
-            raise ValidationError({"grade": gettext("This grade belongs to another product group.")})
+            text = gettext("This grade belongs to the product group “%(group)s”.") % {"group": grade_group.label}
+            raise ValidationError({"grade": text})
 
 
 class Tank(NamedRecord):

@@ -69,5 +69,8 @@ class ApiToken(models.Model):
     created_at = models.DateTimeField(_("created"), default=timezone.now)
     revoked_at = models.DateTimeField(_("revoked"), null=True)
 
+    class Meta:
+        verbose_name = _("API token")
+
     def __str__(self) -> str:
         return self.name

@@ -3,26 +3,49 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django.apps import apps
-from django.core.exceptions import FieldDoesNotExist
+from django.db import models
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.models import AuditEntry
+from common.numbers import DASH
 from common.tables import Table
 from common.templatetags.ui import shown
 from farm import filters
 from farm.access import role_names
 from farm.pages import ListPage
 
+# What entries record besides the fields of their own record.
+_OTHER_CHANGES = {
+    "rows": _("level, mm, and volume, m³"),
+    "passport_number": _("passport number"),
+    "new": _("new samples"),
+    "added": _("samples added to"),
+    "known": _("samples already there"),
+    "gaugings": _("gaugings imported"),
+    "operations": _("operations imported"),
+}
+
+
+def _worded(field: Any, value: Any) -> str:
+    """The trail holds JSON, in which a date, a decimal and a choice are all plain text."""
+    if isinstance(value, list):
+        return "; ".join(_worded(None, each) for each in value) or DASH
+    if isinstance(value, dict):
+        return _worded(None, list(value.values()))
+    if isinstance(field, models.DateField | models.DecimalField):
+        value = field.to_python(value)
+    labels = {str(choice): label for choice, label in getattr(field, "flatchoices", ())}
+    return str(shown(labels.get(str(value), value)))
+
 
 def _change(model: Any, name: str, was: Any, now: Any) -> str:
-    try:
-        field = model._meta.get_field(name)
-    except (AttributeError, FieldDoesNotExist):
-        return f"{name}: {shown(was)} → {shown(now)}"
-    labels = {str(value): label for value, label in field.flatchoices}
-    return f"{field.verbose_name}: {shown(labels.get(str(was), was))} → {shown(labels.get(str(now), now))}"
+    fields = {field.name: field for field in model._meta.fields} if model else {}
+    field = fields.get(name)
+    label = _OTHER_CHANGES.get(name) or (field.verbose_name if field else name)
+    sides = [now] if was in (None, "") else [was, now]
+    return f"{label}: {' → '.join(_worded(field, side) for side in sides)}"
 
 
 def _model(entry: AuditEntry) -> Any:

@@ -12,9 +12,15 @@ from django.utils.translation import gettext_lazy as _
 from common.tables import NumberColumn, Table
 from farm import filters, forms, registry
 from farm.access import ADMINISTRATOR, roles_of
-from farm.models import Contract, Counterparty, Product, Tank
+from farm.models import Contract, Counterparty, Product, Role, Tank
 from farm.pages import DetailPage, EditPage, ListPage
 from farm.registry import Link
+
+TANK_TABS = [
+    ("stock", _("Stock and movements"), registry.tank_panels, {Role.OPERATOR, Role.ACCOUNTANT, Role.MANAGER}),
+    ("quality", _("Quality"), registry.tank_quality_panels, {Role.LABORATORY}),
+    ("metrology", _("Table and verification"), registry.tank_metrology_panels, {Role.METROLOGIST}),
+]
 
 
 class SetUpList(ListPage):
@@ -100,13 +106,22 @@ class TankDetail(DetailPage):
             yield Link(_("Edit"), reverse("farm:tank_edit", args=[self.object.pk]))
 
     def get_panels(self) -> list[str]:
-        providers = registry.tank_panels.for_roles(roles_of(self.user, self.site))
-        return [provider(self.request, self.object) for provider in providers]
+        return []
+
+    def _tabs(self) -> list[dict[str, Any]]:
+        """Those that have something to show. A person lands on the first tab that belongs to a role of theirs."""
+        roles, tabs = roles_of(self.user, self.site), []
+        for key, label, providers, owners in TANK_TABS:
+            panels = [provider(self.request, self.object) for provider in providers.for_roles(roles)]
+            if any(panels):
+                tabs.append({"key": key, "label": label, "panels": panels, "mine": bool(roles & owners)})
+        max(tabs, key=lambda tab: tab["mine"])["active"] = True
+        return tabs
 
     def get_context(self) -> dict[str, Any]:
         providers = registry.tank_alerts.for_roles(roles_of(self.user, self.site))
         alerts = [alert for provider in providers for pk, alert in provider(self.site) if pk == self.object.pk]
-        return super().get_context() | {"alerts": alerts}
+        return super().get_context() | {"alerts": alerts, "tabs": self._tabs()}
 
 
 class CounterpartyTable(Table):

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from farm import access, registry
+from farm import access, checklist, registry
 from farm.pages import PAGE_SIZE, Page
 
 URGENCY = {"danger": 0, "warning": 1}
@@ -21,17 +21,9 @@ class Home(Page):
         return self.site.name
 
     def _checklist(self) -> list[dict[str, Any]]:
-        steps = sorted(registry.checklist, key=lambda step: step.order)
-        if steps[-1].is_done(self.site):
-            return []
         return [
-            {
-                "step": step,
-                "done": step.is_done(self.site),
-                "mine": self.can(step.role),
-                "who": access.role_names([step.role]),
-            }
-            for step in steps
+            {"step": step, "done": done, "mine": self.can(step.role), "who": access.role_names([step.role])}
+            for step, done in checklist.steps_of(self.site)
         ]
 
     def get_context(self) -> dict[str, Any]:

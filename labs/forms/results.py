@@ -80,7 +80,7 @@ class ResultsForm(forms.Form):
                     None if as_first else next(iter(temperatures), None),
                 )
         if code == DENSITY:
-            choices = [("", "———"), *indicators.DENSITY_BY.items()]
+            choices = [("", "—"), *indicators.DENSITY_BY.items()]
             add("by", django_forms.ChoiceField(label=_("Measured with"), choices=choices), (stored or usual).get("by"))
         if len(units := indicators.UNITS.get(code, {})) > 1:
             named = [(unit, indicators.unit_label(unit)) for unit in units]

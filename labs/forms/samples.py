@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms as django_forms
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from common import forms
@@ -8,6 +9,7 @@ from common.spreadsheets import ACCEPTED_EXTENSIONS
 from farm.models import Tank
 from labs import indicators
 from labs.exchange.columns import DECIMAL_MARKS, WATER_UNITS
+from labs.exchange.reading import MOST_ROWS
 from labs.models import Sample
 
 ASK = [("", _("The file says so"))]
@@ -37,7 +39,11 @@ class ApprovalForm(DraftForm):
 
 
 class UploadForm(forms.Form):
-    file = django_forms.FileField(label=_("File"), widget=django_forms.FileInput({"accept": ACCEPTED_EXTENSIONS}))
+    file = django_forms.FileField(
+        label=_("File"),
+        widget=django_forms.FileInput({"accept": ACCEPTED_EXTENSIONS}),
+        help_text=lazy(lambda: _("Up to %(limit)s samples in a file.") % {"limit": MOST_ROWS}, str)(),
+    )
     water_unit = django_forms.ChoiceField(label=_("Water is in"), choices=ASK + WATER_UNITS, required=False)
     density_by = django_forms.ChoiceField(
         label=_("Density measured with"), choices=[*ASK, *indicators.DENSITY_BY.items()], required=False

@@ -184,10 +184,10 @@ class Confirm(FormPage):
 
 
 class IndicatorTable(Table):
-    name = tables.Column(linkify=edit_link("labs:indicator_edit"))
-    name_en = tables.Column()
+    name = tables.Column(linkify=edit_link("labs:indicator_edit"), attrs={"td": {"lang": "ru"}})
+    name_en = tables.Column(attrs={"td": {"translate": "no"}})
     unit_label = tables.Column(_("Unit"), orderable=False)
-    code = tables.Column()
+    code = tables.Column(attrs={"td": {"translate": "no"}})
     enters_mass = tables.BooleanColumn(verbose_name=_("Enters the mass"), yesno="✓,—", orderable=False)
     in_use = tables.BooleanColumn(yesno="✓,—")
 

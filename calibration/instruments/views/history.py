@@ -72,6 +72,7 @@ class Scan(Page):
 
 
 class Levelling(MetrologistForm):
+    template_name = "instruments/constant.html"
     form_class, title = forms.LevellingForm, _("Levelling")
     intro = _("G = b₁ − b₂ by ГОСТ Р 8.786 6.5. A new G voids the gauge's correction: compare it with a tape again.")
 
@@ -80,6 +81,7 @@ class Levelling(MetrologistForm):
 
 
 class Comparison(MetrologistForm):
+    template_name = "instruments/constant.html"
     form_class, title = forms.ComparisonForm, _("Comparison with a tape")
     intro = _("By ГОСТ Р 8.786 5.1.2, the difference from a tape of class 2 is added to every later level.")
 
@@ -93,6 +95,7 @@ class Comparison(MetrologistForm):
 
 
 class Zero(MetrologistForm):
+    template_name = "instruments/constant.html"
     form_class, title = forms.ZeroForm, _("Zero of the gauge")
     intro = _("Levels count from the dip point. This height is added to every later level, in place of any correction.")
 

@@ -156,6 +156,7 @@ class CauseRemoved(MetrologistForm):
 
 
 class Establish(MetrologistForm):
+    template_name = "instruments/constant.html"
     model, form_class = BaseHeightCheck, ReasonForm
     title = submit_label = _("Establish a new base height")
 

@@ -5,6 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
@@ -17,7 +18,7 @@ from calibration.schedule.models import CalendarFeed
 from calibration.schedule.views.overview import SCHEDULE
 from common import files
 from common.forms import Form
-from farm.access import EVERYONE
+from farm.access import EVERYONE, visible
 from farm.models import User
 from farm.pages import FormPage, Page
 from farm.registry import Link
@@ -57,6 +58,9 @@ class RevokeFeed(MetrologistForm):
     roles, model, form_class, parent = EVERYONE, CalendarFeed, Form, (_("Calendar feed"), "schedule:feeds")
     title = submit_label = _("Revoke")
     intro = _("Calendars that use this address stop getting the schedule.")
+
+    def get_object(self, pk: int) -> CalendarFeed:
+        return get_object_or_404(own_feeds(self.user, visible(self.user, CalendarFeed.objects.all())), pk=pk)
 
     def submit(self, form: Form) -> None:
         feed.revoke_feed(self.user, self.object)

@@ -16,6 +16,7 @@ from calibration.tables.views.browse import PARENT
 from common.edits import StaleEdit
 from common.forms import Form, ReasonForm
 from common.spreadsheets.units import factor
+from farm import access, registry
 from farm.models import Role
 from farm.pages import FormPage
 
@@ -128,6 +129,11 @@ class Approve(TablePage):
     form_class, title, submit_label = forms.ApprovalForm, _("Approval"), _("Approve the table")
     intro = _("Copy these from the table's title page and certificate. An approved table cannot be changed.")
     success_message = _("The table is approved.")
+    template_name = "tables/approve.html"
+
+    def get_context(self) -> dict[str, Any]:
+        providers = registry.record_panels.for_roles(access.roles_of(self.user, self.site))
+        return super().get_context() | {"panels": [provider(self.request, self.object) for provider in providers]}
 
     def get_initial(self) -> dict[str, Any]:
         return {"valid_from": self.object.valid_from or self.site.local_date()}

@@ -119,7 +119,7 @@ def test_a_stale_edit_shows_both_values_and_the_trail_keeps_each_change(depot):
     with pytest.raises(StaleEdit) as stale:
         services.edit_protocol(depot.metrologist, protocol, {"measurements": poured(density_kg_m3=861)}, 1)
     assert [(each.stored, each.yours) for each in stale.value.differences] == [(860, 861)]
-    assert audit.history(protocol).first().changes == {"density_kg_m3": [858, 860]}
+    assert audit.history(protocol).first().changes == {"Density at the initial dose, kg/m³": [858, 860]}
 
 
 def test_a_file_with_an_error_changes_nothing(depot):

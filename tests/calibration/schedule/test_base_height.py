@@ -174,3 +174,10 @@ def test_the_api_measures_establishes_and_prints(depot, other_depot, tank, api):
     assert client.post(f"/api/v1/base-heights/{tank.pk}/cause-removed/", {"reason": "x"}).status_code == 400
     assert client.get(f"{checks}{check['id']}/pdf/").content.startswith(b"%PDF")
     assert api(other_depot.metrologist).get(f"{checks}{check['id']}/pdf/").status_code == 404
+
+
+def test_the_list_says_when_a_change_was_from_a_former_base_height(depot, tank, web):
+    measure(depot, tank, [13000, 13000], 1)
+    assert "from the former" not in web(depot.auditor).get("/base-heights/").text
+    depot.add_table(tank, valid_from=date(2024, 5, 10), base_height_mm=12949)
+    assert "from the former 13\u00a0000 mm" in web(depot.auditor).get("/base-heights/").text

@@ -177,7 +177,7 @@ def test_a_secret_address_serves_the_calendar_until_it_is_revoked_or_its_owner_l
     assert events(address)[uid][0] == date(2026, 4, 20)
 
     revoke = f"/schedule/feeds/{CalendarFeed.objects.get().pk}/revoke/"
-    assert web(depot.operator).post(revoke).status_code == 403
+    assert web(depot.operator).post(revoke).status_code == 404
     web(depot.auditor).post(revoke)
     assert Client().get(address).status_code == 404
     _feed, secret = feed.create_feed(depot.operator, depot.site, "Tablet")

@@ -98,3 +98,9 @@ def test_lists_take_as_many_queries_for_many_tables_as_for_one(depot, web, api):
     for name in "ABC":
         depot.add_tank(name)
     assert queries() == few
+
+
+def test_approval_offers_no_zero_where_the_last_table_had_a_height(depot, web):
+    draft = services.upload_table(depot.metrologist, depot.add_tank(dead_cavity_mm=150), MISTYPED)
+    form = web(depot.metrologist).get(f"/tables/{draft.pk}/approve/").context["form"]
+    assert (form["dead_cavity_mm"].value(), form["origin_mm"].value()) == (None, 0)
