@@ -147,7 +147,8 @@ class SiteViewSet(viewsets.GenericViewSet):
 
         def answer(request: Request, *args: Any, **kwargs: Any) -> Response:
             sent = submissions.digest(request.get_full_path(), submissions.contents(request.data))
-            stored_key, first = submissions.digest("api", key), None
+            stored_key = submissions.digest("api", key)
+            first: Any = None
 
             def work() -> dict[str, Any]:
                 nonlocal first
