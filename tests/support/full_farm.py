@@ -97,7 +97,7 @@ class FullFarm:
             "farm:search": {"q": "1"},
             "api:protocol-blank": {"method": "rmg108"},
             "api:protocol-file": {"name": "input.json"},
-        }.get(name, {})
+        }.get(name, {}) | ({"site": self.depot.site.pk} if name.startswith("api:") else {})
 
     def path(self, name, **given):
         usual = {"kind": "xlsx", "index": 1, "method": "rmg108", "name": "workbook.xlsx", "part": "doses", "page": 1}
@@ -156,13 +156,15 @@ def _add_ledger(farm, ago):
     records["waiting_movement"] = waiting = ledger.move(depot, tank, 9800, 9700, ago(70))
     records["waiting_operation"] = waiting.operation
     acts.justify(depot.manager, waiting, "Agreed with the other party")
-    last = ledger.gauge(depot, tank, ago(50), 9700)
+    records["spare_gauging"] = ledger.gauge(depot, records["silted_tank"], ago(60), 3000)
+    records["counted_gauging"] = last = ledger.gauge(depot, tank, ago(50), 9700)
     draft = books.draft(depot, ago(49))
     records[type(draft)], records[type(last)] = draft, received.closing
     pipe = {"name": "Header", "product": depot.crude, "capacity_m3": Decimal(40), "density_kg_m3": Decimal(850)}
     stocktaking.save_pipe(depot.accountant, draft, Pipe(), pipe)
     opening = ledger.gauge(depot, tank, ago(3), 9700)
     records["running_operation"] = operations.open_operation(depot.operator, "delivery", [opening])
+    records["closing_gauging"] = ledger.gauge(depot, tank, ago(1), 9600)
     records["open_shift"] = selectors.open_shift_of(depot.site)
 
     records["waiting_sample"] = sample = labs.register_sample(depot.laboratory, tank, ago(2))
