@@ -16,9 +16,10 @@ from common.forms import Form
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm.access import ADMINISTRATOR
-from farm.pages import DetailPage, EditPage, FormPage
+from farm.pages import DetailPage, EditPage
 from farm.registry import Link
 from farm.views.catalogue import NameFilter, SetUpList
+from inventory.gaugings.views.titles import ActionPage
 from telemetry import forms, services
 from telemetry.live import lives
 from telemetry.models import Channel, Device
@@ -117,7 +118,7 @@ class DeviceDetail(DetailPage):
         }
 
 
-class DevicePage(FormPage):
+class DevicePage(ActionPage):
     model, parent = Device, DEVICES
     form_class: Any = Form
     roles = (ADMINISTRATOR,)

@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge, shown
 from farm import access, filters
-from farm.pages import FormPage, ListPage
+from farm.pages import ListPage
+from inventory.gaugings.views.titles import ActionPage
 from telemetry import alarms, comparisons, forms
 from telemetry.models import Alarm, Comparison
 
@@ -60,7 +61,7 @@ class AlarmList(ListPage):
         return super().get_queryset().select_related("tank", "acknowledged_by").order_by("-raised_at", "-pk")
 
 
-class Acknowledge(FormPage):
+class Acknowledge(ActionPage):
     model, form_class, roles, parent = Alarm, forms.NoteForm, alarms.ACKNOWLEDGERS, (_("Alarms"), "telemetry:alarms")
     submit_label, success_message = _("Acknowledge"), _("The alarm is acknowledged.")
     intro = _("Acknowledging says that you have seen the alarm. It stands until its cause is gone.")

@@ -17,6 +17,7 @@ from inventory.acts import drafts, forms, parties, printing, readiness, selector
 from inventory.acts.models import Act
 from inventory.acts.views.marks import holdup
 from inventory.acts.views.records import ACTS, figures_of
+from inventory.gaugings.views.titles import ActionPage
 from inventory.operations.figures import worded_finding
 from inventory.operations.forms import record_named
 from inventory.operations.models import Movement
@@ -150,7 +151,7 @@ class AnnulAct(FormPage):
         return services.annul_act(self.user, self.object, form.cleaned_data["reason"]).act
 
 
-class GiveReason(FormPage):
+class GiveReason(ActionPage):
     roles, model, form_class, template_name = (Role.MANAGER,), Movement, ReasonForm, "acts/reason.html"
     submit_label = _("Record the reason")
     intro = _("Your reason and your name are printed on the act. The reason lapses if these figures change.")

@@ -15,10 +15,11 @@ from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm import filters
 from farm.models import Role
-from farm.pages import DetailPage, FormPage, ListPage
+from farm.pages import DetailPage, ListPage
 from farm.registry import Link
 from inventory.balance import forms, services
 from inventory.balance.models import UnexplainedChange
+from inventory.gaugings.views.titles import ActionPage
 
 PARENT = (_("Unexplained changes"), "balance:changes")
 
@@ -79,7 +80,7 @@ class ChangeDetail(DetailPage):
         return super().get_context() | {"gaugings": [self.object.earlier, self.object.later]}
 
 
-class ExplainChange(FormPage):
+class ExplainChange(ActionPage):
     model, parent, roles, form_class = UnexplainedChange, PARENT, services.EXPLAINERS, forms.ExplanationForm
     intro = _("An explanation ends the alert. The book changes only by an operation, a write-off or a stocktaking.")
     submit_label = _("Explain")

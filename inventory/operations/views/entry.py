@@ -12,6 +12,7 @@ from common.forms import ReasonForm
 from farm.models import Role
 from farm.pages import EditPage, FormPage
 from farm.registry import Link
+from inventory.gaugings.views.titles import ActionPage
 from inventory.operations import forms, services
 from inventory.operations.ballast import OLDEST_SAMPLE
 from inventory.operations.models import Movement, Operation
@@ -112,13 +113,18 @@ class EditPapers(EditPage):
     roles, model, form_class, parent = services.KEEPERS, Operation, forms.PapersForm, OPERATIONS
     intro = _("None of these changes a measured mass.")
 
+    def get_title(self) -> str:
+        label = _("Contract, waybill, note")
+        return f"{label}: {self.object}"
+
     def save(self, record: Operation, values: dict[str, Any], version: int | None) -> Operation:
         return services.change_papers(self.user, record, version=version, **values)
 
 
-class NameSample(FormPage):
+class NameSample(ActionPage):
     roles, model, form_class = (*services.KEEPERS, Role.LABORATORY), Movement, forms.NameSampleForm
     parent, submit_label = OPERATIONS, _("Take the ballast from this sample")
+    title = _("Name the sample for ballast")
     intro = _(
         "The sample is found by time unless you name one. The net mass is recomputed at once; "
         "an issued act stays as it is, and is marked if it differs."
@@ -134,7 +140,7 @@ class NameSample(FormPage):
         return services.name_sample(self.user, self.object, **form.cleaned_data)
 
 
-class CancelOperation(FormPage):
+class CancelOperation(ActionPage):
     roles, model, form_class, parent = services.KEEPERS, Operation, ReasonForm, OPERATIONS
     submit_label = _("Cancel the operation")
     intro = _("It stays in the list, marked, and counts for nothing. Its gaugings stay as they are.")

@@ -19,6 +19,7 @@ from farm import access, filters
 from farm.models import Product
 from farm.pages import EditPage, FormPage, ListPage
 from farm.registry import Link
+from inventory.gaugings.views.titles import ActionPage
 from inventory.stocktaking import forms, norms
 from inventory.stocktaking.models import LossNorm
 
@@ -82,7 +83,7 @@ class NormEdit(EditPage):
         return norms.save_norm(self.user, self.site, record, values, version)
 
 
-class NormDelete(FormPage):
+class NormDelete(ActionPage):
     model, form_class, parent, roles, submit_label = LossNorm, Form, PARENT, norms.EDITORS, _("Delete")
     intro = _("Approved stocktakings keep the norms that they used.")
 

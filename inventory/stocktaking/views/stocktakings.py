@@ -17,10 +17,11 @@ from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm import filters
 from farm.models import Role
-from farm.pages import DetailPage, EditPage, FormPage, ListPage, Page
+from farm.pages import DetailPage, EditPage, ListPage, Page
 from farm.registry import Link
 from inventory.balance import reports
 from inventory.balance.tonnes import total
+from inventory.gaugings.views.titles import ActionPage
 from inventory.stocktaking import forms, layout, selectors, services
 from inventory.stocktaking.models import Pipe, Stocktaking
 
@@ -140,7 +141,7 @@ class PrintedForm(Page):
         return files.download(*selectors.printed(self.object, self.form), files.PDF, inline=True)
 
 
-class DraftPage(FormPage):
+class DraftPage(ActionPage):
     model, parent, roles = Stocktaking, PARENT, services.KEEPERS
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
@@ -152,9 +153,6 @@ class Approve(DraftPage):
     submit_label = _("Approve and close the period")
     success_message = _("The stocktaking is approved, the books are adjusted and the period is closed.")
     intro = _("Every book is set to the stock found. Nothing up to this moment can then be entered or changed.")
-
-    def get_title(self) -> str:
-        return _("Approve: %(stocktaking)s") % {"stocktaking": self.object}
 
     def get_context(self) -> dict[str, Any]:
         findings = selectors.findings_of(self.object)
@@ -184,7 +182,7 @@ class Discard(DraftPage):
         return reverse("stocktaking:list")
 
 
-class Reopen(FormPage):
+class Reopen(ActionPage):
     model, parent, roles, form_class = Stocktaking, PARENT, (Role.MANAGER,), ReasonForm
     submit_label, success_message = _("Reopen the period"), _("The period is open. This draft closes it again.")
     intro = _("The stocktaking is annulled and its adjustment withdrawn. It stays on record, and a draft replaces it.")
@@ -210,7 +208,7 @@ class PipeEdit(EditPage):
         return services.save_pipe(self.user, record.stocktaking, record, values, version)
 
 
-class PipeDelete(FormPage):
+class PipeDelete(ActionPage):
     model, form_class, parent, roles, submit_label = Pipe, Form, PARENT, services.KEEPERS, _("Delete")
 
     def submit(self, form: Any) -> Any:

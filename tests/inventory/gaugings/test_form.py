@@ -238,7 +238,9 @@ def test_a_samples_density_is_taken_by_depth_and_comes_back_for_correction(depot
     assert form.readings["density"] == {"by": "meter", "kg_m3": {"upper": 845, "middle": 850, "lower": 860}, "at_c": 20}
     # (845 + 3·850 + 860)/5 kg/m³ in 5000 m³.
     assert form.result.gross_t == 4255
-    again = GaugingForm(tank=tank, original=gauge(depot, tank, hour(1), 5000, density=form.readings["density"]["kg_m3"]))
+    again = GaugingForm(
+        tank=tank, original=gauge(depot, tank, hour(1), 5000, density=form.readings["density"]["kg_m3"])
+    )
     assert {"density_by": "meter_spots", **spots}.items() <= again.initial.items()
     assert on_show(again)[-4:] == [*spots, "density_at"]
     assert list(typed(tank, density_by="hydrometer_20_spots", density_at="", **spots).errors) == ["density_at"]

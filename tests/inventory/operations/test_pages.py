@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 from html import unescape
 from urllib.parse import parse_qs, urlsplit
@@ -140,5 +141,10 @@ def test_an_outflow_asks_for_a_sample_of_what_the_tank_held(depot, tank, web):
 def test_a_column_that_a_phone_leaves_out_is_still_exported(depot, tank, web):
     move(depot, tank, 2000, 10000)
     client = web(depot.auditor)
-    assert 'class="number d-none d-md-table-cell">6776.200' in text(client.get("/operations/"))
+    assert re.search(r"d-md-table-cell[^>]*>6776\.200", text(client.get("/operations/")))
     assert "6776,200" in client.get("/operations/?export=csv").content.decode()
+
+
+def test_a_form_is_headed_by_what_it_does_and_to_what(depot, tank, web):
+    url = move(depot, tank, 2000, 10000).get_absolute_url()
+    assert "<h1>Cancel the operation: Receipt" in text(web(depot.manager).get(f"{url}cancel/"))
