@@ -136,3 +136,8 @@ def test_every_page_opens_for_its_people_only(depot, other_depot, tank, web):
     ]:
         client = web(user)
         assert {path: client.get(f"/telemetry/{path}").status_code for path in paths} == dict.fromkeys(paths, status)
+
+
+def test_a_new_device_is_offered_the_usual_port_and_no_host(depot, web):
+    form = web(depot.admin).get("/telemetry/devices/add/?host=plc&port=1").context["form"]
+    assert form["port"].value() == 502 and not form["host"].value()

@@ -145,3 +145,9 @@ def test_an_unclosed_month_and_then_its_draft_wait_for_the_accountant(depot, tan
         assert waiting() == [str(stocktaking)]
         services.approve_stocktaking(depot.accountant, stocktaking)
         assert waiting() == []
+
+
+def test_the_accountant_may_open_what_an_obstacle_links_to(depot, tank, web):
+    gauge(depot, tank, march(10), 1000)
+    [link] = findings_of(draft(depot, march(12))).obstacles
+    assert web(depot.accountant).get(link.url).status_code == 200
