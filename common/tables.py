@@ -20,6 +20,14 @@ class Table(tables.Table):
         template_name = "common/table.html"
         default = numbers.DASH
 
+    def drawn_rows(self) -> Iterator[tuple[Any, Any]]:
+        """Each row with its cells and their attributes, which the library would work out anew for every cell.
+
+        So a column's `td` attributes cannot depend on the record.
+        """
+        attributes = [column.attrs["td"].as_html() for column in self.columns]
+        return ((row, zip(attributes, row, strict=True)) for row in self.paginated_rows)
+
 
 class NumberColumn(tables.Column):
     def __init__(self, *args: Any, places: int | None = None, **kwargs: Any) -> None:

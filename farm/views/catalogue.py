@@ -115,7 +115,7 @@ class TankDetail(DetailPage):
             panels = [provider(self.request, self.object) for provider in providers.for_roles(roles)]
             if any(panels):
                 tabs.append({"key": key, "label": label, "panels": panels, "mine": bool(roles & owners)})
-        max(tabs, key=lambda tab: tab["mine"])["active"] = True
+        max(tabs, key=lambda tab: bool(tab["mine"]))["active"] = True
         return tabs
 
     def get_context(self) -> dict[str, Any]:

@@ -50,3 +50,9 @@ def test_each_role_lands_on_its_own_tab(depot, web, role, tab):
 def test_a_tanks_page_leads_to_its_protocols(depot, web):
     protocol = add_protocol(depot, poured())
     assert f'href="{protocol.get_absolute_url()}"' in web(depot.auditor).get(protocol.tank.get_absolute_url()).text
+
+
+def test_the_list_gives_each_cell_its_columns_attributes(depot, web):
+    depot.add_tank(rows=None)
+    page = web(depot.auditor).get("/tanks/").text
+    assert '<td >Crude</td><td class="number">12\u00a0000</td>' in page
