@@ -12,7 +12,6 @@ from farm.models import Tank
 from inventory.gaugings.models import Gauging, Status
 from metrology.calc import calculate_many
 from metrology.messages import Refusal
-from telemetry.geometry import prepare
 from telemetry.live import Live
 from telemetry.models import Feed, Reading
 
@@ -123,7 +122,6 @@ def estimates(lives: Sequence[Live]) -> list[Estimate]:
     known = [(each, each.live.level) for each in found if each.live.level and each.live.level_mm is not None]
     if not known:
         return found
-    prepare([each.live.geometry for each, _level in known])
     lenders = _lenders([each.live.tank.pk for each, _level in known])
     earlier = first_levels([level.feed.pk for _each, level in known], lives[0].now - FLOW_OVER)
     # A device that reports less often than that still has a flow.

@@ -39,13 +39,19 @@ class Geometry:
 
     @property
     def prepared(self) -> PreparedTank | None:
-        prepare([self])
+        if self.table and self.key not in _prepared:
+            if len(_prepared) > MOST_PREPARED:
+                _prepared.clear()
+            try:
+                _prepared[self.key] = prepare_tank(tank_input(self.settings, self.table))
+            except Refusal:
+                _prepared[self.key] = None
         return _prepared.get(self.key)
 
     @property
     def limit_mm(self) -> int | None:
         """From the dip point, as levels are."""
-        return self.table.limit_level_mm + self.table.origin_mm if self.table and self.table.limit_level_mm else None
+        return self.table.limit_level_mm if self.table else None
 
     def level_mm(self, indicated_mm: float | None, temperature_c: float | None = None) -> int | None:
         """None for an ullage in a tank without a table, which has the base height."""
@@ -59,21 +65,6 @@ class Geometry:
         return int(
             levels.level_from_reading(round(indicated_mm), levels.RADAR, STEEL_PER_C, self.offset_mm, at_c, tank)
         )
-
-
-def prepare(shapes: Sequence[Geometry]) -> None:
-    """Reads the rows of all the tables that are not prepared yet in one query."""
-    missing = [(each, each.table) for each in shapes if each.table and each.key not in _prepared]
-    if not missing:
-        return
-    if len(_prepared) > MOST_PREPARED:
-        _prepared.clear()
-    tables = CalibrationTable.objects.in_bulk([table.pk for _shape, table in missing])
-    for shape, table in missing:
-        try:
-            _prepared[shape.key] = prepare_tank(tank_input(shape.settings, tables[table.pk]))
-        except Refusal:
-            _prepared[shape.key] = None
 
 
 def _gauge_constants(site: Site, moment: datetime) -> dict[int | None, dict[str, float]]:
@@ -100,5 +91,4 @@ def geometries(site: Site, tanks: Sequence[Tank], gauges: dict[int, Channel], mo
             settings["base_height"] = {"table": table.pk, "mm": float(established_mm)}
         by = "radar" if channel and channel.quantity == Quantity.ULLAGE else "gauge"
         found[tank.pk] = Geometry(by, offset_mm, table, settings)
-    prepare([shape for shape in found.values() if shape.by == "radar"])
     return found

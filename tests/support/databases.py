@@ -21,7 +21,8 @@ STANDALONE = [pytest.mark.standalone, pytest.mark.xdist_group("installations")]
 
 def environment(folder, **variables):
     usual = {"DJANGO_SETTINGS_MODULE": "config.settings.main", "DATABASE_URL": "", "REDIS_URL": "", "PYTHONUTF8": "1"}
-    return {**os.environ, **usual, "TANKFARM_DATA_DIR": str(folder), **variables}
+    inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_ALLOW_ASYNC_UNSAFE"}
+    return {**inherited, **usual, "TANKFARM_DATA_DIR": str(folder), **variables}
 
 
 def run(command, env, status=0):

@@ -122,7 +122,14 @@ def test_a_site_takes_the_same_queries_for_one_tank_or_many(depot):
             tank = depot.add_tank(name)
             device = fit_gauge(depot, tank, instrument=add_instrument(depot, "gauge", tank=tank))
             hold_still(device, tank, 1, level=100)
+        estimates(lives(depot.site))  # A process reads each table's rows once.
         with CaptureQueriesContext(connection) as queries:
             estimates(lives(depot.site))
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_the_limit_level_counts_from_the_dip_point_whatever_the_tables_origin(depot):
+    tank = depot.add_tank(limit_level_mm=11_000, origin_mm=400)
+    send(fit_gauge(depot, tank), tank, 0, level=5000)
+    assert live_of(tank).geometry.limit_mm == 11_000
