@@ -7,6 +7,8 @@ from typing import Any
 from celery import Celery, signals
 from django.conf import settings
 
+from config import memory
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings.main")
 
 app = Celery("tankfarm")
@@ -20,6 +22,11 @@ def require_broker(**kwargs: Any) -> None:
     """Without one they would start, look healthy, and never get a task."""
     if not settings.REDIS_URL:
         sys.exit("A worker and beat need REDIS_URL. Without Redis, `tankfarm serve` runs the tasks itself.")
+
+
+@signals.worker_process_init.connect
+def settle_memory(**kwargs: Any) -> None:
+    memory.settle()
 
 
 @app.on_after_finalize.connect

@@ -17,7 +17,9 @@ def samples(site: Site) -> QuerySet[Sample]:
 
 
 def queue(site: Site) -> QuerySet[Sample]:
-    return samples(site).filter(state__in=Sample.QUEUED).order_by("taken_at", "pk")
+    """Picked out before they are ordered, or SQLite would walk through all of the site's in that order."""
+    few = Sample.objects.filter(site=site, state__in=Sample.QUEUED).values("pk")
+    return Sample.objects.filter(pk__in=few).select_related("tank", "product", "current").order_by("taken_at", "pk")
 
 
 def tested(tank: Tank) -> QuerySet[Sample]:

@@ -35,7 +35,7 @@ NEW_TABLES_AGO = timedelta(days=200)
 
 
 def migrate() -> None:
-    call_command("migrate", verbosity=0)
+    call_command("migrate", verbosity=0, backup=False)
 
 
 @contextmanager
@@ -63,7 +63,8 @@ def _add_tanks(farm: Farm, new_tables: datetime) -> None:
         twins = Tank.objects.bulk_create(_twin(tank, name=f"{tank.name}/{number}") for tank in tanks)
         CalibrationTable.objects.bulk_create(_twin(table, tank=tank) for table, tank in zip(tables, twins, strict=True))
     CalibrationTable.objects.bulk_create(
-        _twin(table, number=2, valid_from=new_tables.date()) for table in CalibrationTable.objects.order_by("pk")
+        _twin(table, number=2, valid_from=new_tables.date(), approved_at=new_tables)
+        for table in CalibrationTable.objects.order_by("pk")
     )
 
 

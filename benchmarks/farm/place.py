@@ -96,5 +96,8 @@ if __name__ == "__main__":
 
     import django
 
+    from config import memory
+
     django.setup()
+    memory.settle()
     print(json.dumps(resolve_name(sys.argv[1])(*json.loads(sys.argv[2]))))

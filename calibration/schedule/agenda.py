@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from django.db import models
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
@@ -20,7 +21,7 @@ from calibration.protocols.models import Protocol
 from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
-from calibration.tables.selectors import approved_of
+from calibration.tables.selectors import approved, approved_of
 from common.memo import once_a_page
 from farm.models import Site, Tank
 
@@ -133,19 +134,19 @@ def verified_on(table: CalibrationTable, site: Site) -> date:
     return min(table.valid_from or date.max, site.local_date(table.approved_at))
 
 
-def tank_histories(site: Site) -> dict[int, list[Verdict]]:
+def tank_histories(site: Site, only: Tank | None = None) -> dict[int, list[Verdict]]:
     """By tank id. An approved table counts as a passed verification, for five years at most."""
-    found = defaultdict(list)
-    for table in approved_of(site):
+    found, where = defaultdict(list), Q(tank=only) if only else Q(site=site)
+    for table in approved().filter(where).reverse() if only else approved_of(site):
         day = verified_on(table, site)
         until = min(table.valid_until or date.max, last_valid_day(day, TANK_INTERVAL_MONTHS))
         found[table.tank_id].append((table.approved_at, Verdict(day, True, until)))
-    for each in TankVerification.objects.filter(site=site, withdrawn_at=None).order_by("id"):
+    for each in TankVerification.objects.filter(where, withdrawn_at=None).order_by("id"):
         found[each.tank_id].append((each.recorded_at, Verdict(each.verified_on, each.passed, each.valid_until)))
-    unfit = Protocol.objects.filter(site=site, status=Protocol.Status.UNFIT, correction__finished_at=None)
+    unfit = Protocol.objects.filter(where, status=Protocol.Status.UNFIT, correction__finished_at=None)
     for tank_id, finished_at, day in unfit.values_list("tank", "finished_at", "verified_on"):
         found[tank_id].append((finished_at, Verdict(day, False)))
-    for repair in Repair.objects.filter(site=site, instrument=None, withdrawn_at=None):
+    for repair in Repair.objects.filter(where, instrument=None, withdrawn_at=None):
         found[repair.tank_id or 0].append((repair.recorded_at, Verdict(repair.finished_on, None)))
     as_recorded: Any = {pk: sorted(pairs, key=lambda pair: pair[0] or 0) for pk, pairs in found.items()}
     return defaultdict(list, {pk: instruments.in_order(v for _at, v in pairs) for pk, pairs in as_recorded.items()})
@@ -153,7 +154,7 @@ def tank_histories(site: Site) -> dict[int, list[Verdict]]:
 
 def tank_lapse(tank: Tank, day: date) -> str:
     """`repair` or `failure` while the tank awaits a verification for that cause on that day; otherwise empty."""
-    cause, _due_on, _last_on = _next_due([each for each in tank_histories(tank.site)[tank.pk] if each.day <= day])
+    cause, _due_on, _last_on = _next_due([each for each in tank_histories(tank.site, tank)[tank.pk] if each.day <= day])
     return cause if cause in (Cause.REPAIR, Cause.FAILURE) else ""
 
 

@@ -95,6 +95,7 @@ class CalibrationTable(SiteRecord, Versioned):
 
     class Meta:
         verbose_name = _("calibration table")
+        indexes = [models.Index(fields=["site", "approved_at"])]
         constraints = [models.UniqueConstraint(fields=["tank", "number"], name="one_table_per_version")]
 
     def __str__(self) -> str:

@@ -1,19 +1,22 @@
 """Which table is in force, and what it gives a calculation."""
 
 from collections.abc import Iterable
+from copy import copy
 from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+import numpy as np
+from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, Value, When
 
 from calibration.tables.models import CalibrationTable, Status
 from common.memo import once_a_page
 from farm.models import Site, Tank
-from metrology.tank import FixedRows
+from metrology.tank import FixedRows, prepare_tank
 
 # About 0.4 MB each.
 TABLES_KEPT_IN_MEMORY = 256
+SITES_KEPT_IN_MEMORY = 64
 
 
 def _is_corrected() -> Exists:
@@ -35,10 +38,17 @@ def table_in_force(tank: Tank, moment: datetime | None = None) -> CalibrationTab
     return approved().filter(tank=tank, valid_from__lte=tank.site.local_date(moment)).first()
 
 
+@lru_cache(SITES_KEPT_IN_MEMORY)
+def _approved_of(site_id: int, **state: Any) -> list[CalibrationTable]:
+    return list(approved().filter(site=site_id).reverse())
+
+
 @once_a_page
 def approved_of(site: Site) -> list[CalibrationTable]:
-    """The site's `approved()` tables, oldest first."""
-    return list(approved().filter(site=site).reverse())
+    """The site's `approved()` tables, oldest first. They change only by one more being approved."""
+    signed = CalibrationTable.objects.filter(site=site, approved_at__isnull=False)
+    state = signed.aggregate(count=Count("pk"), last=Max("pk"), at=Max("approved_at"))
+    return [copy(table) for table in _approved_of(site.pk, **state)]
 
 
 def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, CalibrationTable]:
@@ -94,6 +104,13 @@ def rows_of(table: CalibrationTable) -> list[Any]:
         return table.rows
     # An id alone may come round again, after a rollback or a restore.
     return _approved_rows(table.pk, table.approved_at, table.created_at, table.row_count, table.capacity_m3)
+
+
+def volume_at(table: CalibrationTable, level_mm: float) -> float:
+    """From the dip point; outside the table, the volume of its nearest row."""
+    read = prepare_tank(calc_tank(table)).table
+    assert read
+    return float(np.interp(level_mm - table.origin_mm, read.levels_mm, read.volumes_m3))
 
 
 def calc_tank(table: CalibrationTable) -> dict[str, Any]:

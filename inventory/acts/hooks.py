@@ -65,8 +65,9 @@ def reasons_to_give(user: User, site: Site) -> Iterator[Link]:
 def find_acts(site: Site, text: str) -> Iterator[Link]:
     number = text.lower().removeprefix("акт").removeprefix("act").lstrip("№ ")
     matches = Q(number=number) | Q(number__startswith=f"{number}/")
+    found = Act.objects.filter(matches, site=site).values("pk")
     act: Any
-    for act in selectors.with_state(Act.objects.filter(matches, site=site)).order_by("-pk")[:SHOWN]:
+    for act in selectors.with_state(Act.objects.filter(pk__in=found)).order_by("-pk")[:SHOWN]:
         yield Link(str(act), act.get_absolute_url(), STATES[act.state])
 
 

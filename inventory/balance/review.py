@@ -27,6 +27,7 @@ FAR_AHEAD = datetime(2500, 1, 1, tzinfo=UTC)
 IMPORT_ALERTS_WITHIN = timedelta(days=31)
 # Whole cubic metres and whole tonnes can by themselves put two gaugings of the same mass this far apart.
 WHOLE_ROUNDING_T = Decimal(2)
+KILOGRAM_T = 0.001
 State = UnexplainedChange.State
 
 
@@ -61,6 +62,9 @@ def _jumps(site: Site, run: list[Any]) -> Iterator[UnexplainedChange]:
     floor_t = WHOLE_ROUNDING_T if site.rounding == Site.Rounding.WHOLE else ZERO
     for earlier, later in pairwise(run):
         change_t = later.gross_t - earlier.gross_t
+        # Most pairs are too close to be a jump, and floats tell that sooner than the exact limit does.
+        if float(abs(change_t)) < float(later.gross_t) * (later.error_pct or 0) / 100 - KILOGRAM_T:
+            continue
         is_old = later.source == Gauging.Source.IMPORTED and later.signed_at - later.taken_at > IMPORT_ALERTS_WITHIN
         if change_t and not is_old:
             limit_t = max(combined_error_t(error_t(each.gross_t, each.error_pct) for each in (earlier, later)), floor_t)

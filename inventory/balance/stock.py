@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
-
 from calibration.tables.models import CalibrationTable
+from calibration.tables.selectors import approved_of, volume_at
 from common.numbers import exact
 from farm.models import Product, Site, Tank
 from inventory.balance import book, measured
@@ -52,8 +51,7 @@ def unpumpable_t(result: GaugingResult, table: CalibrationTable | None) -> Mass:
     """The share of the mass that lies between the free water and the top of the dead cavity."""
     if not result.gross_t or not table:
         return result.gross_t
-    levels_mm, volumes_m3 = zip(*table.rows, strict=True)
-    dead_m3 = exact(float(np.interp(table.dead_cavity_mm - table.origin_mm, levels_mm, volumes_m3)))
+    dead_m3 = exact(volume_at(table, table.dead_cavity_mm))
     product_m3 = exact(result.figures["corrected_volume_m3"])
     below_m3 = max(dead_m3 - exact(result.figures.get("water_volume_m3") or 0), ZERO)
     return result.gross_t if below_m3 >= product_m3 else to_kilogram(result.gross_t * below_m3 / product_m3)
@@ -63,7 +61,9 @@ def stock(site: Site, moment: datetime) -> Stock:
     books = book.balance(site, moment, moment)
     gaugings = latest_gaugings(site, moment)
     net_t = measured.net_masses(site, [each.pk for each in gaugings.values()])
-    tables = CalibrationTable.objects.in_bulk({each.result.table_id for each in gaugings.values()} - {None})
+    tables: dict[int | None, CalibrationTable] = {table.pk: table for table in approved_of(site)}
+    # A result keeps a table that was corrected since, until it is recalculated.
+    tables |= CalibrationTable.objects.in_bulk({each.result.table_id for each in gaugings.values()} - {None, *tables})
     pipework_net_t = {}
     if any(not line.tank for line in books.lines):
         net_lines = book.balance(site, moment, moment, net=True).lines

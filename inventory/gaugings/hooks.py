@@ -82,13 +82,13 @@ def log_a_gauging(tank: Tank) -> Iterator[Link]:
 def alerts_of_last_gaugings(site: Site) -> Iterator[tuple[int, Link]]:
     tables = tables_in_force(site)
     for tank_id, gauging in selectors.latest_gaugings(site).items():
-        result, url = gauging.result, gauging.get_absolute_url()
+        result = gauging.result
         limit_mm = tables[tank_id].limit_level_mm if tank_id in tables else None
         if limit_mm and (result.level_mm or 0) > limit_mm:
-            yield tank_id, Link(gettext("The level is above the limit"), url, tone="danger")
+            yield tank_id, Link(gettext("The level is above the limit"), gauging.get_absolute_url(), tone="danger")
         for finding in result.findings:
             if finding["code"] in ALERTS:
-                yield tank_id, Link(ALERTS[finding["code"]], url, tone="warning")
+                yield tank_id, Link(ALERTS[finding["code"]], gauging.get_absolute_url(), tone="warning")
 
 
 @registry.tank_panels.register(order=10)

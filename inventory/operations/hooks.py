@@ -35,7 +35,9 @@ registry.checklist.append(
 
 
 def _movements(state: str, **where: Any) -> QuerySet[Movement]:
-    return Movement.objects.filter(in_state(state), **where).select_related("operation", "tank").order_by("pk")
+    """Picked out before they are ordered, or SQLite would walk through all of the site's in that order."""
+    few = Movement.objects.filter(in_state(state), **where).values("pk")
+    return Movement.objects.filter(pk__in=few).select_related("operation", "tank").order_by("pk")
 
 
 @registry.work.register(Role.OPERATOR, order=20)

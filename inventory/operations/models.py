@@ -91,7 +91,8 @@ class Movement(SiteRecord):
             models.Index(fields=["tank", "ended_at"]),
             models.Index(fields=["site", "ended_at"]),
             models.Index(fields=["site", "started_at"]),
-            models.Index(fields=["site", "awaits_act", "ended_at"]),
+            models.Index(fields=["site", "status"]),
+            models.Index(fields=["site", "ended_at"], condition=models.Q(awaits_act=True), name="awaiting_an_act"),
         ]
 
     def __str__(self) -> str:

@@ -4,9 +4,10 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 
 from calibration.schedule.agenda import tank_lapse
+from calibration.tables.models import CalibrationTable
 from common.numbers import exact
 from farm.access import lock_ledger
 from farm.models import Site
@@ -102,7 +103,7 @@ def _check_direction(movement: Movement, before: Json, after: Json) -> None:
 
 def _calculate(movement: Movement) -> None:
     ends = ends_of(movement)
-    outcome = calculate(cases.case_of(ends, movement.analysis), partial=True)
+    outcome = calculate(cases.case_of(ends, movement.analysis), partial=True, steps=False)
     _check_direction(movement, *outcome["gaugings"])
     movement.waiting_for = sorted({need for each in outcome["gaugings"] for need in each.get("waiting_for", [])})
     movement.findings = outcome["findings"] + _settling_findings(movement)
@@ -141,7 +142,10 @@ def evaluate(movement: Movement) -> Movement:
 def with_inputs(movements: QuerySet[Movement]) -> QuerySet[Movement]:
     related = ["operation", "site", "tank", "sample__current", "analysis__sample__current"]
     related += [f"{end}__{name}" for end in ("opening", "closing") for name in ("result__analysis", "site")]
-    return movements.select_related(*related)
+    tables = CalibrationTable.objects.defer("rows", "review")
+    return movements.select_related(*related).prefetch_related(
+        *(Prefetch(f"{end}__result__table", tables) for end in ("opening", "closing"))
+    )
 
 
 @transaction.atomic

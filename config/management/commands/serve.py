@@ -9,6 +9,7 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
 from common import background
+from config import memory
 from farm.models import User
 from farm.services import first_start_code
 
@@ -50,6 +51,7 @@ class Command(BaseCommand):
             server = waitress.create_server(get_wsgi_application(), host=host, port=port, **_server_options())
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another with --port.") from None
+        memory.settle()
         if not settings.REDIS_URL:
             background.run_in_this_process()
         background.start_services()

@@ -1,0 +1,14 @@
+"""Keeping Python's collector of cycles out of people's way."""
+
+import gc
+
+from django.urls import get_resolver
+
+
+def settle() -> None:
+    """For a process that has started and will stay. A full collection would otherwise walk all of its code."""
+    _views_are_imported = get_resolver().url_patterns
+    gc.collect()
+    gc.freeze()
+    # A page makes thousands of objects that counting alone frees.
+    gc.set_threshold(20_000)
