@@ -78,13 +78,13 @@ def _of_setup(setup: Setup) -> list[Json]:
 def _block(setup: Setup, gaugings: list[Any]) -> list[Json]:
     values: list[float] = []
     apart: dict[int, Json] = {}
-    shape = setup.shape
+    shape, errors_read = setup.shape, dict[Any, Any]()
     for row, gauging in enumerate(gaugings):
         try:
             if isinstance(gauging, dict) and gauging.get("tank") is not None:
                 apart[row] = _under_own_tank(setup, gauging)
             else:
-                values += read_gauging(gauging, setup, shape)
+                values += read_gauging(gauging, setup, shape, errors_read)
         except Refusal as refusal:
             apart[row] = {"refusal": inside(refusal, "gaugings[0]", 0).as_json()}
     items = _items(outcome_of(setup, Gaugings.from_rows(values))) if values else []

@@ -71,11 +71,11 @@ class Gaugings:
         return cls(*(part[0] if len(part) == 1 else part for part in np.split(table, np.cumsum(heights)[:-1])))
 
 
-def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
+def read_gauging(value: Any, setup: Setup, shape: str, errors_read: dict[Any, Any] | None = None) -> tuple[float, ...]:
     """One gauging's values in the order of `Gaugings`. The path in a refusal starts from the gauging.
 
     A recalculation reads millions of these, so sound input is checked in place, and the general readers are called
-    only to word a refusal.
+    only to word a refusal. `errors_read` serves one list of gaugings, many of which share one `errors` object.
     """
     gauging = _object(value, "", _GAUGING_KEYS)
     level = _object(gauging.get("level"), "level", _LEVEL_KEYS)
@@ -96,7 +96,7 @@ def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
         *_spots(temperature, "temperature_c", COLDEST_C, HOTTEST_C, shape, setup.partial),
         nan if gap_mm is None else number(gap_mm, "roof_gap_mm", 0, 10_000),
         *density,
-        *(errors if own_errors is None else _errors(own_errors, errors)),
+        *(errors if own_errors is None else _errors_once(own_errors, errors, errors_read)),
     )
 
 
@@ -151,6 +151,14 @@ def _density(value: Any, optional: bool, shape: str) -> tuple[float, ...]:
         raise missing("density.at_c")
     spots = _spots(density.get("kg_m3"), "density.kg_m3", -LARGEST, LARGEST, shape)
     return by, *spots, nan if at_c is None else number(at_c, "density.at_c", COLDEST_C, HOTTEST_C)
+
+
+def _errors_once(value: Any, defaults: tuple[float, ...], read: dict[Any, Any] | None) -> tuple[float, ...]:
+    if read is None:
+        return _errors(value, defaults)
+    if (key := (id(value), id(defaults))) not in read:
+        read[key] = _errors(value, defaults)
+    return read[key]
 
 
 def _errors(value: Any, defaults: tuple[float, ...]) -> tuple[float, ...]:

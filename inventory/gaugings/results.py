@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from operator import attrgetter
 
 import orjson
 from django.db import connection, transaction
@@ -19,17 +20,15 @@ from inventory.gaugings.signals import gaugings_computed
 from labs.models import Sample
 from metrology import METHOD_VERSION
 
-BATCH = 2000
+# A batch is a stretch of time, as the rows lie on the disk, and long enough to give each tank an array worth making.
+BATCH = 20_000
+ANNOUNCED_TOGETHER = 2000
 # The ORM would take several times as long to prepare these rows as the database takes to store them.
 _REPLACED = (
     "status", "table_id", "analysis_id", "method_version", "level_mm", "gross_t", "figures", "findings", "refusal",
     "computed_at",
 )  # fmt: skip
-_STORE = f"""
-    INSERT INTO {GaugingResult._meta.db_table} (gauging_id, {", ".join(_REPLACED)})
-    VALUES (%s{", %s" * len(_REPLACED)})
-    ON CONFLICT (gauging_id) DO UPDATE SET {", ".join(f"{name} = excluded.{name}" for name in _REPLACED)}
-"""
+_STORE = f"UPDATE {GaugingResult._meta.db_table} SET {' = %s, '.join(_REPLACED)} = %s WHERE gauging_id = %s"
 
 
 def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
@@ -69,7 +68,6 @@ def _write(batch: Sequence[Work]) -> None:
     now = connection.ops.adapt_datetimefield_value(timezone.now())
     rows = [
         (
-            work.pk,
             work.status,
             work.table and work.table.id,
             work.analysis and work.analysis.id,
@@ -80,6 +78,7 @@ def _write(batch: Sequence[Work]) -> None:
             orjson.dumps(work.findings).decode(),
             work.refusal and orjson.dumps(work.refusal).decode(),
             now,
+            work.pk,
         )
         for work in batch
     ]
@@ -88,7 +87,7 @@ def _write(batch: Sequence[Work]) -> None:
 
 
 def _batches(gaugings: QuerySet[Gauging]) -> Iterator[list[int]]:
-    ids = array("q", gaugings.order_by("tank_id", "taken_at").values_list("pk", flat=True).iterator())
+    ids = array("q", gaugings.order_by("taken_at").values_list("pk", flat=True).iterator())
     for start in range(0, len(ids), BATCH):
         yield ids[start : start + BATCH].tolist()
 
@@ -99,7 +98,9 @@ def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
         if batch := _read(site, gaugings):
             compute(batch)
             _write(batch)
-            gaugings_computed.send(Gauging, gauging_ids=[work.pk for work in batch])
+        ids = [work.pk for work in sorted(batch, key=attrgetter("tank_id"))]
+        for start in range(0, len(ids), ANNOUNCED_TOGETHER):
+            gaugings_computed.send(Gauging, gauging_ids=ids[start : start + ANNOUNCED_TOGETHER])
     return len(batch)
 
 
