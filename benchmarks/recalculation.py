@@ -59,7 +59,7 @@ def prepare(small: Place) -> None:
         total.write_text(str(small.call("benchmarks.spreadsheet:write_journal", str(small.folder / "journal.xlsx"))))
 
 
-def run(small: Place, large: Place) -> None:
+def run(small: Place) -> None:
     prepare(small)
     alone = min((_on_a_copy(small, False) for _ in range(RUNS)), key=lambda figures: figures["seconds"])
     whole, calc_s = _on_a_copy(small, True), None
@@ -72,6 +72,8 @@ def run(small: Place, large: Place) -> None:
     for name, figures in (("the gaugings' results", alone), (following, whole)):
         ratio = f"  {calc_s / figures['seconds']:.1f} times Calc's speed" if calc_s else ""
         print(f"  {name:52}{figures['seconds']:6.1f} s{figures['peak_mb']:5.0f} MB{ratio}", flush=True)
+
+
+def run_for_memory(large: Place) -> None:
     figures = large.call("benchmarks.recalculation:recalculate", False, False)
-    name = f"the results of {figures['count']:,} gaugings, in place"
-    print(f"  {name:52}{figures['seconds']:6.1f} s{figures['peak_mb']:5.0f} MB", flush=True)
+    print(f"\nRecalculating the results of {figures['count']:,} gaugings takes at most {figures['peak_mb']:.0f} MB")

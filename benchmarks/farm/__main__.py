@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import load, pages, recalculation
 from benchmarks.farm.place import CYCLES, Place
 
-PARTS = ("pages", "recalculation", "load")
+PARTS = ("pages", "recalculation", "memory", "load")
 
 
 def main() -> None:
@@ -30,7 +30,9 @@ def main() -> None:
     if "pages" in parts:
         pages.run(small, large)
     if "recalculation" in parts:
-        recalculation.run(small, large)
+        recalculation.run(small)
+    if "memory" in parts:
+        recalculation.run_for_memory(large)
     if "load" in parts:
         load.run(large, options.seconds, options.port)
 
