@@ -46,12 +46,12 @@ class Command(BaseCommand):
         name = socket.gethostname() if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         # On a depot's network people come by any of the computer's names and addresses, unless one is set.
         settings.ALLOWED_HOSTS.append("*" if host in EVERY_ADDRESS and not settings.PUBLIC_URL else name)
+        memory.settle()
         self.prepare()
         try:
             server = waitress.create_server(get_wsgi_application(), host=host, port=port, **_server_options())
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another with --port.") from None
-        memory.settle()
         if not settings.REDIS_URL:
             background.run_in_this_process()
         background.start_services()
