@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from operator import attrgetter
+from typing import Any
 
 import orjson
 from django.db import connection, transaction
@@ -66,7 +67,7 @@ def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
 
 def _write(batch: Sequence[Work]) -> None:
     now = connection.ops.adapt_datetimefield_value(timezone.now())
-    rows = [
+    rows: list[Any] = [
         (
             work.status,
             work.table and work.table.id,

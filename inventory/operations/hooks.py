@@ -49,7 +49,11 @@ def running_operations(user: User, site: Site) -> Iterator[Link]:
 
 @registry.work.register(Role.LABORATORY, Role.OPERATOR, order=30)
 def waiting_for_the_laboratory(user: User, site: Site) -> Iterator[Link]:
-    for movement in _movements("waiting", site=site)[:SHOWN]:
+    waiting = _movements("waiting", site=site)
+    if site.closed_until:
+        # In a closed period only an act can still need the ballast.
+        waiting = waiting.exclude(ended_at__lte=site.closed_until, awaits_act=False)
+    for movement in waiting[:SHOWN]:
         if "ballast" in movement.waiting_for or "density" in movement.waiting_for:
             note = _("Waiting for density") if "density" in movement.waiting_for else _("Waiting for ballast")
             yield Link(str(movement), movement.get_absolute_url(), note, "warning")
