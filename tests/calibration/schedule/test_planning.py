@@ -154,6 +154,7 @@ def test_the_list_filters_sorts_and_exports_in_a_fixed_number_of_queries(depot, 
     for number in (2, 3):
         plan(depot, depot.add_tank(f"Р-{number}"), date(2026, 5, number))
         add_instrument(depot)
+    queries(paths[0])  # Newly approved tables are read once.
     assert list(map(queries, paths)) == before
     for column in ("subject", "status", "-due_on", "planned_on", "last_on", "nonsense"):
         queries(f"/schedule/?sort={column}")
