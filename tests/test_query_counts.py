@@ -49,9 +49,9 @@ def test_more_tanks_and_more_history_take_no_more_queries(depot, web):
     add_history(depot, tank, 0)
     few = counts(depot, web, tank, 30)
 
-    add_history(depot, tank, 48)
     for number in range(2, 5):
         add_history(depot, depot.add_tank(f"Р-{number}"), 48)
+    add_history(depot, tank, 48)
 
     assert counts(depot, web, tank, 80) == few
     assert {page: count for page, count in few.items() if count > MOST_QUERIES[page[0]]} == {}

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, Value, When
+from django.dispatch import receiver
 
 from calibration.tables.models import CalibrationTable, Status
+from calibration.tables.signals import table_approved
 from common.memo import once_a_page
 from farm.models import Site, Tank
 from metrology.tank import FixedRows, prepare_tank
@@ -104,6 +106,13 @@ def rows_of(table: CalibrationTable) -> list[Any]:
         return table.rows
     # An id alone may come round again, after a rollback or a restore.
     return _approved_rows(table.pk, table.approved_at, table.created_at, table.row_count, table.capacity_m3)
+
+
+@receiver(table_approved)
+def _forget_tables(**kwargs: Any) -> None:
+    """Under a clock that stands still, a table may take both the id and the time of one that was rolled back."""
+    _approved_of.cache_clear()
+    _approved_rows.cache_clear()
 
 
 def volume_at(table: CalibrationTable, level_mm: float) -> float:
