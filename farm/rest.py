@@ -36,7 +36,7 @@ class Bounded(serializers.Serializer):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict):
-            self._screen({name: data[name] for name in self.fields if name in data})
+            self._screen({name: value for name, value in data.items() if name in self.fields})
         try:
             values = super().to_internal_value(data)
         except RecursionError:  # JSON inside a field of a multipart form.

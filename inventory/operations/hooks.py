@@ -101,7 +101,9 @@ def next_steps_of_gauging(request: HttpRequest, gauging: Any) -> str:
 
 @registry.search.register(order=30)
 def find_operations(site: Site, text: str) -> Iterator[Link]:
-    matches = text_matches(text.lstrip("№ ") or text, "number", "waybill_number")
+    # People type an operation as pages name it: «Сдача № 3/2026».
+    number = text.rpartition("№")[2].strip() or text
+    matches = text_matches(number, "number", "waybill_number")
     for operation in Operation.objects.filter(matches, site=site).order_by("-pk")[:SHOWN]:
         note = STATES["cancelled"] if operation.cancelled_at else operation.waybill_number
         yield Link(str(operation), operation.get_absolute_url(), note)
