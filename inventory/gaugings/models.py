@@ -40,7 +40,8 @@ class Shift(SiteRecord):
 class GaugingQuerySet(models.QuerySet["Gauging"]):
     def live(self) -> "GaugingQuerySet":
         """Those that count: neither corrected nor cancelled."""
-        return self.filter(superseded_by=None, cancels=False)
+        # Given an outer join instead, PostgreSQL expects no row to be left, and sorts a whole journal for its last.
+        return self.filter(~models.Exists(Gauging.objects.filter(supersedes=models.OuterRef("pk"))), cancels=False)
 
 
 class Gauging(SiteRecord):
