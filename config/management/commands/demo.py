@@ -21,7 +21,7 @@ class Command(serve.Command):
             raise CommandError("Start the demo as `tankfarm demo`.")
         super().prepare()
         if not folder.manifest():
-            self.stdout.write("Generating the demo farm…")
+            self.stdout.write("Generating the demo farm; this takes about half a minute…")
             folder.write_manifest(generate.generate())
 
     def announce(self, address: str) -> None:
