@@ -102,7 +102,10 @@ def next_steps_of_gauging(request: HttpRequest, gauging: Any) -> str:
 @registry.search.register(order=30)
 def find_operations(site: Site, text: str) -> Iterator[Link]:
     # People type an operation as pages name it: «Сдача № 3/2026».
-    number = text.rpartition("№")[2].strip() or text
+    word, _sign, number = (part.strip() for part in text.rpartition("№"))
+    kinds = {str(label).lower().replace("ё", "е") for label in Operation.Kind.labels}
+    if not number or word.lower().replace("ё", "е") not in {"", *kinds}:
+        number = text
     matches = text_matches(number, "number", "waybill_number")
     for operation in Operation.objects.filter(matches, site=site).order_by("-pk")[:SHOWN]:
         note = STATES["cancelled"] if operation.cancelled_at else operation.waybill_number

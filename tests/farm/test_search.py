@@ -39,4 +39,4 @@ def test_an_act_a_sample_and_a_passport_are_found_by_number(depot, web):
 
 def test_an_operation_is_found_as_pages_name_it(depot, web):
     operation = ledger.move(depot, depot.add_tank(), 2000, 10000).operation
-    assert found(web(depot.auditor), f"Приём № {operation.number}") == [operation.get_absolute_url()]
+    assert found(web(depot.auditor), f"Receipt № {operation.number}") == [operation.get_absolute_url()]
