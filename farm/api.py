@@ -49,7 +49,7 @@ class TankSerializer(rest.EditSerializer):
         fields += ["in_service", "method"]
 
 
-class TankFilter(django_filters.FilterSet):
+class TankFilter(filters.FilterSet):
     product = filters.RecordFilter(Product)
 
     class Meta:
@@ -81,7 +81,7 @@ class ContractSerializer(rest.EditSerializer):
         fields = ["id", "version", "site", "counterparty", "number", "signed_on", "valid_until"]
 
 
-class ContractFilter(django_filters.FilterSet):
+class ContractFilter(filters.FilterSet):
     counterparty = filters.RecordFilter(Counterparty)
     number = django_filters.CharFilter()
 

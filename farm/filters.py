@@ -21,6 +21,14 @@ def text_matches(text: str, *fields: str) -> Q:
     return Q(*(Q(**{f"{field}__icontains": each}) for field in fields for each in spellings), _connector=Q.OR)
 
 
+class FilterSet(django_filters.FilterSet):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Building the API schema leaves form fields cached on the class, made before their labels could be known.
+        for each in self.filters.values():
+            vars(each).pop("_field", None)
+
+
 class DayFilter(django_filters.DateFilter):
     field_class = forms.DateField
 

@@ -31,6 +31,13 @@ class Visible(serializers.PrimaryKeyRelatedField):
         return super().to_internal_value(data)
 
 
+class Tonnes(serializers.DecimalField):
+    """A computed mass, to the kilogram."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{"max_digits": 15, "decimal_places": 3, **kwargs})
+
+
 class Bounded(serializers.Serializer):
     """Refuses NaN, huge numbers, far years and broken text in any field. Use it as it is for a query string."""
 

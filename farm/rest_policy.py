@@ -11,11 +11,11 @@ from rest_framework import authentication, exceptions, pagination, parsers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common import digests
 from common.edits import StaleEdit
 from common.sent_values import parse_json
 from farm import access
 from farm.models import ApiToken, User
-from farm.services import token_hash
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
@@ -24,7 +24,7 @@ class TokenAuthentication(authentication.BaseAuthentication):
         if scheme.lower() not in ("bearer", "token"):
             return None
         live = ApiToken.objects.select_related("user").filter(revoked_at=None, user__is_active=True)
-        if token := live.filter(sha256=token_hash(secret.strip())).first():
+        if token := live.filter(sha256=digests.of_secret(secret.strip())).first():
             return token.user, token
         raise exceptions.AuthenticationFailed(_("The token is unknown or revoked."))
 

@@ -1,7 +1,5 @@
 """Setting the farm up."""
 
-import hashlib
-import secrets
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -13,7 +11,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from common import audit, edits
+from common import audit, digests, edits
 from common.models import Versioned
 from common.numbering import next_number
 from farm.access import ADMINISTRATOR, require, require_same_site
@@ -108,14 +106,13 @@ def set_up(administrator: dict[str, Any], site_values: dict[str, Any], *, all_ro
     return user, site
 
 
-def token_hash(token: str) -> str:
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+token_hash = digests.of_secret
 
 
 @transaction.atomic
 def create_token(user: User, name: str) -> tuple[ApiToken, str]:
-    secret = f"tf_{secrets.token_urlsafe(32)}"
-    token = ApiToken.objects.create(user=user, name=name, sha256=token_hash(secret))
+    secret, sha256 = digests.new_secret("tf_")
+    token = ApiToken.objects.create(user=user, name=name, sha256=sha256)
     audit.record(user, gettext_noop("token created"), token)
     return token, secret
 

@@ -1,6 +1,6 @@
 from farm.models.catalogue import Contract, Counterparty, Product, Tank
 from farm.models.people import ApiToken, Membership, Role, User
-from farm.models.sites import Site, SiteRecord
+from farm.models.sites import Site, SiteRecord, mass_places
 
 __all__ = [
     "ApiToken",
@@ -13,4 +13,5 @@ __all__ = [
     "SiteRecord",
     "Tank",
     "User",
+    "mass_places",
 ]

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.models import Versioned
+from metrology.rounding import ROUNDINGS
 
 known_zones = cache(available_timezones)
 
@@ -29,6 +30,11 @@ def parse_shift_starts(text: str) -> list[time]:
 
 def validate_shift_starts(text: str) -> None:
     parse_shift_starts(text)
+
+
+def mass_places(rounding: str) -> int:
+    """The decimals of a mass in tonnes under one of `Site.Rounding`."""
+    return ROUNDINGS[rounding].mass_digits
 
 
 class Site(Versioned):
@@ -77,6 +83,10 @@ class Site(Versioned):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def mass_places(self) -> int:
+        return mass_places(self.rounding)
 
     def local_date(self, moment: datetime | None = None) -> date:
         return (moment or timezone.now()).astimezone(self.zone).date()

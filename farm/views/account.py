@@ -7,7 +7,8 @@ from django.contrib import auth
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import translation
@@ -21,7 +22,7 @@ from common import audit
 from common.forms import Form, Grouped
 from farm import forms, services
 from farm.models import ApiToken, User
-from farm.pages import FormPage
+from farm.pages import FormPage, SecretPage
 from farm.registry import Link
 
 
@@ -97,27 +98,23 @@ class ChangePassword(FormPage):
         return reverse("farm:home")
 
 
-class Tokens(FormPage):
-    template_name = "farm/tokens.html"
-    form_class = forms.TokenForm
+def _tokens_of(user: User) -> QuerySet[ApiToken]:
+    return ApiToken.objects.all() if user.is_administrator else user.tokens.all()
+
+
+class Tokens(SecretPage):
+    form_class, revoke_url_name = forms.TokenForm, "farm:token_revoke"
     title, submit_label = _("API tokens"), _("Create a token")
     intro = _("A program that holds your token can do all that you can.")
 
     def get_actions(self) -> list[Link]:
         return [Link(_("API reference"), "/api/v1/docs/")]
 
-    def get_context(self) -> dict[str, Any]:
-        tokens = ApiToken.objects.all() if self.user.is_administrator else self.user.tokens.all()
-        return {"tokens": tokens.select_related("user").order_by("-id")}
+    def get_issued(self) -> QuerySet[ApiToken]:
+        return _tokens_of(self.user).select_related("user").order_by("-id")
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        form = self.get_form()
-        if not form.is_valid():
-            return self.render_form(form)
-        _token, secret = services.create_token(self.user, form.cleaned_data["name"])
-        response = self.render_form(forms.TokenForm(), secret=secret)
-        response["Cache-Control"] = "no-store"
-        return response
+    def submit(self, form: forms.TokenForm) -> str:
+        return services.create_token(self.user, form.cleaned_data["name"])[1]
 
 
 class RevokeToken(FormPage):
@@ -125,7 +122,7 @@ class RevokeToken(FormPage):
     intro, submit_label = _("Programs that use this token lose their access at once."), _("Revoke")
 
     def get_object(self, pk: int) -> ApiToken:
-        return get_object_or_404(ApiToken if self.user.is_administrator else self.user.tokens.all(), pk=pk)
+        return get_object_or_404(_tokens_of(self.user), pk=pk)
 
     def submit(self, form: Form) -> None:
         services.revoke_token(self.user, self.object)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.contrib.auth import update_session_auth_hash
 from django.db.models import Prefetch, QuerySet
@@ -65,7 +64,7 @@ class PersonTable(Table):
         return access.role_names(roles) or "—"
 
 
-class PersonFilter(django_filters.FilterSet):
+class PersonFilter(filters.FilterSet):
     search = filters.SearchFilter("full_name", "username")
 
 

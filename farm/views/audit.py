@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.apps import apps
 from django.db import models
@@ -78,7 +77,7 @@ class AuditTable(Table):
         return "; ".join(_change(_model(record), name, *pair) for name, pair in changes.items())
 
 
-class AuditFilter(django_filters.FilterSet):
+class AuditFilter(filters.FilterSet):
     search = filters.SearchFilter("label", "user__full_name", "reason")
     since = filters.since("at")
     until = filters.until("at")

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -13,7 +12,7 @@ from common.tables import NumberColumn, Table
 from farm import filters, forms, registry
 from farm.access import ADMINISTRATOR, roles_of
 from farm.models import Contract, Counterparty, Product, Role, Tank
-from farm.pages import DetailPage, EditPage, ListPage
+from farm.pages import DetailPage, EditPage, ListPage, edit_link
 from farm.registry import Link
 
 TANK_TABS = [
@@ -33,14 +32,7 @@ class SetUpList(ListPage):
             yield Link(self.add[0], reverse(self.add[1]), primary=True)
 
 
-def edit_link(url_name: str) -> Any:
-    def url(record: Any, table: Any) -> str | None:
-        return reverse(url_name, args=[record.pk]) if table.request.user.is_administrator else None
-
-    return url
-
-
-class NameFilter(django_filters.FilterSet):
+class NameFilter(filters.FilterSet):
     search = filters.SearchFilter("name")
 
 
@@ -154,7 +146,7 @@ class ContractTable(Table):
     valid_until = tables.DateColumn()
 
 
-class ContractFilter(django_filters.FilterSet):
+class ContractFilter(filters.FilterSet):
     search = filters.SearchFilter("number", "counterparty__name")
 
 

@@ -16,7 +16,7 @@ def _among(gaugings: QuerySet[Gauging], matching: QuerySet[Any]) -> QuerySet[Gau
     return gaugings.filter(pk__in=ids) if len(ids) <= FEW else gaugings
 
 
-class GaugingListFilter(django_filters.FilterSet):
+class GaugingListFilter(filters.FilterSet):
     tank = filters.by_tank()
     since = filters.since("taken_at")
     until = filters.until("taken_at")
@@ -39,7 +39,7 @@ class GaugingFilter(GaugingListFilter):
         return (gaugings.filter if live else gaugings.exclude)(superseded_by=None, cancels=False)
 
 
-class ShiftFilter(django_filters.FilterSet):
+class ShiftFilter(filters.FilterSet):
     since = filters.DayFilter("day", "gte", label=_("From"))
     until = filters.DayFilter("day", "lte", label=_("To"))
 

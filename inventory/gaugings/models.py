@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
 from calibration.tables.models import CalibrationTable
-from farm.models import Product, Site, SiteRecord, Tank, User
+from farm.models import Product, SiteRecord, Tank, User, mass_places
 from labs.models import Analysis, Sample
 
 
@@ -90,7 +90,7 @@ class Gauging(SiteRecord):
 
     @property
     def mass_places(self) -> int:
-        return 0 if self.settings["case"]["rounding"] == Site.Rounding.WHOLE else 3
+        return mass_places(self.settings["case"]["rounding"])
 
     @property
     def is_live(self) -> bool:

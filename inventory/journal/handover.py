@@ -12,10 +12,6 @@ from inventory.gaugings.models import Shift
 from inventory.operations.models import Movement, Operation
 
 
-def mass_places(site: Site) -> int:
-    return 0 if site.rounding == Site.Rounding.WHOLE else 3
-
-
 def states_of(shift: Shift) -> list[dict[str, Any]]:
     """As they were handed over, or as they stand while the shift is open."""
     states = []
@@ -27,7 +23,7 @@ def states_of(shift: Shift) -> list[dict[str, Any]]:
             "is_fresh": bool(taken_at and taken_at >= _start_of(shift)),
             "operation_name": str(Operation(kind=running["kind"], number=running["number"])) if running else "",
             # A mass rounded to the kilogram keeps its kilograms, whatever the site has chosen since.
-            "mass_places": 3 if (state["gross_t"] or 0) % 1 else mass_places(shift.site),
+            "mass_places": 3 if (state["gross_t"] or 0) % 1 else shift.site.mass_places,
         }
         states.append(state | more)
     return states

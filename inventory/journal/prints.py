@@ -96,8 +96,8 @@ def shift_file(shift: Shift) -> HttpResponseBase:
                 each.tank.name,
                 str(each.get_direction_display()),
                 shown(each.ended_at),
-                show(each.gross_t, handover.mass_places(shift.site)),
-                show(each.net_t, handover.mass_places(shift.site)),
+                show(each.gross_t, shift.site.mass_places),
+                show(each.net_t, shift.site.mass_places),
             ]
             for each in handover.movements_of(shift)
         ]

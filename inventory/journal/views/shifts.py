@@ -76,7 +76,7 @@ class ShiftPage(DetailPage):
         return super().get_context() | {
             "states": handover.states_of(self.object),
             "movements": handover.movements_of(self.object),
-            "places": handover.mass_places(self.site),
+            "places": self.site.mass_places,
             "gaugings": [(each, computed[each.pk]) for each in gaugings],
             "is_cut": len(gaugings) == GAUGINGS_SHOWN,
         }

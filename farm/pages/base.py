@@ -1,0 +1,101 @@
+"""What every page does first: the login, the site and the role."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views import View
+
+from farm import access
+from farm.models import Site, User
+from farm.registry import Link
+
+
+def chosen_site(request: HttpRequest, user: User) -> Site | None:
+    """The site that a form was shown for, else the one last looked at: two tabs may be on two sites."""
+    sites = {str(site.pk): site for site in access.sites_of(user)}
+    if named := request.POST.get("_site") or request.GET.get("_site"):
+        if named not in sites:
+            raise Http404
+        return sites[named]
+    return sites.get(str(request.session.get("site"))) or next(iter(sites.values()), None)
+
+
+def hold_choices_to_site(form: forms.BaseForm, site: Site) -> None:
+    for field in form.fields.values():
+        if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+            choices = field.queryset
+            if choices.model is User:
+                field.queryset = choices.filter(pk__in=access.people(site).values("pk"))
+            elif hasattr(choices.model, "site"):
+                field.queryset = choices.filter(site=site)
+
+
+class Page(View):
+    """Checks the login and the role, and sets `user`, `site` and, for a URL with `pk`, `object` of `model`."""
+
+    roles: tuple[str, ...] = access.EVERYONE
+    model: Any = None
+    template_name = ""
+    title: Any = ""
+    intro: Any = ""
+    # The list that this page belongs under: (label, URL name).
+    parent: tuple[Any, str] | None = None
+
+    user: User
+    site: Site
+    object: Any = None
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not isinstance(request.user, User):
+            if "HX-Request" in request.headers:
+                return HttpResponse(headers={"HX-Refresh": "true"})
+            return redirect_to_login(request.get_full_path())
+        self.user = request.user
+        site = None
+        if self.model and "pk" in kwargs:
+            self.object = self.get_object(kwargs["pk"])
+            site = self.object if isinstance(self.object, Site) else getattr(self.object, "site", None)
+        if not (site := site or chosen_site(request, self.user)):
+            raise PermissionDenied(_("You have no role at any site yet. Ask the administrator."))
+        self.site = request.site = site  # type: ignore[assignment]
+        access.require(self.user, site, *self.roles)
+        if request.session.get("site") != site.pk and "HX-Request" not in request.headers:
+            request.session["site"] = site.pk
+        with timezone.override(site.zone):
+            return super().dispatch(request, *args, **kwargs)
+
+    def get_object(self, pk: int) -> Any:
+        return get_object_or_404(access.visible(self.user, self.model._default_manager.all()), pk=pk)
+
+    def can(self, *roles: str) -> bool:
+        return access.has_role(self.user, self.site, *roles)
+
+    def get_title(self) -> Any:
+        return self.title or str(self.object)
+
+    def get_actions(self) -> Iterable[Link]:
+        return ()
+
+    def get_context(self) -> dict[str, Any]:
+        return {}
+
+    def render(self, status: int = 200, **extra: Any) -> HttpResponse:
+        context = {
+            "title": self.get_title(),
+            "intro": self.intro,
+            "parent": self.parent and Link(self.parent[0], reverse(self.parent[1])),
+            "actions": list(self.get_actions()),
+            "object": self.object,
+        }
+        return render(self.request, self.template_name, context | self.get_context() | extra, status=status)
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return self.render()
