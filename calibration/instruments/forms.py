@@ -4,7 +4,6 @@ from django.utils.translation import gettext_lazy as _
 from calibration.instruments.fields import LONGEST_MM, ReadingsField
 from calibration.instruments.models import Instrument, Repair
 from common.forms import DateField, DateTimeField, Form, ModelForm, NumberField, TextField, WholeNumberField
-from common.spreadsheets import ACCEPTED_EXTENSIONS
 
 INSTRUMENT_GROUPS = [
     (_("What it is"), ["kind", "model_name", "type_number", "serial", "material"]),
@@ -103,13 +102,3 @@ class ZeroForm(SettingForm):
         label=_("Height of the zero, mm"), help_text=_("Negative if the zero is below the dip point.")
     )
     field_order = ["offset_mm"]
-
-
-class ImportForm(Form):
-    file = forms.FileField(
-        label=_("Spreadsheet"),
-        required=False,
-        help_text=_("XLSX, XLS, ODS or CSV, with up to 500 instruments."),
-        widget=forms.FileInput({"accept": ACCEPTED_EXTENSIONS}),
-    )
-    previewed = forms.CharField(required=False, widget=forms.HiddenInput)

@@ -4,7 +4,6 @@ from itertools import groupby
 from typing import Any
 
 from django import forms as django_forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibration.protocols.angles import UNITS
@@ -14,6 +13,7 @@ from calibration.protocols.layout.tables import Part
 from calibration.protocols.layout.values import Value, get, put
 from calibration.protocols.models import GENERAL_FIELDS, Protocol
 from common import forms
+from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm, file_field
 from common.spreadsheets import ACCEPTED_EXTENSIONS
 from farm.models import Tank
 from metrology.messages import Json
@@ -88,28 +88,17 @@ def _concerns(value: Value, protocol: Protocol) -> bool:
     return value.only in traits or get(protocol.measurements, value.key) is not None
 
 
-class ImportForm(forms.Form):
-    file = django_forms.FileField(
-        label=_("File"), required=False, widget=django_forms.FileInput({"accept": f"{ACCEPTED_EXTENSIONS},.raw,.dat"})
-    )
-    pasted = django_forms.CharField(
-        label=_("Or paste the cells with their headings"),
-        required=False,
-        strip=False,
-        widget=django_forms.Textarea({"rows": 4}),
-    )
+class ImportForm(FileOrCellsForm):
+    file = file_field(required=False, extensions=f"{ACCEPTED_EXTENSIONS},.raw,.dat")
     angle_unit = django_forms.ChoiceField(
-        label=_("Unit of the angles"), required=False, choices=[("", _("As the file says")), *UNITS.items()]
+        label=_("Unit of the angles"), required=False, choices=[AS_THE_FILE_SAYS, *UNITS.items()]
     )
+    may_be_empty = True
 
     def __init__(self, *args: Any, protocol: Protocol, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if protocol.is_volumetric:
             del self.fields["angle_unit"]
-
-    def clean(self) -> None:
-        if self.cleaned_data.get("file") and self.cleaned_data.get("pasted", "").strip():
-            raise ValidationError({"file": _("Choose a file or paste cells, one of the two.")})
 
 
 class FinishForm(forms.Form):

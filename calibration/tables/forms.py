@@ -10,42 +10,20 @@ from calibration.tables.models import CalibrationTable
 from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS, Row
 from calibration.tables.services import ACTIONS
 from common.forms import Form, ModelForm, NumberField
+from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm, decimal_mark_field
 from common.numbers import show
-from common.spreadsheets import ACCEPTED_EXTENSIONS
 from farm.models import Tank
 
-_FROM_THE_FILE = ("", _("As the file says"))
-MAX_PASTED_CHARACTERS = 2_000_000
 
-
-class UploadForm(Form):
+class UploadForm(FileOrCellsForm):
     tank = forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"))
-    file = forms.FileField(
-        label=_("File with the table"),
-        required=False,
-        allow_empty_file=True,
-        widget=forms.FileInput({"accept": ACCEPTED_EXTENSIONS}),
-        help_text=_("XLSX, XLS, ODS, CSV or TXT, up to 20 MB. Titles, page headers and signatures may stay in it."),
-    )
-    text = forms.CharField(
-        label=_("Or paste cells from a spreadsheet"),
-        required=False,
-        strip=False,
-        max_length=MAX_PASTED_CHARACTERS,
-        widget=forms.Textarea({"rows": 6, "spellcheck": "false"}),
-    )
-
-    def clean(self) -> None:
-        if bool(self.cleaned_data.get("file")) == bool(self.cleaned_data.get("text", "").strip()):
-            self.add_error("file", _("Choose a file or paste cells: one of the two."))
+    layout = [("", ["tank", "file", "pasted"])]
 
 
 class ReadingForm(Form):
-    level_unit = forms.ChoiceField(label=_("Unit of level"), choices=[_FROM_THE_FILE, *LEVEL_UNITS.items()])
-    volume_unit = forms.ChoiceField(label=_("Unit of volume"), choices=[_FROM_THE_FILE, *VOLUME_UNITS.items()])
-    decimal_mark = forms.ChoiceField(
-        label=_("Decimal mark"), choices=[_FROM_THE_FILE, (",", _("Comma: 12,5")), (".", _("Point: 12.5"))]
-    )
+    level_unit = forms.ChoiceField(label=_("Unit of level"), choices=[AS_THE_FILE_SAYS, *LEVEL_UNITS.items()])
+    volume_unit = forms.ChoiceField(label=_("Unit of volume"), choices=[AS_THE_FILE_SAYS, *VOLUME_UNITS.items()])
+    decimal_mark = decimal_mark_field()
     sheet = forms.ChoiceField(label=_("Sheet"))
 
     def __init__(self, *args: Any, sheets: list[str], needs: list[str], **kwargs: Any) -> None:

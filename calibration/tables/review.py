@@ -15,8 +15,9 @@ from django.utils import translation
 from calibration.tables.models import CalibrationTable
 from calibration.tables.reading import ChoiceNeededError, Issue, Row, check_rows, read_table, table_of
 from calibration.tables.reading.rows import digits
+from common.importing import preview
 from common.numbers import json_number
-from common.spreadsheets import Grid
+from common.spreadsheets import Grid, Skipped
 from common.spreadsheets.cells import row_text
 
 SKIPPED_KEPT = 1000
@@ -79,6 +80,11 @@ class Review:
     @property
     def said(self) -> dict[str, Any]:
         return self.notes.get(translation.get_language() or "") or next(iter(self.notes.values()), {})
+
+    @property
+    def skipped(self) -> preview.Skipped:
+        rows = [Skipped(**each) for each in self.said.get("skipped", [])]
+        return preview.Skipped(rows, self.said.get("skipped_count", 0))
 
     @cached_property
     def issues(self) -> list[Issue]:

@@ -4,12 +4,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from calibration.tables import particulars, selectors
-from calibration.tables.forms import MAX_PASTED_CHARACTERS
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS
 from calibration.tables.reading.rows import MAX_TABLE_ROWS
 from calibration.tables.services import ACTIONS
 from common.forms import DateField
+from common.importing.forms import MOST_PASTED_CHARACTERS
 from farm import rest
 from farm.models import Tank
 
@@ -66,7 +66,7 @@ class TableReadingSerializer(rest.Strict):
 class TableUploadSerializer(TableReadingSerializer):
     tank = rest.Visible(queryset=Tank.objects.all())
     file = serializers.FileField(required=False, help_text="CSV, TXT, XLSX, XLS or ODS. Give this or `text`.")
-    text = serializers.CharField(max_length=MAX_PASTED_CHARACTERS, required=False, trim_whitespace=False)
+    text = serializers.CharField(max_length=MOST_PASTED_CHARACTERS, required=False, trim_whitespace=False)
 
 
 class TableVersionSerializer(rest.Strict):

@@ -23,7 +23,7 @@ def test_from_a_mistyped_file_to_a_table_in_force(page, tmp_path):
     submit(page, level_unit="cm")
 
     expect(page.locator("[data-chart] canvas")).to_have_count(2)
-    expect(page.get_by_role("cell", name="Поверитель")).to_be_visible()
+    expect(page.get_by_role("listitem").filter(has_text="Поверитель")).to_be_visible()
     expect(page.get_by_role("link", name="Go to approval")).to_have_count(0)
     page.locator("[data-issue=falls]").get_by_role("button", name="Mend").click()
     expect(page.locator("[data-issue]")).to_have_count(1)

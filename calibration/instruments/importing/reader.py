@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from calibration.instruments.importing import cells
 from calibration.instruments.models import ERROR_FIELDS
+from common.importing import preview
 from common.spreadsheets import (
     Cell,
     CellError,
@@ -22,7 +23,6 @@ from common.spreadsheets import (
 
 # Saving holds the site's other writers back.
 MOST_INSTRUMENTS = 500
-MOST_NOTES = 200
 
 
 def _as_it_is(cell: Cell) -> Cell:
@@ -100,27 +100,27 @@ class Register:
 
     rows: list[dict[str, Any]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    ignored_columns: list[str] = field(default_factory=list)
+
+    @property
+    def notes(self) -> list[str]:
+        """All that was not read, as one list."""
+        return preview.Preview(ignored_columns=self.ignored_columns).all_warnings + preview.Skipped(self.skipped).lines
 
 
 def read_register(source: Source) -> Register:
     """Raises SpreadsheetError for a file that cannot be read at all."""
     found = read_records(source, COLUMNS)
-    register = Register(errors=[str(error) for error in found.errors], notes=[str(each) for each in found.skipped])
-    if found.ignored_columns:
-        register.notes.append(_("Columns not read: %(names)s.") % {"names": "; ".join(found.ignored_columns)})
+    register = Register([], list(map(str, found.errors)), list(map(str, found.skipped)), found.ignored_columns)
     for record in found:
         if kind := cells.kind_of(record["kind"]):
             _add_row(register, record, kind, found.headings)
         else:
             reason = _("not a kind of instrument that gauging uses")
-            register.notes.append(str(Skipped(record.sheet, record.row, record["kind"][:60], reason)))
+            register.skipped.append(str(Skipped(record.sheet, record.row, record["kind"][:60], reason)))
         if len(register.rows) > MOST_INSTRUMENTS:
             raise SpreadsheetError(_("One file may hold at most %(limit)s instruments.") % {"limit": MOST_INSTRUMENTS})
-    if len(register.notes) > MOST_NOTES:
-        register.notes[MOST_NOTES:] = [
-            _("Further notes, not shown: %(count)s.") % {"count": len(register.notes) - MOST_NOTES}
-        ]
     return register
 
 
@@ -149,7 +149,7 @@ def _add_row(register: Register, record: Record, kind: str, headings: dict[str, 
         and cells.is_accuracy_class(headings["error"])
     ):
         note = _("a class of accuracy is not an error, so the standard's error will be assumed")
-        register.notes.append(str(RowError(record.sheet, record.row, f"“{headings['error']}”", note)))
+        register.skipped.append(str(RowError(record.sheet, record.row, f"“{headings['error']}”", note)))
     else:
         values |= read("error", cells.errors, own_field, unit("error"))
     for name in ("level_error_mm", "temperature_error_c", "density_error_kg_m3"):

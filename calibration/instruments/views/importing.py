@@ -1,66 +1,59 @@
-"""Upload, preview, commit."""
+"""The register from a spreadsheet."""
 
 from typing import Any
 
 from django.contrib import messages
-from django.core import signing
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments import forms
-from calibration.instruments.importing.reader import read_register
+from calibration.instruments.importing.reader import MOST_INSTRUMENTS, read_register
 from calibration.instruments.importing.saving import import_rows
 from calibration.instruments.views.register import REGISTER
 from common import files
-from common.spreadsheets import Sheet, SpreadsheetError, write_xlsx
+from common.importing.forms import FileOrCellsForm
+from common.importing.preview import Errors, Preview, Skipped
+from common.spreadsheets import Sheet, write_xlsx
+from farm.import_pages import ImportPage
 from farm.models import Role
-from farm.pages import FormPage, Page
-from farm.registry import Link
-
-_SALT = "instruments.import"
+from farm.pages import Page
 
 
-class Import(FormPage):
-    roles, form_class, parent = (Role.METROLOGIST,), forms.ImportForm, REGISTER
-    template_name = "instruments/import.html"
-    title, submit_label = _("Import the register"), _("Preview")
-    intro = _("One row for each instrument, with its kind, type-approval number and serial number. You see a preview.")
+class Import(ImportPage):
+    roles, parent = (Role.METROLOGIST,), REGISTER
+    title, confirm_label = _("Import the register"), _("Import these rows")
+    preview_template_name, blank_url_name = "instruments/import.html", "instruments:blank"
 
-    def get_actions(self) -> list[Link]:
-        return [Link(_("Blank spreadsheet"), reverse("instruments:blank"))]
+    def get_file_notes(self) -> list[Any]:
+        return [
+            _("One row for each instrument, with its kind, type-approval number and serial number."),
+            _("An instrument that the register has already keeps its facts, and gains only a new verification."),
+            _("One file may hold at most %(limit)s instruments.") % {"limit": MOST_INSTRUMENTS},
+        ]
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        if request.POST.get("previewed"):
-            return super().post(request, **kwargs)
-        form = self.get_form()
-        if not form.is_valid():
-            return self.render_form(form)
-        try:
-            if not form.cleaned_data["file"]:
-                raise SpreadsheetError(_("Choose a file."))
-            register = read_register(form.cleaned_data["file"])
-        except SpreadsheetError as error:
-            form.add_error("file", str(error))
-            return self.render_form(form)
+    def check(self, form: FileOrCellsForm) -> tuple[Preview, Any, dict[str, Any]]:
+        register = read_register(form.source)
         report = import_rows(self.user, self.site, register.rows, preview=True)
-        previewed = signing.dumps(register.rows, salt=_SALT, compress=True)
-        errors = register.errors + report.errors
-        return self.render_form(form, report=report, errors=errors, notes=register.notes, previewed=previewed)
+        preview = Preview(
+            counts=[
+                (_("New instruments"), report.new_instruments),
+                (_("New verifications"), report.new_verifications),
+                (_("Already in the register"), len(report.lines) - report.new_instruments),
+            ],
+            has_news=bool(report.new_instruments or report.new_verifications),
+            errors=Errors(register.errors + report.errors),
+            skipped=Skipped(register.skipped),
+            ignored_columns=register.ignored_columns,
+        )
+        return preview, register.rows, {"lines": report.lines}
 
-    def submit(self, form: forms.ImportForm) -> str:
-        try:
-            rows = signing.loads(form.cleaned_data["previewed"], salt=_SALT)
-        except signing.BadSignature:
-            raise ValidationError({"file": _("Choose a file.")}) from None
+    def commit(self, rows: list[dict[str, Any]]) -> None:
         report = import_rows(self.user, self.site, rows)
         if report.errors:
             raise ValidationError(list(report.errors))
         counts = {"instruments": report.new_instruments, "verifications": report.new_verifications}
         text = _("Imported. New instruments: %(instruments)s; new verifications: %(verifications)s.")
         messages.success(self.request, text % counts)
-        return reverse(REGISTER[1])
 
 
 class BlankSpreadsheet(Page):

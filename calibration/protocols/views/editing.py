@@ -6,9 +6,8 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.protocols import selectors, services
@@ -17,12 +16,11 @@ from calibration.protocols.layout import PARTS
 from calibration.protocols.layout.tables import Part
 from calibration.protocols.models import Protocol
 from calibration.protocols.views.reading import PARENT
+from common.importing.preview import Skipped
 from common.spreadsheets import MAX_UPLOAD_BYTES
 from farm.models import Role
 from farm.pages import FormPage
 from farm.registry import Link
-
-MOST_SKIPPED_SHOWN = 30
 
 
 class Start(FormPage):
@@ -156,16 +154,12 @@ class Import(TabPage):
 
     def submit(self, form: ImportForm) -> str:
         upload = form.cleaned_data["file"]
-        if not upload and not form.cleaned_data["pasted"].strip():
+        if not form.source:
             return self.next_url()
         content = upload.read(MAX_UPLOAD_BYTES + 1) if upload else form.cleaned_data["pasted"]
         angle_unit = form.cleaned_data.get("angle_unit", "")
         found = services.import_measurements(self.user, self.object, content, upload.name if upload else "", angle_unit)
         messages.success(self.request, " ".join(found.summary(self.object.method)))
         if found.skipped:
-            heading = gettext("Passed over in the file: %(count)s") % {"count": len(found.skipped)}
-            items = format_html_join("", "<li>{}</li>", zip(found.skipped[:MOST_SKIPPED_SHOWN]))
-            messages.info(
-                self.request, format_html("<details open><summary>{}</summary><ul>{}</ul></details>", heading, items)
-            )
+            messages.info(self.request, render_to_string("importing/skipped.html", {"skipped": Skipped(found.skipped)}))
         return self.next_url() if "_go" in self.request.POST else self.object.get_absolute_url()

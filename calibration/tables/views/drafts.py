@@ -15,8 +15,10 @@ from calibration.tables.review import Review
 from calibration.tables.views.browse import PARENT
 from common.edits import StaleEdit
 from common.forms import Form, ReasonForm
+from common.importing.preview import READ_THE_FILE
 from common.spreadsheets.units import factor
 from farm import access, registry
+from farm.import_pages import UploadPage
 from farm.models import Role
 from farm.pages import FormPage
 
@@ -26,10 +28,10 @@ class TablePage(FormPage):
     form_class: Any = Form
 
     def get_title(self) -> Any:
-        return f"{self.title}: {self.object}" if self.object else self.title
+        return f"{self.title}: {self.object}"
 
     def get_context(self) -> dict[str, Any]:
-        return {"version": self.object and self.seen_version()}
+        return {"version": self.seen_version()}
 
     def seen_version(self) -> int:
         sent = self.request.POST.get("_version", "")
@@ -51,17 +53,20 @@ def _next_step(table: CalibrationTable) -> str:
     return reverse("tables:read" if table.review["needs"] else "tables:table", args=[table.pk])
 
 
-class Upload(TablePage):
-    form_class, title, submit_label = forms.UploadForm, _("Upload a table"), _("Read the table")
+class Upload(UploadPage):
+    parent, roles, form_class, title = PARENT, (Role.METROLOGIST,), forms.UploadForm, _("Upload a table")
     intro = _("You will see what was read, and can mend it, before anything comes into force.")
+    file_notes = (
+        _("Levels and volumes: in two columns, in blocks side by side, or as a grid. Pages may follow one another."),
+        _("If the headings name no units, you will be asked for them."),
+    )
 
-    def act(self, **values: Any) -> str:
-        source = values["file"] or values["text"]
-        return _next_step(services.upload_table(self.user, values["tank"], source, ask_later=True))
+    def submit(self, form: forms.UploadForm) -> str:
+        return _next_step(services.upload_table(self.user, form.cleaned_data["tank"], form.source, ask_later=True))
 
 
 class ReadAgain(TablePage):
-    form_class, title, submit_label = forms.ReadingForm, _("How to read the file"), _("Read the table")
+    form_class, title, submit_label = forms.ReadingForm, _("How to read the file"), READ_THE_FILE
     template_name = "tables/read.html"
 
     def get_initial(self) -> dict[str, Any]:

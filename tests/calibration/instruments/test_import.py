@@ -22,14 +22,14 @@ def preview(client, content):
 
 def load(client, content):
     page = preview(client, content)
-    assert not page.context["errors"]
-    return client.post("/instruments/import/", {"previewed": page.context["previewed"]})
+    assert not page.context["preview"].errors
+    return client.post("/instruments/import/", page.context["form"].initial)
 
 
 def test_a_depots_register_is_previewed_then_saved_once(depot, web):
     client = web(depot.metrologist)
     page = preview(client, REGISTER)
-    assert "Манометр" in page.context["notes"][-1]
+    assert "Манометр" in page.context["preview"].skipped.lines[-1]
     assert not Instrument.objects.exists()
 
     for _attempt in range(2):
@@ -45,6 +45,20 @@ def test_a_depots_register_is_previewed_then_saved_once(depot, web):
         (date(2026, 6, 14), "1187/23"),
         (date(2027, 11, 19), ""),
     ]
+
+
+def test_pasted_cells_with_a_bad_row_come_back_to_be_mended(depot, web):
+    cells = "Instrument\tSerial number\tType-approval number\tLimits of error\nTape\t7\t1-20\t3 inches"
+    page = web(depot.metrologist).post("/instruments/import/", {"pasted": cells})
+    assert "Errors in the file: 1." in page.text and cells in page.text and 'name="rows"' not in page.text
+
+
+def test_a_preview_is_confirmed_only_as_it_was_and_at_its_own_site(depot, other_depot, web):
+    rows = preview(web(depot.metrologist), REGISTER).context["form"].initial["rows"]
+    for site, sent in ((depot, rows[1:]), (other_depot, rows)):
+        page = web(site.metrologist).post("/instruments/import/", {"rows": sent})
+        assert "Upload the file again" in page.text and 'type="file"' in page.text
+    assert not Instrument.objects.exists()
 
 
 @pytest.mark.parametrize(
@@ -95,7 +109,7 @@ def test_every_column_of_the_blank_spreadsheet_is_read(depot, web, language):
 def test_the_limit_counts_only_the_instruments_that_would_be_saved():
     rows = "Наименование\tЗав. №\n" + "Манометр\t1\n" * 300 + "Рулетка\t1\n" * 500
     register = read_register(rows)
-    assert (len(register.rows), register.notes[-1]) == (500, "Further notes, not shown: 100.")
+    assert (len(register.rows), register.notes[-1]) == (500, "Not shown: 100 more.")
     with pytest.raises(SpreadsheetError, match="at most 500"):
         read_register(rows + "Рулетка\t2")
 

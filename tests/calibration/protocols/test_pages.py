@@ -91,7 +91,7 @@ def test_an_import_says_what_it_read_and_what_it_passed_over(depot, web):
     page = client.post(f"/protocols/{protocol.pk}/import/", {"file": file}, follow=True)
     assert "rows read: 2" in page.text
     assert "Tank &lt;b&gt;5" in page.text
-    assert "<details open><summary>Passed over in the file: 1" in page.text
+    assert "<summary>Passed over in the file: 1" in page.text
 
 
 def test_the_plots_mark_a_bad_shot_and_a_bad_point_of_the_bottom(depot, web):
