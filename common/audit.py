@@ -3,7 +3,9 @@
 from typing import Any
 
 from django.db import models
+from django.utils.translation import get_language
 
+from common.languages import in_each_language
 from common.models import AuditEntry
 
 
@@ -14,13 +16,15 @@ def record(
 
     `user` is None when the system acts by itself.
     """
+    labels = in_each_language(lambda: str(instance)[:300])
     return AuditEntry.objects.create(
         user=user,
         site_id=getattr(instance, "site_id", None),
         action=action,
         model=instance._meta.label_lower,
         object_id=instance.pk,
-        label=str(instance)[:300],
+        label=labels.get(get_language()) or str(instance)[:300],
+        labels=labels if len(set(labels.values())) > 1 else None,
         changes=changes or {},
         reason=reason,
     )

@@ -25,7 +25,8 @@ def content_security_policy(get_response: Handler) -> Handler:
     return middleware
 
 
-def _refusal(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
+def refusal(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
+    """An error page, or its JSON for the API."""
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": message}, status=status)
     return render(request, "common/error.html", {"title": title, "message": message}, status=status)
@@ -36,16 +37,16 @@ def screen_request(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
-            return _refusal(request, 400, _("Bad request"), fault_in("\0"))
+            return refusal(request, 400, _("Bad request"), fault_in("\0"))
         length = request.headers.get("Content-Length", "")
         # Our server measures a chunked body itself. Behind one that does not, Django would read it as empty.
         if not length and "Transfer-Encoding" in request.headers:
-            return _refusal(request, 411, _("Bad request"), _("Send the request with its Content-Length."))
+            return refusal(request, 411, _("Bad request"), _("Send the request with its Content-Length."))
         upload = request.content_type == "multipart/form-data"
         limit = settings.MAX_UPLOAD_BYTES if upload else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         if length.isdecimal() and int(length) > limit + (FORM_FIELDS_BYTES if upload else 0):
             message = _("The request is larger than %(limit)s MB. Nothing was saved.") % {"limit": limit // 2**20}
-            return _refusal(request, 413, _("Too large"), message)
+            return refusal(request, 413, _("Too large"), message)
         return get_response(request)
 
     return middleware

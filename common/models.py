@@ -25,6 +25,7 @@ class AuditEntry(models.Model):
     model = models.CharField(max_length=100)
     object_id = models.BigIntegerField()
     label = models.CharField(_("record"), max_length=300)
+    labels = models.JSONField(null=True, help_text="By language code, where the record's name depends on it.")
     changes = models.JSONField(_("changes"), default=dict, encoder=DjangoJSONEncoder)
     reason = models.TextField(_("reason"), blank=True)
 
@@ -33,6 +34,10 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.action}: {self.label}"
+
+    @property
+    def readers_label(self) -> str:
+        return (self.labels or {}).get(get_language(), self.label)
 
 
 class StoredFile(models.Model):

@@ -12,6 +12,7 @@ from django.db.models import Q
 from django.utils import timezone, translation
 from django.utils.text import Truncator
 
+from common.languages import in_each_language
 from common.models import Notification
 
 logger = logging.getLogger(__name__)
@@ -22,10 +23,7 @@ CLAIM_LASTS = timedelta(minutes=10)
 
 def notify(users: Iterable[Any], key: str, text: Callable[[], str], url: str = "", *, mail: bool = False) -> int:
     """Tells each user once per `key`, and returns how many are newly told. `text` is called in each language."""
-    texts = {}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            texts[language] = str(text())
+    texts = in_each_language(text)
     told = 0
     for user in users:
         mail_due = mail and bool(user.email and settings.MAIL_ENABLED)

@@ -58,3 +58,10 @@ def export(table: tables.Table, title: str, kind: str) -> HttpResponse:
     if kind == "csv":
         return files.download(f"{title}.csv", write_csv(header, list(rows)), files.CSV)
     return files.download(f"{title}.xlsx", write_xlsx([Sheet(title, header, list(rows))]), files.XLSX)
+
+
+def from_width(breakpoint_name: str, column: tables.Column) -> tables.Column:
+    """Gives way on screens narrower than Bootstrap's breakpoint, so that the mass stays in sight. Exports keep it."""
+    own = column.attrs.get("cell", {}).get("class", "")
+    column.attrs = {"cell": {"class": f"{own} d-none d-{breakpoint_name}-table-cell".strip()}}
+    return column

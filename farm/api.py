@@ -11,7 +11,6 @@ from common.models import AuditEntry
 from farm import access, filters, rest, services
 from farm.forms import PERSON_FIELDS, SITE_FIELDS
 from farm.models import Contract, Counterparty, Product, Role, Site, Tank, User
-from farm.views.audit import AuditFilter
 
 
 class SiteSerializer(rest.EditSerializer):
@@ -42,11 +41,14 @@ class ProductViewSet(rest.EditViewSet):
 
 class TankSerializer(rest.EditSerializer):
     method = serializers.CharField(read_only=True)
+    confirmed = serializers.BooleanField(
+        write_only=True, required=False, help_text="Needed to change the type or the product of a tank in use."
+    )
 
     class Meta:
         model = Tank
         fields = ["id", "version", "site", "name", "kind", "product", "nominal_m3", "wall_expansion_ppm"]
-        fields += ["in_service", "method"]
+        fields += ["in_service", "method", "confirmed"]
 
 
 class TankFilter(filters.FilterSet):
@@ -61,6 +63,9 @@ class TankViewSet(rest.EditViewSet):
     queryset = Tank.objects.all()
     serializer_class = TankSerializer
     filterset_class = TankFilter
+
+    def save(self, record: Tank, values: dict[str, Any], version: int | None) -> Tank:
+        return services.save_tank(self.user, values.pop("site", None) or record.site, record, values, version)
 
 
 class CounterpartySerializer(rest.EditSerializer):
@@ -135,7 +140,7 @@ class AuditEntrySerializer(rest.ModelSerializer):
 class AuditViewSet(rest.ReadViewSet):
     queryset = AuditEntry.objects.order_by("-id")
     serializer_class = AuditEntrySerializer
-    filterset_class = AuditFilter
+    filterset_class = filters.AuditFilter
 
 
 router = routers.SimpleRouter()

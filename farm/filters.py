@@ -74,3 +74,9 @@ class RecordFilter(django_filters.ModelChoiceFilter):
 
 def by_tank(field_name: str = "tank") -> RecordFilter:
     return RecordFilter(Tank, field_name)
+
+
+class AuditFilter(FilterSet):
+    search = SearchFilter("label", "labels__en", "labels__ru", "user__full_name", "reason")
+    since = since("at")
+    until = until("at")

@@ -1,48 +1,20 @@
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from django import forms
 from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.forms.models import ModelChoiceIterator
 from django.utils.translation import gettext_lazy as _
 
-from common.forms import Form, ModelForm
+from common.forms import DateField, Form, ModelForm
 from farm.models import Contract, Counterparty, Product, Role, Site, Tank, User
-from farm.models.sites import known_zones
+from farm.services import Unconfirmed
+from farm.zones import zone_choices
 
 SITE_FIELDS = ["name", "organisation", "address", "time_zone", "shift_starts", "day_ends_hour", "reporting_zone"]
 SITE_FIELDS += ["rounding", "error_offsets_shortage"]
 PERSON_FIELDS = ["full_name", "position", "username", "email", "language", "is_administrator", "is_active"]
-_NEAR_ZONES = {
-    "Europe/Kaliningrad": _("Kaliningrad"),
-    "Europe/Moscow": _("Moscow"),
-    "Europe/Minsk": _("Minsk"),
-    "Europe/Samara": _("Samara"),
-    "Asia/Baku": _("Baku"),
-    "Asia/Yerevan": _("Yerevan"),
-    "Asia/Yekaterinburg": _("Yekaterinburg"),
-    "Asia/Almaty": _("Astana, Almaty"),
-    "Asia/Tashkent": _("Tashkent"),
-    "Asia/Omsk": _("Omsk"),
-    "Asia/Bishkek": _("Bishkek"),
-    "Asia/Krasnoyarsk": _("Krasnoyarsk, Novosibirsk"),
-    "Asia/Irkutsk": _("Irkutsk"),
-    "Asia/Yakutsk": _("Yakutsk"),
-    "Asia/Vladivostok": _("Vladivostok"),
-    "Asia/Magadan": _("Magadan, Sakhalin"),
-    "Asia/Kamchatka": _("Kamchatka"),
-}
-
-
-def zone_label(name: str) -> str:
-    return f"{_NEAR_ZONES.get(name, name)} (UTC{datetime.now(ZoneInfo(name)).isoformat()[-6:]})"
-
-
-def _zone_choices() -> list[Any]:
-    others = sorted(name for name in known_zones() - _NEAR_ZONES.keys() if "/" in name or name == "UTC")
-    near = [(name, zone_label(name)) for name in _NEAR_ZONES]
-    return [("", "—"), *near, (_("Other zones"), [(name, name) for name in others])]
 
 
 def _new_password(**kwargs: Any) -> forms.CharField:
@@ -65,7 +37,7 @@ class SiteForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in ("time_zone", "reporting_zone"):
-            self.fields[name].widget = forms.Select(choices=_zone_choices())
+            self.fields[name].widget = forms.Select(choices=zone_choices())
 
 
 class FirstStartForm(Form):
@@ -84,11 +56,12 @@ class FirstStartForm(Form):
     )
     name = forms.CharField(label=_("Name of the site"), max_length=150)
     organisation = forms.CharField(label=_("Organisation"), max_length=200, help_text=_("As it is printed on acts."))
-    time_zone = forms.ChoiceField(label=_("Time zone"), choices=_zone_choices, initial="Europe/Moscow")
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=zone_choices, initial="Europe/Moscow")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["password_again"].label = _("Password again")
+        self.fields["time_zone"].widget.attrs["data-browser-zone"] = not self.is_bound
 
     def clean_password_again(self) -> str:
         if self.cleaned_data["password_again"] != self.cleaned_data.get("password"):
@@ -136,37 +109,63 @@ class ProductForm(ModelForm):
         fields = ["name", "group", "grade"]
 
 
-class TankForm(ModelForm):
-    """A new type or product for a tank that is already in use is saved only once its consequences are confirmed."""
+USUAL_PRODUCTS = {
+    "crude": (_("Crude oil"), Product.Group.CRUDE, ""),
+    "mazut_100": (_("Mazut 100"), Product.Group.FUEL_OIL, Product.Grade.M100),
+    "mazut_40": (_("Mazut 40"), Product.Group.FUEL_OIL, Product.Grade.M40),
+    "diesel": (_("Diesel fuel"), Product.Group.FUEL_OIL, ""),
+}
 
+
+class _OwnAndUsualProducts(ModelChoiceIterator):
+    field: "ProductChoice"
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from super().__iter__()
+        if lacking := self.field.lacking():
+            yield _("Add to the site"), [(key, product.name) for key, product in lacking.items()]
+
+
+class ProductChoice(forms.ModelChoiceField):
+    """Also offers the usual products that the site lacks, unsaved, so that a first tank needs no form before it."""
+
+    iterator = _OwnAndUsualProducts
+
+    def lacking(self) -> dict[str, Product]:
+        own = list(self.queryset.all() if self.queryset is not None else ())
+        names = {each.name for each in own}
+        kinds = {(each.group, each.grade if each.is_mazut else "") for each in own}
+        return {
+            key: Product(name=str(name), group=group, grade=grade)
+            for key, (name, group, grade) in USUAL_PRODUCTS.items()
+            if str(name) not in names and (group, grade) not in kinds
+        }
+
+    def to_python(self, value: Any) -> Any:
+        return (value in USUAL_PRODUCTS and self.lacking().get(value)) or super().to_python(value)
+
+
+class TankForm(ModelForm):
+    field_order = ["name", "kind", "product"]
     wide = ["kind"]
+
+    product = ProductChoice(
+        Product.objects.all(), label=_("Product"), help_text=_("Any other is added under Set-up → Products.")
+    )
     confirmed = forms.BooleanField(label=_("I understand; make the change"), required=False, widget=forms.HiddenInput)
 
     class Meta(ModelForm.Meta):
         model = Tank
-        fields = ["name", "kind", "product", "nominal_m3", "wall_expansion_ppm", "in_service"]
+        fields = ["name", "kind", "nominal_m3", "wall_expansion_ppm", "in_service"]
 
-    def _warnings(self) -> Iterator[Any]:
-        tank = self.instance
-        if tank.pk and "kind" in self.changed_data and tank.tables.exclude(approved_at=None).exists():
-            yield _(
-                "The tank's calibration table was approved for its present type. The type sets the method and the "
-                "fields of every later gauging, but the pontoon or roof is taken from the table: correct the table or "
-                "approve a new one. Signed gaugings keep their figures."
-            )
-        if tank.pk and "product" in self.changed_data and tank.gaugings.exists():
-            yield _(
-                "The tank has gaugings of its present product, and they keep it. At the next gauging all that is left "
-                "in the tank passes to the new product in the balance. Close any running operation first."
-            )
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial.setdefault("product", self.instance.product_id)
 
-    def clean(self) -> None:
-        super().clean()
-        confirmed = self.cleaned_data.pop("confirmed", False)
-        if warnings := list(self._warnings()):
+    def add_refusal(self, error: ValidationError) -> None:
+        super().add_refusal(error)
+        if isinstance(error, Unconfirmed):
             self.fields["confirmed"].widget = forms.CheckboxInput()
-            if not confirmed:
-                raise forms.ValidationError(warnings)
 
 
 class CounterpartyForm(ModelForm):
@@ -175,6 +174,28 @@ class CounterpartyForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Counterparty
         fields = ["name", "tax_number", "address", "representative", "power_of_attorney"]
+
+
+class NewCounterpartyForm(CounterpartyForm):
+    """Takes the first contract too, since no act can be issued without one."""
+
+    layout = [
+        (_("Counterparty"), CounterpartyForm.Meta.fields),
+        (_("Contract"), ["number", "signed_on", "valid_until"]),
+    ]
+
+    number = forms.CharField(
+        label=_("Contract number"), max_length=60, required=False, help_text=_("Leave empty to add the contract later.")
+    )
+    signed_on = DateField(label=_("Contract date"), required=False)
+    valid_until = DateField(label=_("Valid until"), required=False)
+
+    def clean(self) -> None:
+        super().clean()
+        self.contract = {name: self.cleaned_data.pop(name, None) for name in ("number", "signed_on", "valid_until")}
+        for name in ("number", "signed_on") if any(self.contract.values()) else ():
+            if not self.contract[name] and name not in self.errors:
+                self.add_error(name, _("A contract needs its number and its date."))
 
 
 class ContractForm(ModelForm):

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from farm import registry
 from farm.access import ADMINISTRATOR
-from farm.models import Contract, Membership, Product, Site, Tank
+from farm.models import Contract, Membership, Site, Tank
 from farm.registry import ChecklistStep, Link, MenuItem
 
 registry.menu += [
@@ -21,7 +21,6 @@ registry.checklist += [
     ChecklistStep(
         5, _("Add people and give them roles"), "farm:person_add", ADMINISTRATOR, registry.any_at_site(Membership)
     ),
-    ChecklistStep(10, _("Add a product"), "farm:product_add", ADMINISTRATOR, registry.any_at_site(Product)),
     ChecklistStep(20, _("Add a tank"), "farm:tank_add", ADMINISTRATOR, registry.any_at_site(Tank)),
     ChecklistStep(
         30,

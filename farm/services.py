@@ -1,6 +1,6 @@
 """Setting the farm up."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 from django.contrib.auth.password_validation import validate_password
@@ -15,7 +15,7 @@ from common import audit, digests, edits
 from common.models import Versioned
 from common.numbering import next_number
 from farm.access import ADMINISTRATOR, require, require_same_site
-from farm.models import ApiToken, Membership, Role, Site, User
+from farm.models import ApiToken, Contract, Counterparty, Membership, Role, Site, Tank, User
 
 Record = TypeVar("Record", bound=Versioned)
 
@@ -36,6 +36,46 @@ def save_record(
         require_same_site(site, __all__=record)
         return edits.save_edit(user, record, values, version)
     return edits.save_new(user, type(record)(**values, site=site))
+
+
+class Unconfirmed(ValidationError):
+    """The change is allowed, but only once the person has read what follows from it."""
+
+
+def _consequences(tank: Tank, values: dict[str, Any]) -> Iterator[str]:
+    if values.get("kind", tank.kind) != tank.kind and tank.tables.exclude(approved_at=None).exists():
+        yield _(
+            "The tank's calibration table was approved for its present type. The type sets the method and the "
+            "fields of every later gauging, but the pontoon or roof is taken from the table: correct the table or "
+            "approve a new one. Signed gaugings keep their figures."
+        )
+    if values.get("product", tank.product) != tank.product and tank.gaugings.exists():
+        yield _(
+            "The tank has gaugings of its present product, and they keep it. At the next gauging all that is left "
+            "in the tank passes to the new product in the balance. Close any running operation first."
+        )
+
+
+@transaction.atomic
+def save_tank(user: User, site: Site, tank: Tank, values: dict[str, Any], version: int | None = None) -> Tank:
+    """`values` may hold a product that is not saved yet, and `confirmed` for a new type or product of a used tank."""
+    require(user, site, ADMINISTRATOR)
+    values = dict(values)
+    if not values.pop("confirmed", False) and tank.pk and (consequences := list(_consequences(tank, values))):
+        raise Unconfirmed({"confirmed": consequences})
+    if (product := values.get("product")) and not product.pk:
+        product.site = site
+        edits.save_new(user, product)
+    return save_record(user, site, tank, values, version)
+
+
+@transaction.atomic
+def add_counterparty(user: User, site: Site, values: dict[str, Any], contract: dict[str, Any]) -> Counterparty:
+    """With its first contract, unless all of `contract` is empty."""
+    counterparty = save_record(user, site, Counterparty(), values)
+    if any(contract.values()):
+        save_record(user, site, Contract(), contract | {"counterparty": counterparty})
+    return counterparty
 
 
 def save_site(user: User, site: Site, values: dict[str, Any], version: int | None = None) -> Site:

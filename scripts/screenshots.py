@@ -116,17 +116,18 @@ def answers(address: str) -> bool:
 
 
 @contextmanager
-def served_demo(data_dir: Path) -> Iterator[str]:
+def served(subcommand: str, data_dir: Path) -> Iterator[str]:
+    """The address of `tankfarm serve` or `tankfarm demo`, while it runs."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
-    command = [sys.executable, str(ROOT / "manage.py"), "demo", "--port", str(port)]
+    command = [sys.executable, str(ROOT / "manage.py"), subcommand, "--port", str(port)]
     server = subprocess.Popen(command, env=os.environ | {"TANKFARM_DATA_DIR": str(data_dir)}, stdout=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + START_LIMIT_S
         while not answers(address):
             if server.poll() is not None or time.monotonic() > deadline:
-                sys.exit("The demo did not start.")
+                sys.exit(f"`tankfarm {subcommand}` did not start.")
             time.sleep(0.5)
         yield address
     finally:
@@ -187,7 +188,7 @@ def main() -> None:
     compile_catalogues()
     with tempfile.TemporaryDirectory() as scratch:
         data_dir = arguments.data_dir or Path(scratch)
-        with served_demo(data_dir) as address:
+        with served("demo", data_dir) as address:
             password = json.loads((data_dir / "demo" / "demo.json").read_text(encoding="utf-8"))["password"]
             for language in LOCALES:
                 photograph(chromium, address, password, language)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.views import View
 
 from farm import access
-from farm.models import Site, User
+from farm.models import Site, Tank, User
 from farm.registry import Link
 
 
@@ -99,3 +99,17 @@ class Page(View):
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         return self.render()
+
+
+class TankInQuery(Page):
+    """Its `object` is the tank that `?tank=` names, if any, and its site is that tank's."""
+
+    model = Tank
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if named := request.GET.get("tank"):
+            kwargs["pk"] = int(named) if named.isdecimal() and len(named) < 10 else 0
+        return super().dispatch(request, *args, **kwargs)
+
+    def get_object(self, pk: int) -> Tank:
+        return get_object_or_404(access.visible(self.user, Tank.objects.select_related("site", "product")), pk=pk)

@@ -86,6 +86,13 @@ class FormPage(Page):
         return self.render_form(form)
 
 
+class ActionPage(FormPage):
+    """A form that does one thing to a record. Its heading names both, so that it is not taken for the record's page."""
+
+    def get_title(self) -> Any:
+        return f"{self.title or self.submit_label}: {self.object}"
+
+
 class EditPage(FormPage):
     """Creates or edits a `Versioned` record through a model form."""
 
@@ -114,10 +121,12 @@ class EditPage(FormPage):
     def save(self, record: Any, values: dict[str, Any], version: int | None) -> Any:
         return services.save_record(self.user, self.site, record, values, version, roles=self.roles)
 
+    def saved(self, record: Any) -> Any:
+        messages.success(self.request, _("Saved: %(record)s.") % {"record": record})
+        return record
+
     def submit(self, form: Any) -> Any:
-        saved = self.save(self.object or self.model(), form.cleaned_data, self.seen_version())
-        messages.success(self.request, _("Saved: %(record)s.") % {"record": saved})
-        return saved
+        return self.saved(self.save(self.object or self.model(), form.cleaned_data, self.seen_version()))
 
 
 class SecretPage(FormPage):

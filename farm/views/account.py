@@ -22,7 +22,7 @@ from common import audit
 from common.forms import Form, Grouped
 from farm import forms, services
 from farm.models import ApiToken, User
-from farm.pages import FormPage, SecretPage
+from farm.pages import ActionPage, FormPage, SecretPage
 from farm.registry import Link
 
 
@@ -117,7 +117,7 @@ class Tokens(SecretPage):
         return services.create_token(self.user, form.cleaned_data["name"])[1]
 
 
-class RevokeToken(FormPage):
+class RevokeToken(ActionPage):
     model, form_class, parent = ApiToken, Form, (_("API tokens"), "farm:tokens")
     intro, submit_label = _("Programs that use this token lose their access at once."), _("Revoke")
 

@@ -16,6 +16,7 @@ from farm.models import Membership, Site, User
 from farm.pages import DetailPage, EditPage
 from farm.registry import Link
 from farm.views.catalogue import SetUpList
+from farm.zones import zone_label
 
 
 class SiteTable(Table):
@@ -24,7 +25,7 @@ class SiteTable(Table):
     time_zone = tables.Column()
 
     def render_time_zone(self, value: str) -> str:
-        return forms.zone_label(value)
+        return zone_label(value)
 
 
 class SiteList(SetUpList):

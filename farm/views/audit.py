@@ -58,7 +58,7 @@ class AuditTable(Table):
     at = tables.DateTimeColumn(order_by="id")
     user = tables.Column(default=_("system"), orderable=False)
     model = tables.Column(_("Kind of record"), orderable=False)
-    label = tables.Column(orderable=False)
+    label = tables.Column(_("Record"), accessor="readers_label", orderable=False)
     action = tables.Column(orderable=False)
     changes = tables.Column(empty_values=({},), orderable=False)
     reason = tables.Column(orderable=False)
@@ -77,14 +77,8 @@ class AuditTable(Table):
         return "; ".join(_change(_model(record), name, *pair) for name, pair in changes.items())
 
 
-class AuditFilter(filters.FilterSet):
-    search = filters.SearchFilter("label", "user__full_name", "reason")
-    since = filters.since("at")
-    until = filters.until("at")
-
-
 class AuditList(ListPage):
-    table_class, filterset_class = AuditTable, AuditFilter
+    table_class, filterset_class = AuditTable, filters.AuditFilter
     title = _("Audit trail")
     intro = _("Who did what and when. Entries cannot be changed or deleted.")
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common.tables import NumberColumn, Table
-from farm import filters, forms, registry
+from farm import filters, forms, registry, services
 from farm.access import ADMINISTRATOR, roles_of
 from farm.models import Contract, Counterparty, Product, Role, Tank
 from farm.pages import DetailPage, EditPage, ListPage, edit_link
@@ -68,7 +68,7 @@ class TankFilter(NameFilter):
 class TankList(SetUpList):
     model, table_class, filterset_class = Tank, TankTable, TankFilter
     title, add = _("Tanks"), (_("Add a tank"), "farm:tank_add")
-    empty_text = _("No tanks yet. The administrator adds a product first, then the tanks that hold it.")
+    empty_text = _("No tanks yet. The administrator adds them here.")
 
     def get_queryset(self) -> QuerySet[Tank]:
         return super().get_queryset().select_related("product")
@@ -78,9 +78,8 @@ class TankEdit(EditPage):
     model, form_class = Tank, forms.TankForm
     add_title, parent = _("New tank"), (_("Tanks"), "farm:tanks")
 
-    def get_actions(self) -> Iterator[Link]:
-        if not Product.objects.filter(site=self.site).exists():
-            yield Link(_("Add a product first"), reverse("farm:product_add"), primary=True)
+    def save(self, record: Tank, values: dict[str, Any], version: int | None) -> Tank:
+        return services.save_tank(self.user, self.site, record, values, version)
 
 
 class TankDetail(DetailPage):
@@ -134,9 +133,13 @@ class CounterpartyEdit(EditPage):
     model, form_class = Counterparty, forms.CounterpartyForm
     add_title, parent = _("New counterparty"), (_("Counterparties"), "farm:counterparties")
 
-    def submit(self, form: Any) -> Any:
-        saved = super().submit(form)
-        return saved if self.object else f"{reverse('farm:contract_add')}?counterparty={saved.pk}"
+
+class CounterpartyAdd(CounterpartyEdit):
+    form_class = forms.NewCounterpartyForm
+
+    def submit(self, form: forms.NewCounterpartyForm) -> Counterparty:
+        saved = services.add_counterparty(self.user, self.site, form.cleaned_data, form.contract)
+        return self.saved(saved)
 
 
 class ContractTable(Table):

@@ -3,15 +3,10 @@ from typing import Any
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-
-def _error(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
-        return JsonResponse({"detail": message}, status=status)
-    return render(request, "common/error.html", {"title": title, "message": message}, status=status)
+from common.middleware import refusal
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -20,22 +15,22 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return _error(request, 403, _("No access"), str(exception) or _("Your roles do not allow this."))
+    return refusal(request, 403, _("No access"), str(exception) or _("Your roles do not allow this."))
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return _error(request, 404, _("Not found"), _("There is no such page or record at your sites."))
+    return refusal(request, 404, _("Not found"), _("There is no such page or record at your sites."))
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return _error(
+    return refusal(
         request, 403, _("The form has expired"), _("Nothing was saved. Go back, reload the page and try again.")
     )
 
 
 def locked_out(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
     message = _("Too many wrong passwords for this login from this computer. Try again in 15 minutes.")
-    return _error(request, 429, _("Too many attempts"), message)
+    return refusal(request, 429, _("Too many attempts"), message)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

@@ -62,8 +62,7 @@ class GaugingViewSet(rest.ReadViewSet):
     def create(self, request: Request) -> Response:
         """Signs a gauging. Needs the operator's role and an open shift."""
         values = {"taken_at": timezone.now(), **self.read(serializers.GaugingSignSerializer)}
-        sign: Any = services.sign_opening_shift if values.pop("open_shift") else services.sign_gauging
-        return self.show(sign(self.user, **values), 201)
+        return self.show(services.sign_gauging(self.user, **values), 201)
 
     @extend_schema(request=serializers.GaugingDraftSerializer, responses=serializers.GaugingPreviewSerializer)
     @action(["post"], detail=False, write_roles=access.EVERYONE)

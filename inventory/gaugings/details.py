@@ -31,7 +31,7 @@ def url_if_any(name: str, *args: Any, **query: Any) -> str:
 
 def sample_form_url(gauging: Gauging) -> str:
     taken_at = f"{timezone.localtime(gauging.taken_at, gauging.site.zone):%Y-%m-%dT%H:%M}"
-    return url_if_any("labs:sample_add", tank=gauging.tank_id, taken_at=taken_at)
+    return reverse("labs:sample_add", query={"tank": gauging.tank_id, "taken_at": taken_at})
 
 
 def _as_typed(value: Any) -> str:
@@ -88,7 +88,7 @@ def waiting(gauging: Gauging, result: GaugingResult, roles: set[str]) -> list[Js
     """What the mass waits for, with a link for someone who can supply it."""
     found = []
     if "table" in result.waiting_for:
-        url = url_if_any("tables:add", tank=gauging.tank_id) if Role.METROLOGIST in roles else ""
+        url = reverse("tables:add", query={"tank": gauging.tank_id}) if Role.METROLOGIST in roles else ""
         text = _("Waiting for a calibration table in force on this day. The metrologist uploads and approves it.")
         found.append({"text": text, "url": url, "link": _("Upload the table")})
     if "density" in result.waiting_for:

@@ -31,7 +31,7 @@ registry.menu += [
     MenuItem("operations", _("Gaugings"), "gaugings:list", 10),
 ]
 registry.checklist.append(
-    ChecklistStep(50, _("Open a shift and log a gauging"), "gaugings:add", Role.OPERATOR, registry.any_at_site(Gauging))
+    ChecklistStep(50, _("Log a gauging"), "gaugings:add", Role.OPERATOR, registry.any_at_site(Gauging))
 )
 sources.daily_checks.append(selectors.base_height_checks)
 
@@ -62,7 +62,7 @@ def waiting_for_table(user: User, site: Site) -> Iterator[Link]:
     by_tank = selectors.waiting_for(site, "table").values_list("tank", "tank__name").annotate(count=Count("pk"))
     for tank_id, name, count in by_tank.order_by("tank__name"):
         label = gettext("Gaugings of %(tank)s wait for a calibration table") % {"tank": name}
-        yield Link(label, details.url_if_any("tables:add", tank=tank_id), str(count), "warning")
+        yield Link(label, reverse("tables:add", query={"tank": tank_id}), str(count), "warning")
 
 
 @registry.work.register(Role.METROLOGIST, *services.CORRECTORS)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from types import EllipsisType
 from typing import Any
 
@@ -123,6 +124,28 @@ def _sign(user: User, gauging: Gauging, result: GaugingResult, instruments: Sequ
 
 
 @transaction.atomic
+def sign_draft(
+    user: User,
+    gauging: Gauging,
+    result: GaugingResult,
+    *,
+    instruments: Sequence[Instrument] = (),
+    note: str = "",
+    open_shift: bool = False,
+) -> Gauging:
+    """Signs what `draft_gauging` gave. With `open_shift`, one is opened if none is; a refused gauging opens none."""
+    require(user, gauging.site, Role.OPERATOR)
+    lock_ledger(gauging.site)
+    shift = selectors.open_shift_of(gauging.site)
+    if not shift and not open_shift:
+        raise ValidationError(_("No shift is open. Open one first."))
+    gauging.shift, gauging.note = shift or shifts.open_shift(user, gauging.site), note
+    _sign(user, gauging, result, instruments)
+    audit.record(user, gettext_noop("signed"), gauging)
+    return gauging
+
+
+@transaction.atomic
 def sign_gauging(
     user: User,
     tank: Tank,
@@ -133,26 +156,15 @@ def sign_gauging(
     sample: Sample | None = None,
     note: str = "",
     source: str = Gauging.Source.MANUAL,
+    open_shift: bool = False,
 ) -> Gauging:
     require(user, tank.site, Role.OPERATOR)
     gauging, result = draft_gauging(tank, taken_at, readings, instruments=instruments, sample=sample)
-    lock_ledger(tank.site)
-    gauging.shift, gauging.note, gauging.source = selectors.open_shift_of(tank.site), note, source
-    if not gauging.shift:
-        raise ValidationError(_("No shift is open. Open one first."))
-    _sign(user, gauging, result, instruments)
-    audit.record(user, gettext_noop("signed"), gauging)
-    return gauging
+    gauging.source = source
+    return sign_draft(user, gauging, result, instruments=instruments, note=note, open_shift=open_shift)
 
 
-@transaction.atomic
-def sign_opening_shift(user: User, tank: Tank, taken_at: datetime, readings: dict[str, Any], **others: Any) -> Gauging:
-    """`sign_gauging`, which first opens a shift if none is open. A refused gauging opens none."""
-    require(user, tank.site, Role.OPERATOR)
-    lock_ledger(tank.site)
-    if not selectors.open_shift_of(tank.site):
-        shifts.open_shift(user, tank.site)
-    return sign_gauging(user, tank, taken_at, readings, **others)
+sign_opening_shift = partial(sign_gauging, open_shift=True)
 
 
 def _begin_superseding(user: User, gauging: Gauging, reason: str) -> None:

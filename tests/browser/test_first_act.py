@@ -7,19 +7,18 @@ from playwright.sync_api import expect
 
 from common.spreadsheets import read_grids
 from metrology.calc import calculate
-from tests.support.acts import downloaded, follow, issue_in_browser, squeezed
-from tests.support.browser import fill, log_in, submit
+from tests.support import first_act
+from tests.support.acts import downloaded, follow, squeezed
+from tests.support.browser import log_in, submit
 from tests.support.farm import PASSWORD
-from tests.support.gauging_page import APPENDIX_B, log_gauging
+from tests.support.gauging_page import APPENDIX_B
 from tests.support.needs import pdf_text
 
 TABLE = "Уровень, мм;Объём, м³\n0;300\n1030;3248,2\n2180;6543,6\n14022;40437,7\n17000;48962\n"
 
 
 def set_up_the_site(page):
-    page.goto("/")
-    admin = {"full_name": "Админов А. А.", "username": "admin", "password": PASSWORD, "password_again": PASSWORD}
-    submit(page, **admin, all_roles=False, name="ПСП «Северный»", organisation="АО «Терминал»", time_zone="UTC")
+    first_act.start(page, all_roles=False, time_zone="UTC")
     page.goto("/sites/")
     follow(page, "ПСП «Северный»")
     follow(page, "Edit")
@@ -27,31 +26,19 @@ def set_up_the_site(page):
     for role in ("metrologist", "operator", "laboratory", "accountant"):
         page.goto("/people/add/")
         submit(page, full_name=f"{role.title()} A.", username=role, password=PASSWORD, roles=role)
-    steps = {
-        "Add a product": {"name": "Нефть", "group": "crude"},
-        "Add a tank": {"name": "Р-1", "kind": "rvspk", "product": "Нефть", "nominal_m3": "50 000"},
-        "Add a counterparty": {"name": "ООО «НПЗ»", "representative": "Петров П. П.", "power_of_attorney": "№ 12"},
-    }
-    for step, typed in steps.items():
-        page.goto("/")
-        follow(page, step)
-        submit(page, **typed)
-    submit(page, number="15-Н", signed_on="2024-01-10")
+    first_act.add_tank(page, kind="rvspk", nominal_m3="50 000")
+    first_act.add_contract(page, representative="Петров П. П.", power_of_attorney="№ 12")
 
 
 def approve_the_table(page, file):
     log_in(page, "metrologist")
-    follow(page, "Upload the table of tank Р-1")
-    submit(page, file=file)
-    expect(page.locator("[data-chart] canvas").first).to_be_visible()
+    first_act.upload_table(page, file)
     # The example gives only a few rows, so the table looks uneven.
     while (keep := page.get_by_role("button", name="Keep as it is")).count():
         with page.expect_navigation():
             keep.first.click()
-    follow(page, "Go to approval")
-    fill(page, certificate="С-86", valid_from="2024-01-01", valid_until="2099-01-01", error_pct="0,1")
-    fill(page, base_height_mm=20634, dead_cavity_mm=300, rests_below_mm=1700, afloat_from_mm=2000)
-    submit(page, roof_diameter_mm=30075, roof_openings_mm="800", calibration_gap_mm=655)
+    heights = {"base_height_mm": 20634, "dead_cavity_mm": 300, "rests_below_mm": 1700, "afloat_from_mm": 2000}
+    first_act.approve_table(page, **heights, roof_diameter_mm=30075, roof_openings_mm="800", calibration_gap_mm=655)
     # The example's roof is half as wide as its tank, and the form asks about that.
     submit(page, roof_checked=True)
     expect(page.get_by_text("In force", exact=True)).to_be_visible()
@@ -59,21 +46,9 @@ def approve_the_table(page, file):
 
 def deliver(page, start):
     log_in(page, "operator")
-    page.goto("/shifts/open/")
-    submit(page)
-    follow(page, "Open and close a receipt or a delivery")
-    fill(page, kind="delivery")
-    expect(page.locator("[name=waybill_t]")).to_have_count(0)
-    fill(page, tank="Р-1")
-    follow(page, "Log a new gauging")
-    log_gauging(page, taken_at=start, **APPENDIX_B[0])
-    expect(page.locator("[name=opening]")).to_contain_text("14 022 mm")
-    submit(page)
-    follow(page, "Close the operation")
-    follow(page, "Log a new gauging")
-    log_gauging(page, taken_at=start + timedelta(hours=10), **APPENDIX_B[1])
-    submit(page)
-    expect(page.locator("h1")).to_contain_text("Delivery")
+    before, after = APPENDIX_B
+    first_act.deliver(page, before | {"taken_at": start}, after | {"taken_at": start + timedelta(hours=10)})
+    expect(page.locator("main")).to_contain_text("14 022")
     expect(page.locator("[data-mass=gross]")).to_have_text("29 005")
     expect(page.locator("[data-mass=net]")).to_have_text("—")
 
@@ -88,10 +63,7 @@ def hand_over(page):
 def approve_the_ballast(page):
     log_in(page, "laboratory")
     follow(page, "Delivery №")
-    follow(page, "Register the sample")
-    submit(page)
-    follow(page, "Enter results")
-    submit(page, water__1="0,3", impurities__1="0,03", salts__1="0,023", salts__unit="mass_pct")
+    first_act.approve_ballast(page, salts__1="0,023", salts__unit="mass_pct")
 
 
 def test_appendix_b_from_an_empty_database_to_the_act_and_the_journal(page, tmp_path):
@@ -103,7 +75,8 @@ def test_appendix_b_from_an_empty_database_to_the_act_and_the_journal(page, tmp_
     hand_over(page)
     approve_the_ballast(page)
 
-    issue_in_browser(page, "accountant", consignor_attorney="№ 3")
+    log_in(page, "accountant")
+    first_act.issue_act(page, consignor_attorney="№ 3")
     expect(page.locator("[data-mass=net]")).to_have_text("28 903")
     act = squeezed(pdf_text(downloaded(page, "PDF")))
     for printed in [

@@ -1,8 +1,11 @@
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
+
+from django.utils import translation
 
 from common import audit
 from farm import services
+from inventory.gaugings import shifts
 
 
 def test_changes_are_worded_as_the_pages_word_them(depot, web):
@@ -15,3 +18,13 @@ def test_changes_are_worded_as_the_pages_word_them(depot, web):
     page = client.get("/audit/").text
     for worded in ("12,50 → 9,75", "→ РГС: горизонтальный", "по: 02.03.2031", "объём, м³: 10; 1,5 → 10; 2,5"):
         assert worded in page
+
+
+def test_a_record_is_named_and_found_in_the_readers_language(depot, web):
+    with translation.override("en"):
+        shifts.open_shift(depot.operator, depot.site, datetime(2025, 3, 2, 9, tzinfo=depot.site.zone))
+    client = web(depot.auditor)
+    client.cookies["django_language"] = "ru"
+    page = client.get("/audit/", {"search": "смена"}).text
+    assert "Смена 1 от 02.03.2025" in page
+    assert "Shift 1" not in page

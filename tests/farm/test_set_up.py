@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied
 
 from common.models import AuditEntry
 from farm import services
-from farm.models import Product, Site, Tank, User
+from farm.models import Counterparty, Product, Site, Tank, User
 
 FIRST_START = {
     "full_name": "Admin A.",
@@ -52,6 +52,18 @@ def test_a_stale_edit_shows_both_versions(depot, web):
     assert [(each.stored, each.yours) for each in refused.context["stale"].differences] == [("Theirs", "Mine")]
     assert Product.objects.get().name == "Theirs"
     assert AuditEntry.objects.get(action="changed").changes == {"name": ["Crude", "Theirs"]}
+
+
+def test_a_counterparty_is_added_with_its_contract_or_without_but_never_half(depot, web):
+    client, added = web(depot.admin), Counterparty.objects.filter(name="Refinery")
+    whole = {"name": "Refinery", "number": "15", "signed_on": "2024-01-10"}
+    for field, wrong in [("signed_on", ""), ("number", ""), ("valid_until", "2023-01-01")]:
+        assert list(client.post("/counterparties/add/", whole | {field: wrong}).context["form"].errors) == [field]
+        assert not added.exists()
+    client.post("/counterparties/add/", whole)
+    assert list(added.get().contracts.values_list("number", "signed_on")) == [("15", date(2024, 1, 10))]
+    client.post("/counterparties/add/", {"name": "Later"})
+    assert not Counterparty.objects.get(name="Later").contracts.exists()
 
 
 def test_only_the_administrator_sets_up(depot, web):

@@ -56,3 +56,26 @@ def test_the_list_gives_each_cell_its_columns_attributes(depot, web):
     depot.add_tank(rows=None)
     page = web(depot.auditor).get("/tanks/").text
     assert '<td >Crude</td><td class="number">12\u00a0000</td>' in page
+
+
+def test_the_api_asks_for_the_same_confirmation(depot, api):
+    url, client = f"/api/v1/tanks/{depot.add_tank().pk}/", api(depot.admin)
+    refused = client.patch(url, {"kind": "rvsp"})
+    assert refused.status_code == 400
+    assert "approved for its present type" in refused.json()["confirmed"][0]
+    assert client.patch(url, {"name": "Р-7"}).json()["kind"] == "rvs"
+    assert client.patch(url, {"kind": "rvsp", "confirmed": True}).json()["kind"] == "rvsp"
+
+
+def test_a_usual_product_is_added_with_its_tank_or_not_at_all(depot, web):
+    client, tank = web(depot.admin), depot.add_tank(rows=None)
+    form = client.get("/tanks/add/").text
+    assert 'value="diesel"' in form and 'value="crude"' not in form
+    typed = {"name": tank.name, "kind": "rgs", "product": "diesel", "nominal_m3": 50, "wall_expansion_ppm": "12,5"}
+    assert list(client.post("/tanks/add/", typed).context["form"].errors) == ["name"]
+    assert not Product.objects.filter(name="Diesel fuel").exists()
+
+    client.post("/tanks/add/", typed | {"name": "Д-1"})
+    product = Product.objects.get(tanks__name="Д-1")
+    assert (product.site, product.name, product.group) == (depot.site, "Diesel fuel", "fuel_oil")
+    assert 'value="diesel"' not in client.get("/tanks/add/").text

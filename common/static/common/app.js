@@ -1,7 +1,18 @@
 "use strict";
 
-// Puts the cursor on the first field with an error, so that mending it needs no mouse.
-document.querySelector(".is-invalid")?.focus();
+// The cursor starts on the first field with an error, or on a form's first field if that is still to be typed.
+// Not so on a touch screen, where the keyboard would cover the page.
+const firstField = document.querySelector("main form[method=post] .fields :is(input, select, textarea)");
+const isToBeTyped = firstField?.matches("[type=text], [type=password], textarea") && !firstField.value;
+const faultyField = document.querySelector(".is-invalid");
+if (faultyField) faultyField.focus();
+else if (isToBeTyped && matchMedia("(pointer: fine)").matches) firstField.focus({ preventScroll: true });
+
+// A first site is most likely where its administrator is.
+for (const select of document.querySelectorAll("[data-browser-zone]")) {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if ([...select.options].some((option) => option.value === zone)) select.value = zone;
+}
 
 // "/" goes to the search box from any page.
 document.addEventListener("keydown", (event) => {

@@ -15,7 +15,7 @@ register = template.Library()
 @register.filter
 def tonnes(mass_t: Decimal | None, site: Site) -> str:
     """A mass rounded to the kilogram keeps its kilograms, whatever the site has chosen since."""
-    return show(mass_t, 0 if site.rounding == Site.Rounding.WHOLE and not (mass_t or 0) % 1 else 3)
+    return show(mass_t, 3 if (mass_t or 0) % 1 else site.mass_places)
 
 
 @register.filter

@@ -5,17 +5,16 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from farm import access
 from farm.models import Role, Tank
-from farm.pages import FormPage
-from inventory.gaugings import details, results, selectors, services, shifts
+from farm.pages import FormPage, TankInQuery
+from inventory.gaugings import results, selectors, services, shifts
 from inventory.gaugings.forms import GaugingForm
 
 
@@ -52,19 +51,10 @@ class ReadingsPage(FormPage):
         return render(request, "gaugings/preview_answer.html", context)
 
 
-class AddGauging(ReadingsPage):
+class AddGauging(TankInQuery, ReadingsPage):
     roles = (Role.OPERATOR,)
-    model = Tank
     parent = (_("Gaugings"), "gaugings:list")
     submit_label = _("Sign the gauging")
-
-    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if named := request.GET.get("tank"):
-            kwargs["pk"] = int(named) if named.isdecimal() and len(named) < 10 else 0
-        return super().dispatch(request, *args, **kwargs)
-
-    def get_object(self, pk: int) -> Tank:
-        return get_object_or_404(access.visible(self.user, Tank.objects.select_related("site", "product")), pk=pk)
 
     def get_title(self) -> str:
         if not self.object:
@@ -82,7 +72,7 @@ class AddGauging(ReadingsPage):
         return {
             "logging": True,
             "shift": shift,
-            "hand_over_url": shift and shifts.is_overdue(shift) and details.url_if_any("journal:hand_over", shift.pk),
+            "hand_over_url": shift and shifts.is_overdue(shift) and reverse("journal:hand_over", args=[shift.pk]),
         }
 
     def _next_url(self) -> str:
@@ -108,7 +98,9 @@ class AddGauging(ReadingsPage):
         return super().post(request)
 
     def submit(self, form: GaugingForm) -> str:
-        gauging = services.sign_opening_shift(self.user, self.object, **form.arguments())
+        assert form.draft and form.result
+        typed = {name: form.arguments()[name] for name in ("instruments", "note")}
+        gauging = services.sign_draft(self.user, form.draft, form.result, open_shift=True, **typed)
         messages.success(self.request, gettext("The gauging of %(tank)s is signed.") % {"tank": self.object})
         if not (url := self._next_url()):
             return gauging.get_absolute_url()

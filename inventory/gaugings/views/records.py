@@ -14,13 +14,12 @@ from django.utils.translation import gettext_lazy as _
 
 from common import files
 from common.numbers import show
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, from_width
 from common.templatetags.ui import badge
 from farm.models import Role, Tank
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
 from inventory.gaugings import details, results, services
-from inventory.gaugings.columns import from_width
 from inventory.gaugings.filters import GaugingListFilter
 from inventory.gaugings.findings import NOTE, effect, instrument_findings
 from inventory.gaugings.models import Gauging, Status
@@ -49,13 +48,10 @@ class GaugingPage(DetailPage):
         if self.can(Role.OPERATOR) and on_this_shift and (tank := self._next_tank()):
             label = gettext("Next tank: %(tank)s") % {"tank": tank}
             yield Link(label, f"{reverse('gaugings:add')}?tank={tank.pk}", primary=True)
-        links = [Link(gettext("Journal"), details.url_if_any("journal:journal", tank=gauging.tank_id))]
+        yield Link(gettext("Journal"), reverse("journal:journal", query={"tank": gauging.tank_id}))
         if gauging.is_live and self.can(*services.CORRECTORS):
-            links += [
-                Link(gettext("Correct the gauging"), details.url_if_any("corrections:correct_gauging", gauging.pk)),
-                Link(gettext("Cancel the gauging"), details.url_if_any("corrections:cancel_gauging", gauging.pk)),
-            ]
-        yield from (link for link in links if link.url)
+            yield Link(gettext("Correct the gauging"), reverse("corrections:correct_gauging", args=[gauging.pk]))
+            yield Link(gettext("Cancel the gauging"), reverse("corrections:cancel_gauging", args=[gauging.pk]))
 
     def get_facts(self) -> list[tuple[Any, Any]]:
         gauging = self.object

@@ -5,17 +5,14 @@ from urllib.parse import urlencode
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
-from farm import access
 from farm.models import Role, Tank
-from farm.pages import Page, hold_choices_to_site
+from farm.pages import TankInQuery, hold_choices_to_site
 from farm.registry import Link
-from inventory.gaugings.details import url_if_any
 from inventory.journal import columns, prints
 from inventory.journal.entries import Journal, Row, as_text
 from inventory.journal.forms import JournalForm
@@ -39,22 +36,13 @@ def _on_screen(row: Row, keys: list[str]) -> dict[str, Any]:
     values, awaited, gauging = row.values(), row.awaited(), row.gauging
     urls = dict.fromkeys(["time", "gross_t"], gauging.get_absolute_url())
     if row.movement:
-        urls |= dict.fromkeys(MOVED, url_if_any("operations:operation", row.movement.operation_id))
+        urls |= dict.fromkeys(MOVED, reverse("operations:operation", args=[row.movement.operation_id]))
     cells = mark_safe("".join(_cell(key, as_text(values[key]), urls.get(key), key in awaited) for key in keys))
     return {"cells": cells, "successor": getattr(gauging, "superseded_by", None)}
 
 
-class JournalPage(Page):
-    model = Tank
+class JournalPage(TankInQuery):
     template_name = "journal/journal.html"
-
-    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if named := request.GET.get("tank"):
-            kwargs["pk"] = int(named) if named.isdecimal() and len(named) < 10 else 0
-        return super().dispatch(request, *args, **kwargs)
-
-    def get_object(self, pk: int) -> Tank:
-        return get_object_or_404(access.visible(self.user, Tank.objects.select_related("site")), pk=pk)
 
     def get_title(self) -> Any:
         return gettext("Journal of %(tank)s") % {"tank": self.object} if self.object else _("Journal")
