@@ -54,7 +54,19 @@ def save_new(user: Any, instance: Record) -> Record:
 def save_edit(user: Any, instance: Record, values: dict[str, Any], version: int | None) -> Record:
     """`version` is the one that the editor saw; None edits whatever is stored."""
     stored = type(instance)._default_manager.select_for_update().get(pk=instance.pk)
-    changed = differences(stored, values)
+    return apply_edit(user, stored, values, version, differences(stored, values))
+
+
+def apply_edit(
+    user: Any,
+    stored: Record,
+    values: dict[str, Any],
+    version: int | None,
+    changed: list[Difference],
+    *,
+    reason: str = "",
+) -> Record:
+    """For a caller that has locked `stored` and works out the differences itself."""
     if not changed:
         return stored
     if version is not None and version != stored.version:
@@ -64,7 +76,6 @@ def save_edit(user: Any, instance: Record, values: dict[str, Any], version: int 
     stored.version += 1
     stored.full_clean()
     stored.save()
-    audit.record(
-        user, gettext_noop("changed"), stored, changes={each.field: [each.stored, each.yours] for each in changed}
-    )
+    changes = {each.field if each.field in values else each.label: [each.stored, each.yours] for each in changed}
+    audit.record(user, gettext_noop("changed"), stored, changes=changes, reason=reason)
     return stored

@@ -6,11 +6,13 @@ from typing import Any
 import django_filters
 from django.db import models
 from django.db.models import Q, QuerySet
+from django.forms import NullBooleanSelect
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from common import forms
+from common.numbers import DASH
 from farm import access
 from farm.models import Tank
 
@@ -21,12 +23,22 @@ def text_matches(text: str, *fields: str) -> Q:
     return Q(*(Q(**{f"{field}__icontains": each}) for field in fields for each in spellings), _connector=Q.OR)
 
 
+class YesOrNo(NullBooleanSelect):
+    """Its empty choice is the dash of every other filter."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.choices = [("unknown", DASH), ("true", _("yes")), ("false", _("no"))]
+
+
 class FilterSet(django_filters.FilterSet):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         # Building the API schema leaves form fields cached on the class, made before their labels could be known.
         for each in self.filters.values():
             vars(each).pop("_field", None)
+            if isinstance(each, django_filters.BooleanFilter):
+                each.extra.setdefault("widget", YesOrNo)
 
 
 class DayFilter(django_filters.DateFilter):

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views import View
 
-from farm import access
+from farm import access, registry
 from farm.models import Site, Tank, User
 from farm.registry import Link
 
@@ -77,6 +77,11 @@ class Page(View):
 
     def can(self, *roles: str) -> bool:
         return access.has_role(self.user, self.site, *roles)
+
+    def panels_of(self, *records: Any) -> list[str]:
+        """What other apps add to these records' pages."""
+        providers = registry.record_panels.for_roles(access.roles_of(self.user, self.site))
+        return [provider(self.request, record) for record in records for provider in providers]
 
     def get_title(self) -> Any:
         return self.title or str(self.object)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django_tables2 import LazyPaginator, RequestConfig
 
 from common import audit, tables
-from farm import access, registry
+from farm import access
 from farm.pages.base import Page, hold_choices_to_site
 
 PAGE_SIZE = 50
@@ -79,8 +79,7 @@ class DetailPage(Page):
         return pairs
 
     def get_panels(self) -> list[str]:
-        providers = registry.record_panels.for_roles(access.roles_of(self.user, self.site))
-        return [provider(self.request, self.object) for provider in providers]
+        return self.panels_of(self.object)
 
     def get_context(self) -> dict[str, Any]:
         return {"fact_pairs": self.get_facts(), "panels": self.get_panels(), "history": audit.history(self.object)[:50]}

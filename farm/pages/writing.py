@@ -40,6 +40,10 @@ class FormPage(Page):
         hold_choices_to_site(form, self.site)
         return form
 
+    def seen_version(self) -> int | None:
+        sent = self.request.POST.get("_version", "")
+        return int(sent) if sent.isdecimal() and len(sent) < 10 else getattr(self.object, "version", None)
+
     def get_cancel_url(self) -> str:
         if hasattr(self.object, "get_absolute_url"):
             return self.object.get_absolute_url()
@@ -110,10 +114,6 @@ class EditPage(FormPage):
         if self.object:
             return {"instance": copy.copy(self.object)}
         return {"instance": self.model(site=self.site) if hasattr(self.model, "site") else self.model()}
-
-    def seen_version(self) -> int | None:
-        sent = self.request.POST.get("_version", "")
-        return int(sent) if sent.isdecimal() and len(sent) < 10 else getattr(self.object, "version", None)
 
     def get_context(self) -> dict[str, Any]:
         return {"version": self.seen_version()}
