@@ -44,7 +44,7 @@ def _level_verdicts(live: Live) -> dict[str, Verdict]:
 def _silence(live: Live, standing: Alarm | None) -> Verdict:
     for value in live.values:
         quiet_for = live.now - (value.feed.good_at or value.feed.created_at)
-        if quiet_for.total_seconds() > value.channel.device.greatest_age_s:
+        if quiet_for.total_seconds() > value.device.greatest_age_s:
             return True
     return None if standing and (live.now - standing.seen_at).total_seconds() < live.watch.recovery_s else False
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from telemetry import ingest
 from telemetry.ingest import Sample
 from telemetry.models import Device, Grain
+from telemetry.profiles import profile_of
 from telemetry.quantities import Measured
 from telemetry.thinning import KEPT_FOR
 
@@ -30,7 +31,7 @@ def _printable(name: str) -> str:
 
 class _Reader:
     def __init__(self, device: Device) -> None:
-        self.device, self.profile = device, ingest.profile_of(device)
+        self.device, self.profile = device, profile_of(device)
         now = timezone.now()
         self.earliest, self.latest = now - KEPT_FOR[Grain.HOUR], now + CLOCK_MAY_LEAD
 
@@ -64,7 +65,7 @@ class _Reader:
     def values(self, tank_id: int, sent: Any) -> dict[str, Measured]:
         if not isinstance(sent, dict) or not sent:
             raise _Rejected("values", _("Give the values by the names of their channels."))
-        channels, values = self.profile[tank_id].channels, {}
+        channels, values = self.profile[tank_id].by_name, {}
         for name, number in sent.items():
             if name not in channels:
                 raise _Rejected(f"values.{_printable(name)}", _("The device has no such channel for this tank."))

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
+from common.memo import once_a_page
 from farm.models import Site
 from inventory.gaugings.models import Gauging
 from telemetry.geometry import geometries
@@ -24,6 +25,7 @@ def standing() -> QuerySet[Comparison]:
     return Comparison.objects.filter(gauging__superseded_by=None)
 
 
+@once_a_page
 def disagreeing(site: Site) -> list[Comparison]:
     """Each gauged tank's last comparison, where it has a finding."""
     last = standing().filter(tank=OuterRef("tank")).order_by("-taken_at").values("pk")[:1]

@@ -1,16 +1,22 @@
 """Live figures in words, for cards, panels and tables."""
 
-from typing import Any
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+from django.template.loader import render_to_string
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from common.numbers import DASH, show
 from common.templatetags.ui import message
-from farm.models import Role
+from farm.models import Role, Site
 from telemetry import signing
 from telemetry.estimates import Estimate, estimates
-from telemetry.live import Live
+from telemetry.live import Live, lives
 from telemetry.printing import reading_name
+
+LINES_KEPT_IN_MEMORY = 4000
 
 
 def duration(hours: float) -> str:
@@ -37,8 +43,9 @@ def _why_no_mass(estimate: Estimate) -> str:
     return ""
 
 
-def summary(estimate: Estimate) -> dict[str, Any]:
-    live, flow, left = estimate.live, DASH, ""
+def _movement(estimate: Estimate) -> tuple[str, str]:
+    """The flow, and the time until the tank is full or empty."""
+    flow, left = DASH, ""
     if estimate.rate_mm_h == 0:
         flow = _("the level is still")
     elif estimate.flow_m3_h is not None:
@@ -48,6 +55,41 @@ def summary(estimate: Estimate) -> dict[str, Any]:
     if estimate.hours_left is not None:
         text = _("full in %(time)s") if estimate.is_filling else _("empty in %(time)s")
         left = text % {"time": duration(estimate.hours_left)}
+    return flow, left
+
+
+class CardLine(NamedTuple):
+    """All that a tank's line on the overview is drawn from."""
+
+    tank_id: int
+    site_id: int
+    simulated: bool
+    level_fault: str
+    has_faulty_channel: bool
+    level_mm: int | None
+    gross_t: float | None
+    flow: str
+    left: str
+
+
+@lru_cache(LINES_KEPT_IN_MEMORY)
+def _drawn(line: CardLine, renewed: bool, _language: str | None) -> str:
+    return render_to_string("telemetry/card_line.html", line._asdict() | {"renewed": renewed})
+
+
+def card_lines(site: Site, tanks: Sequence[int] | None = None, *, renewed: bool = False) -> dict[int, str]:
+    """By tank id. A `renewed` line takes the place of the one that the page has."""
+    lines, language = {}, get_language()
+    for estimate in estimates(lives(site, tanks)):
+        live, pk = estimate.live, estimate.live.tank.pk
+        state = live.simulated, live.level.remark if live.level else "", bool(live.faulty)
+        movement = _movement(estimate) if estimate.rate_mm_h else ("", "")
+        lines[pk] = _drawn(CardLine(pk, site.pk, *state, live.level_mm, estimate.gross_t, *movement), renewed, language)
+    return lines
+
+
+def summary(estimate: Estimate) -> dict[str, Any]:
+    live, (flow, left) = estimate.live, _movement(estimate)
     return {
         "live": live,
         "tank": live.tank,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import lru_cache
 from math import isnan
 from typing import Any
 
@@ -12,11 +13,13 @@ from farm.models import Tank
 from inventory.gaugings.models import Gauging, Status
 from metrology.calc import calculate_many
 from metrology.messages import Refusal
+from metrology.tank import Table
 from telemetry.live import Live
 from telemetry.models import Feed, Reading
 
 FLOW_OVER = timedelta(minutes=5)
 SHORTEST_FLOW = timedelta(seconds=30)
+OUTCOMES_KEPT_IN_MEMORY = 1024
 _LENT = ("water_mm", "temperature_c", "density", "roof_gap_mm")
 
 
@@ -76,6 +79,24 @@ def _lent_readings(gauging: Gauging) -> dict[str, Any]:
     }
 
 
+@dataclass(frozen=True)
+class _Case:
+    """Two are equal if they have the same table and the same `text`, which spells out all else that is in `case`."""
+
+    table: Table | None
+    text: str
+    case: dict[str, Any] = field(compare=False)
+
+
+@lru_cache(OUTCOMES_KEPT_IN_MEMORY)
+def _outcome(asked: _Case) -> dict[str, Any]:
+    """Most tanks stand still, and every open page asks every few seconds. Callers share the answer."""
+    try:
+        return calculate_many(asked.case, partial=True)[0]
+    except Refusal as refusal:
+        return {"refusal": refusal.as_json()}
+
+
 def _weigh(estimate: Estimate, lender: Gauging | None) -> None:
     live, tank = estimate.live, estimate.live.tank
     if not (prepared := live.geometry.prepared):
@@ -84,12 +105,13 @@ def _weigh(estimate: Estimate, lender: Gauging | None) -> None:
     estimate.borrowed = [key for key in _LENT if key not in readings and lent.get(key) is not None]
     estimate.lender = lender if estimate.borrowed else None
     readings |= {key: lent[key] for key in estimate.borrowed}
-    readings["level"]["offset_mm"] = live.geometry.offset_mm
+    # The calculation takes whole millimetres, so a ripple below that is no new case.
+    whole_mm = [round(each) for each in readings["level"]["readings_mm"]]
+    readings["level"] |= {"readings_mm": whole_mm, "offset_mm": live.geometry.offset_mm}
     case = {"method": tank.method, "rounding": tank.site.rounding, "product_group": tank.product.group}
-    try:
-        (outcome,) = calculate_many({**case, "tank": prepared, "gaugings": [readings]}, partial=True)
-    except Refusal as refusal:
-        outcome = {"refusal": refusal.as_json()}
+    case |= {"gaugings": [readings]}
+    text = repr((case, prepared.source | {"table": None}))
+    outcome = _outcome(_Case(prepared.table, text, case | {"tank": prepared}))
     estimate.figures, estimate.refusal = outcome.get("gauging", {}), outcome.get("refusal")
     estimate.findings = outcome.get("findings", [])
 
@@ -126,7 +148,7 @@ def estimates(lives: Sequence[Live]) -> list[Estimate]:
     earlier = first_levels([level.feed.pk for _each, level in known], lives[0].now - FLOW_OVER)
     # A device that reports less often than that still has a flow.
     slow = [level.feed.pk for _each, level in known if level.at == earlier.get(level.feed.pk, [level.at])[0]]
-    earlier |= first_levels(slow, lives[0].now - 6 * FLOW_OVER)
+    earlier |= first_levels(slow, lives[0].now - 6 * FLOW_OVER) if slow else {}
     for estimate, level in known:
         _weigh(estimate, lenders.get(estimate.live.tank.pk))
         if level.feed.pk in earlier:

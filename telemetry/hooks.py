@@ -1,5 +1,5 @@
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.dispatch import receiver
@@ -17,8 +17,7 @@ from farm.registry import Link, MenuItem
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.signals import gaugings_computed
 from telemetry import alarms, comparisons, displays, printing
-from telemetry.estimates import estimates
-from telemetry.live import live_of, lives
+from telemetry.live import live_of
 from telemetry.models import Alarm, Device, MeasurementProtocol
 from telemetry.polling.poller import keep_polling
 from telemetry.quantities import LEVELS
@@ -71,9 +70,8 @@ def gauge_alerts(site: Site) -> Iterator[tuple[int, Link]]:
 
 
 @registry.tank_card_lines.register(order=10)
-def live_lines(site: Site) -> Iterator[tuple[int, str]]:
-    for estimate in estimates(lives(site)):
-        yield estimate.live.tank.pk, render_to_string("telemetry/card_line.html", displays.summary(estimate))
+def live_lines(site: Site) -> Iterable[tuple[int, str]]:
+    return displays.card_lines(site).items()
 
 
 @registry.tank_panels.register(order=5)

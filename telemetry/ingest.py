@@ -4,17 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import lru_cache
 from typing import Any, NamedTuple
-from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
 from telemetry import bulk
-from telemetry.models import Channel, Device, Feed, Grain, Reading
-from telemetry.quantities import LEVELS, Conversion, Measured
+from telemetry.models import Device, Feed, Grain, Reading
+from telemetry.profiles import profile_of
+from telemetry.quantities import Measured
 
 
 class Sample(NamedTuple):
@@ -26,34 +25,11 @@ class Sample(NamedTuple):
 
 
 @dataclass
-class TankProfile:
-    # A channel's id as text, and its conversion, by its name.
-    channels: dict[str, tuple[str, Conversion]] = field(default_factory=dict)
-    level_key: str | None = None
-
-
-@dataclass
 class Outcome:
     stored: int = 0
     repeated: int = 0
     # Indexes of samples whose second already has other values.
     conflicting: list[int] = field(default_factory=list)
-
-
-def profile_of(device: Device) -> dict[int, TankProfile]:
-    """By tank id."""
-    return _profile(device.pk, device.profile_stamp)
-
-
-@lru_cache(maxsize=1024)
-def _profile(device_id: int, _stamp: UUID) -> dict[int, TankProfile]:
-    tanks: dict[int, TankProfile] = {}
-    for channel in Channel.objects.filter(device_id=device_id):
-        tank = tanks.setdefault(channel.tank_id, TankProfile())
-        tank.channels[channel.name] = (str(channel.pk), channel.conversion)
-        if channel.quantity in LEVELS:
-            tank.level_key = str(channel.pk)
-    return tanks
 
 
 def moment_of(second: float) -> datetime:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -15,9 +16,8 @@ from metrology.rounding import round_half_away
 from telemetry.geometry import Geometry, geometries
 from telemetry.ingest import is_frozen, moment_of
 from telemetry.models import Channel, Device, Feed, Watch
+from telemetry.profiles import place_of, profile_of
 from telemetry.quantities import LEVELS, Fault, Quantity
-
-_CHANNEL_FIELDS = ("device", "tank", "quantity", "name", "height_mm", "instrument")
 
 
 class Aside(models.TextChoices):
@@ -28,11 +28,15 @@ class Aside(models.TextChoices):
     NO_LEVEL = "no_level", pgettext_lazy("sensor", "the level is not known")
 
 
+_REMARKS = dict(Fault.choices + Aside.choices)
+
+
 @dataclass
 class Value:
     """`number` is the last that the channel gave. It may be shown while there is a `fault`, and never used."""
 
     channel: Channel
+    device: Device
     feed: Feed
     number: float | None = None
     at: datetime | None = None
@@ -49,7 +53,7 @@ class Value:
 
 
 def remark(code: str) -> str:
-    return str(dict(Fault.choices + Aside.choices).get(code, ""))
+    return str(_REMARKS.get(code, ""))
 
 
 @dataclass
@@ -69,13 +73,13 @@ class Live:
     def of(self, *quantities: str) -> list[Value]:
         return [value for value in self.values if value.channel.quantity in quantities]
 
-    @property
+    @cached_property
     def level(self) -> Value | None:
         return next(iter(self.of(*LEVELS)), None)
 
     @property
     def simulated(self) -> bool:
-        return any(value.channel.device.is_simulated for value in self.values)
+        return any(value.device.is_simulated for value in self.values)
 
     @property
     def faulty(self) -> list[Value]:
@@ -98,16 +102,16 @@ class Live:
         return readings
 
 
-def _value(channel: Channel, feed: Feed, now: datetime) -> Value:
+def _value(channel: Channel, device: Device, feed: Feed, now: datetime) -> Value:
     if not (last := feed.values.get(str(channel.pk))):
-        return Value(channel, feed, fault=Fault.MISSING)
+        return Value(channel, device, feed, fault=Fault.MISSING)
     measured, at = last[0], moment_of(last[1])
     number, fault = (None, measured) if isinstance(measured, str) else (measured, "")
-    if (now - at).total_seconds() > channel.device.greatest_age_s:
+    if (now - at).total_seconds() > device.greatest_age_s:
         fault = Fault.STALE
-    elif not fault and is_frozen(feed, channel.device.frozen_after_s, feed.taken_at):
+    elif not fault and is_frozen(feed, device.frozen_after_s, feed.taken_at):
         fault = Fault.FROZEN
-    return Value(channel, feed, number, at, fault)
+    return Value(channel, device, feed, number, at, fault)
 
 
 def rounded_mean(numbers: Sequence[float]) -> float | None:
@@ -141,19 +145,19 @@ def _work_out(live: Live, water_mm: float | None) -> None:
 def lives(site: Site, tanks: Sequence[int] | None = None, *, water_mm: float | None = None) -> list[Live]:
     """Tanks that an enabled device has channels for. `water_mm` stands in for a water channel."""
     now, chosen = timezone.now(), {} if tanks is None else {"tank__in": tanks}
-    devices = Device.objects.filter(site=site, enabled=True).defer("last_poll").in_bulk()
+    devices = Device.objects.filter(site=site, enabled=True).defer("last_poll", "simulation").in_bulk()
     if not devices:
         return []
-    feeds = {(each.device_id, each.tank_id): each for each in Feed.objects.filter(device__in=devices, **chosen)}
-    values, order = defaultdict(list), Quantity.values
-    channels = Channel.objects.filter(device__in=devices, **chosen).only(*_CHANNEL_FIELDS)
-    for channel in sorted(channels, key=lambda each: (order.index(each.quantity), -(each.height_mm or 0))):
-        if feed := feeds.get((channel.device_id, channel.tank_id)):
-            channel.device = devices[channel.device_id]
-            values[channel.tank_id].append(_value(channel, feed, now))
+    values: dict[int, list[Value]] = defaultdict(list)
+    for feed in Feed.objects.filter(device__in=devices, **chosen).order_by("pk"):
+        device = devices[feed.device_id]
+        if profile := profile_of(device).get(feed.tank_id):
+            values[feed.tank_id] += [_value(channel, device, feed, now) for channel in profile.channels]
+    for own in values.values():
+        own.sort(key=lambda value: place_of(value.channel))
     gauged = list(Tank.objects.filter(pk__in=values).select_related("product", "watch"))
     level_channels = {pk: each[0].channel for pk, each in values.items() if each[0].channel.quantity in LEVELS}
-    shapes, found = geometries(site, gauged, level_channels, now), []
+    shapes, found = geometries(site, gauged, level_channels), []
     for tank in gauged:
         tank.site = site
         found.append(Live(tank, tank.watch, shapes[tank.pk], now, values[tank.pk]))

@@ -1,6 +1,5 @@
 """Setting devices up. Only the administrator does, because an address tells the server where to connect."""
 
-import secrets
 from itertools import count
 from typing import Any
 from uuid import uuid4
@@ -11,10 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from common import audit
+from common import audit, digests
 from farm.access import ADMINISTRATOR, require, require_same_site
 from farm.models import Role, Site, Tank, User
-from farm.services import save_record, token_hash
+from farm.services import save_record
 from telemetry.models import Channel, Device, Feed, Watch
 from telemetry.quantities import LEVELS, Quantity
 from telemetry.registers import width
@@ -142,8 +141,8 @@ def issue_token(user: User, device: Device) -> str:
     require(user, device.site, ADMINISTRATOR)
     if device.link != Device.Link.PUSH:
         raise ValidationError(_("Only a device that sends its own readings has a token."))
-    secret = f"tfd_{secrets.token_urlsafe(32)}"
-    Device.objects.filter(pk=device.pk).update(token_sha256=token_hash(secret), token_issued_at=timezone.now())
+    secret, sha256 = digests.new_secret("tfd_")
+    Device.objects.filter(pk=device.pk).update(token_sha256=sha256, token_issued_at=timezone.now())
     audit.record(user, gettext_noop("token created"), device)
     return secret
 

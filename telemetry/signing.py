@@ -7,7 +7,6 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from calibration.instruments.models import Instrument
@@ -29,7 +28,7 @@ def settled_spread_mm(live: Live) -> float:
         raise ValidationError(_("No channel gives this tank's level."))
     if level.fault or not level.at or level.number is None:
         raise ValidationError(_("The gauge's level cannot be used: %(fault)s.") % {"fault": level.remark})
-    start, gap = level.at - timedelta(minutes=watch.settle_min), timedelta(seconds=level.channel.device.greatest_age_s)
+    start, gap = level.at - timedelta(minutes=watch.settle_min), timedelta(seconds=level.device.greatest_age_s)
     good: Any = level.feed.readings.filter(taken_at__range=(start - gap, level.at), indicated_mm__isnull=False)
     rows = list(good.order_by("taken_at").values_list("taken_at", "indicated_mm"))
     # From the last reading at or before the start.
@@ -60,10 +59,10 @@ def lacking(live: Live) -> list[str]:
     return [key for key in wanted if key not in live.readings()]
 
 
-def _frozen(value: Value) -> dict[str, Any]:
-    channel, instrument = value.channel, value.channel.instrument
+def _frozen(value: Value, instrument: Instrument | None) -> dict[str, Any]:
+    channel = value.channel
     return {
-        "device": channel.device.name,
+        "device": value.device.name,
         "name": channel.name,
         "quantity": channel.quantity,
         "height_mm": channel.height_mm,
@@ -112,8 +111,9 @@ def sign_reading(
     spread_mm = settled_spread_mm(live)
     _check_by_hand(live, by_hand)
     assert live.level and live.level.at
-    prefetch_related_objects([value.channel for value in live.values], "instrument")
-    fixed = [value.channel.instrument for value in live.values if value.counts and value.channel.instrument]
+    mounted = Instrument.objects.in_bulk({value.channel.instrument_id for value in live.values} - {None})
+    pairs = [(value, mounted.get(value.channel.instrument_id)) for value in live.values]
+    fixed = [instrument for value, instrument in pairs if value.counts and instrument]
     gauging = sign_opening_shift(
         user,
         tank,
@@ -130,7 +130,7 @@ def sign_reading(
         site=tank.site,
         gauging=gauging,
         number=f"{serial}/{year}",
-        channels=[_frozen(value) for value in live.values],
+        channels=[_frozen(*pair) for pair in pairs],
         by_hand=sorted(by_hand),
         still_min=live.watch.settle_min,
         spread_mm=spread_mm,

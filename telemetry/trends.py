@@ -48,7 +48,7 @@ class _History:
             stored = Reading.objects.filter(feed_id=feed_id, taken_at__gte=live.now - length, grain__gte=grain)
             rows: list[Any] = list(stored.order_by("taken_at").values_list("taken_at", "indicated_mm", "values"))
             self.rows[feed_id] = [(int(at.timestamp()), *rest) for at, *rest in rows[:: len(rows) // MOST_POINTS + 1]]
-        greatest_age_s = max(value.channel.device.greatest_age_s for value in live.values)
+        greatest_age_s = max(value.device.greatest_age_s for value in live.values)
         self.longest_gap_s = 3 * max(greatest_age_s, _STEP_S[grain], length.total_seconds() / MOST_POINTS)
         level_rows = self.rows[live.level.feed.pk] if live.level else []
         self.levels: Series = {second: live.level_from(indicated_mm) for second, indicated_mm, _values in level_rows}

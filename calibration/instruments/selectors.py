@@ -72,9 +72,10 @@ def unverified(instruments: Iterable[Instrument], day: date) -> list[Instrument]
     return [instrument for instrument in instruments if not is_verified(past[instrument.pk], day)]
 
 
-def _doubts(history: Sequence[Verdict]) -> list[tuple[date, date]]:
+def doubtful_periods(instrument: Instrument) -> list[tuple[date, date]]:
+    """From each last good verification to the failure after it, both days included. A repair clears none."""
     periods, since = {}, date(1950, 1, 1)
-    for verdict in history:
+    for verdict in histories([instrument])[instrument.pk]:
         if verdict.passed:
             since = verdict.day
         elif verdict.passed is False:
@@ -82,27 +83,20 @@ def _doubts(history: Sequence[Verdict]) -> list[tuple[date, date]]:
     return list(periods.items())
 
 
-def doubtful_periods(instrument: Instrument) -> list[tuple[date, date]]:
-    """From each last good verification to the failure after it, both days included. A repair clears none."""
-    return _doubts(histories([instrument])[instrument.pk])
-
-
-def doubtful_period(instrument: Instrument) -> tuple[date, date] | None:
-    """The last of `doubtful_periods`, while the latest verification is a failure."""
-    history = [verdict for verdict in histories([instrument])[instrument.pk] if verdict.passed is not None]
-    return _doubts(history)[-1] if history and not history[-1].passed else None
+def level_settings_of(gauge_ids: Sequence[int], moment: datetime) -> dict[int, dict[str, int]]:
+    """`offset_mm` and `gauge_reference_mm`, where they are set. A levelling voids the correction found before it."""
+    found: dict[int, dict[str, int]] = {pk: {} for pk in gauge_ids}
+    in_time = GaugeSetting.objects.filter(instrument__in=gauge_ids, effective_at__lte=moment).reverse()
+    for pk, kind, value_mm in in_time.values_list("instrument", "kind", "value_mm"):
+        if kind == GaugeSetting.Kind.LEVELLING:
+            found[pk] = {"gauge_reference_mm": value_mm}
+        else:
+            found[pk]["offset_mm"] = value_mm
+    return found
 
 
 def level_settings(instrument: Instrument, moment: datetime) -> dict[str, int]:
-    """`offset_mm` and `gauge_reference_mm`, where they are set. A levelling voids the correction found before it."""
-    found: dict[str, int] = {}
-    if instrument.is_fixed_gauge:
-        for setting in instrument.settings.filter(effective_at__lte=moment).reverse():
-            if setting.kind == GaugeSetting.Kind.LEVELLING:
-                found = {"gauge_reference_mm": setting.value_mm}
-            else:
-                found["offset_mm"] = setting.value_mm
-    return found
+    return level_settings_of([instrument.pk], moment)[instrument.pk] if instrument.is_fixed_gauge else {}
 
 
 def with_latest(instruments: QuerySet[Instrument], today: date) -> QuerySet[Any]:

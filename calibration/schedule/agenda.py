@@ -193,8 +193,7 @@ def _instrument_dues(site: Site, today: date) -> Iterator[_Due]:
 def agenda(site: Site, *, with_instruments: bool = True) -> list[Item]:
     """Earliest first, in a fixed number of queries. A tank out of service is left out until work on it is planned."""
     today, items = site.local_date(), []
-    open_plans = Plan.objects.filter(site=site, state=Plan.State.OPEN)
-    plans = {(plan.job, plan.tank_id or plan.instrument_id): plan for plan in open_plans}
+    plans = {(plan.job, plan.tank_id or plan.instrument_id): plan for plan in selectors.open_plans(site)}
     for job, subject, cause, due_on, last_on in chain(
         _tank_dues(site), _instrument_dues(site, today) if with_instruments else ()
     ):

@@ -8,8 +8,8 @@ from itertools import groupby
 from django.utils import formats
 from django.utils.translation import gettext as _
 
-from calibration.schedule.models import Job, Plan
-from calibration.schedule.selectors import settings_of
+from calibration.schedule.models import Job
+from calibration.schedule.selectors import open_plans, settings_of
 from farm.models import Product, Site, Tank
 
 
@@ -31,9 +31,11 @@ class Crowding:
 
 def crowdings(site: Site) -> list[Crowding]:
     """From today on. Each is a run of days with the same tanks out."""
+    if not (plans := [plan for plan in open_plans(site) if plan.job == Job.TANK]):
+        return []
     limit, today = settings_of(site).most_tanks_out, site.local_date()
     out: dict[Product, dict[date, list[Tank]]] = defaultdict(lambda: defaultdict(list))
-    for plan in Plan.objects.filter(site=site, job=Job.TANK, state=Plan.State.OPEN).select_related("tank__product"):
+    for plan in plans:
         assert plan.tank
         for offset in range(max(0, (today - plan.planned_on).days), plan.days_out):
             out[plan.tank.product][plan.planned_on + timedelta(days=offset)].append(plan.tank)

@@ -1,7 +1,5 @@
 """The schedule as iCalendar, and the secret addresses from which calendar programs fetch it."""
 
-import hashlib
-import secrets
 from datetime import timedelta
 
 from django.conf import settings
@@ -12,10 +10,9 @@ from django.utils.translation import gettext_noop
 
 from calibration.schedule.agenda import Status, agenda
 from calibration.schedule.models import CalendarFeed
-from common import audit
+from common import audit, digests
 from farm import access
 from farm.models import Site, User
-from farm.services import token_hash
 
 CONTENT_TYPE = "text/calendar; charset=utf-8"
 
@@ -23,8 +20,8 @@ CONTENT_TYPE = "text/calendar; charset=utf-8"
 @transaction.atomic
 def create_feed(user: User, site: Site, name: str) -> tuple[CalendarFeed, str]:
     access.require(user, site, *access.EVERYONE)
-    secret = secrets.token_urlsafe(32)
-    feed = CalendarFeed.objects.create(site=site, user=user, name=name, sha256=token_hash(secret))
+    secret, sha256 = digests.new_secret()
+    feed = CalendarFeed.objects.create(site=site, user=user, name=name, sha256=sha256)
     audit.record(user, gettext_noop("created"), feed)
     return feed, secret
 
@@ -40,7 +37,7 @@ def revoke_feed(user: User, feed: CalendarFeed) -> CalendarFeed:
 
 def live_feed(secret: str) -> CalendarFeed | None:
     """An address works only while its owner has a role at the site."""
-    feed = CalendarFeed.objects.filter(sha256=token_hash(secret), revoked_at=None).first()
+    feed = CalendarFeed.objects.filter(sha256=digests.of_secret(secret), revoked_at=None).first()
     return feed if feed and access.has_role(feed.user, feed.site, *access.EVERYONE) else None
 
 
@@ -52,7 +49,7 @@ def calendar(site: Site) -> bytes:
     title = f"{_('Verification schedule')}: {site}"
     for name, value in {"prodid": "-//Tankfarm//Schedule//EN", "version": "2.0", "x-wr-calname": title}.items():
         feed.add(name, value)
-    installation = hashlib.sha256(f"calendar:{settings.SECRET_KEY}".encode()).hexdigest()[:12]
+    installation = digests.of_secret(f"calendar:{settings.SECRET_KEY}")[:12]
     for item in agenda(site):
         events = []
         if item.due_on:

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.dispatch import receiver
@@ -70,6 +71,19 @@ def instrument_panel(request: HttpRequest, record: Any) -> str:
     return _panel(request, record) if isinstance(record, Instrument) else ""
 
 
+def _waits(item: agenda.Item, for_metrologist: bool, today: date) -> bool:
+    is_at_hand = item.plan.last_day <= today if item.plan else item.status == Status.DUE and bool(item.due_on)
+    return item.status == Status.OVERDUE or (for_metrologist and is_at_hand)
+
+
+def _waiting_link(item: agenda.Item) -> Link:
+    if item.status == Status.OVERDUE:
+        return Link(item, item.get_absolute_url(), item.status_label, item.tone)
+    if item.plan:
+        return Link(item, item.plan.get_absolute_url(), _("Record the outcome"), "warning")
+    return Link(item, item.plan_url, _("plan it by %(day)s") % {"day": formats.localize(item.due_on)}, item.tone)
+
+
 @registry.work.register(Role.METROLOGIST, Role.MANAGER, order=40)
 def waiting_work(user: User, site: Site) -> Iterator[Link]:
     """The site manager sees only what is overdue or stops work."""
@@ -78,17 +92,9 @@ def waiting_work(user: User, site: Site) -> Iterator[Link]:
     for tank in Tank.objects.filter(pk__in=restricted):
         label = _("Find why the base height of tank %(name)s changed") % {"name": tank}
         yield Link(label, reverse("schedule:base_height", args=[tank.pk]), _("Gauge by ullage only"), "danger")
-    links = []
-    for item in agenda.agenda(site):
-        if item.status == Status.OVERDUE:
-            links.append(Link(item, item.get_absolute_url(), item.status_label, item.tone))
-        elif is_metrologist and item.plan and item.plan.last_day <= today:
-            links.append(Link(item, item.plan.get_absolute_url(), _("Record the outcome"), "warning"))
-        elif is_metrologist and item.status == Status.DUE and item.due_on:
-            note = _("plan it by %(day)s") % {"day": formats.localize(item.due_on)}
-            links.append(Link(item, item.plan_url, note, item.tone))
-    yield from links[:MOST_WAITING]
-    if more := len(links[MOST_WAITING:]):
+    waiting = [item for item in agenda.agenda(site) if _waits(item, is_metrologist, today)]
+    yield from map(_waiting_link, waiting[:MOST_WAITING])
+    if more := len(waiting[MOST_WAITING:]):
         yield Link(_("More in the verification schedule"), reverse("schedule:list"), more)
     if is_metrologist:
         for crowding in crowdings(site):

@@ -8,7 +8,7 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, ScheduleSettings, TankVerification
+from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, Plan, ScheduleSettings, TankVerification
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, table_in_force, tables_in_force
 from common.memo import once_a_page
@@ -63,6 +63,11 @@ def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, 
         events[event.tank_id].append(event)
     tables, moment = tables_in_force(site, moment), moment or timezone.now()
     return defaultdict(BaseHeightState, {pk: state_from(own, tables.get(pk), moment) for pk, own in events.items()})
+
+
+@once_a_page
+def open_plans(site: Site) -> list[Plan]:
+    return list(Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product"))
 
 
 def settings_of(site: Site) -> ScheduleSettings:

@@ -105,6 +105,11 @@ class ApprovalForm(ModelForm):
         fields = [*particulars.ALL, "reason"]
         help_texts = {
             "valid_from": _("Gaugings taken from this day on use this table."),
+            "valid_until": _("As the certificate says. A tank is verified at least every five years."),
+            "error_pct": _("On the table's title page; usually from 0.1 to 0.25."),
+            "base_height_mm": _("From the dip point up to the mark on the gauging hatch."),
+            "dead_cavity_mm": _("What lies below it cannot be pumped out."),
+            "limit_level_mm": _("The highest filling allowed."),
             "origin_mm": _("0, unless the table counts from a datum point (РМГ 108)."),
         }
 

@@ -35,8 +35,8 @@ def _upload_url(tank: Tank) -> str:
 
 @registry.work.register(Role.METROLOGIST, order=20)
 def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
-    drafts = selectors.versions(site.local_date()).filter(site=site, approved_at=None).order_by("pk")
-    for draft in drafts:
+    drafts = CalibrationTable.objects.filter(site=site, approved_at=None).select_related("tank")
+    for draft in drafts.defer("rows", "review").order_by("pk"):
         note: object = _("Ready for approval") if draft.row_count else _("Waiting for a choice of units or sheet")
         if draft.open_issues:
             note = _("Rows to review: %(count)s") % {"count": draft.open_issues}
@@ -48,13 +48,13 @@ def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
 @registry.tank_alerts.register(order=20)
 def table_alerts(site: Site) -> Iterator[tuple[int, Link]]:
     in_force, today = selectors.tables_in_force(site), site.local_date()
-    for tank in Tank.objects.filter(site=site, in_service=True).order_by().only("pk"):
-        if not (table := in_force.get(tank.pk)):
-            url = f"{tank.get_absolute_url()}#calibration-table"
-            yield tank.pk, Link(_("No calibration table in force"), url, tone="warning")
+    for pk in Tank.objects.filter(site=site, in_service=True).order_by().values_list("pk", flat=True):
+        if not (table := in_force.get(pk)):
+            url = f"{Tank(pk=pk).get_absolute_url()}#calibration-table"
+            yield pk, Link(_("No calibration table in force"), url, tone="warning")
         elif table.valid_until and table.valid_until < today:
             label = _("The table expired on %(date)s") % {"date": localize(table.valid_until)}
-            yield tank.pk, Link(label, table.get_absolute_url(), tone="danger")
+            yield pk, Link(label, table.get_absolute_url(), tone="danger")
 
 
 @registry.tank_actions.register(Role.METROLOGIST)

@@ -9,8 +9,8 @@ from rest_framework import authentication, exceptions, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common import digests
 from farm.rest_policy import JSONParser
-from farm.services import token_hash
 from telemetry.batches import MOST_READINGS, take_batch
 from telemetry.models import Device
 
@@ -18,7 +18,7 @@ from telemetry.models import Device
 class DeviceAuthentication(authentication.BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[None, Device]:
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
-        holders = Device.objects.filter(token_sha256=token_hash(secret.strip())).order_by()
+        holders = Device.objects.filter(token_sha256=digests.of_secret(secret.strip())).order_by()
         device = next(iter(holders.only("enabled", "frozen_after_s", "profile_stamp")), None)
         if scheme.lower() not in ("bearer", "token") or not device:
             raise exceptions.AuthenticationFailed(_("This needs a device's token that has not been revoked."))

@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -107,7 +106,7 @@ class DeviceViewSet(rest.EditViewSet):
         return Response(GaugeChannelSerializer(copies, many=True).data, 201)
 
 
-class TankFilter(django_filters.FilterSet):
+class TankFilter(filters.FilterSet):
     tank = filters.by_tank()
 
 

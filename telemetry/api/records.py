@@ -69,7 +69,7 @@ class MeasurementProtocolSerializer(rest.ModelSerializer):
         fields = ["id", "site", "number", "gauging", "channels", "by_hand", "still_min", "spread_mm", "simulated"]
 
 
-class MeasurementProtocolFilter(django_filters.FilterSet):
+class MeasurementProtocolFilter(filters.FilterSet):
     tank = filters.by_tank("gauging__tank")
     gauging = django_filters.NumberFilter("gauging_id", min_value=1, max_value=2**62)
 

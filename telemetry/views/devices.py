@@ -7,7 +7,7 @@ import django_tables2 as tables
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Count, QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +16,7 @@ from common.forms import Form
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm.access import ADMINISTRATOR
-from farm.pages import DetailPage, EditPage
+from farm.pages import DetailPage, EditPage, SecretPage
 from farm.registry import Link
 from farm.views.catalogue import NameFilter, SetUpList
 from inventory.gaugings.views.titles import ActionPage
@@ -137,19 +137,12 @@ class TestConnection(DevicePage):
             return self.render_form(Form(), probe={"message": error.messages[0]})
 
 
-class IssueToken(DevicePage):
-    template_name, submit_label = "telemetry/token.html", _("Create a token")
+class IssueToken(DevicePage, SecretPage):
+    submit_label = _("Create a token")
     intro = _("The token lets this device send readings, and nothing else. An earlier token stops working.")
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        form = self.get_form()
-        try:
-            response: HttpResponse = self.render_form(form, secret=services.issue_token(self.user, self.object))
-        except ValidationError as error:
-            form.add_refusal(error)
-            response = self.render_form(form)
-        response["Cache-Control"] = "no-store"
-        return response
+    def submit(self, form: Form) -> str:
+        return services.issue_token(self.user, self.object)
 
 
 class RevokeToken(DevicePage):

@@ -18,7 +18,7 @@ from telemetry import alarms, comparisons, forms
 from telemetry.models import Alarm, Comparison
 
 
-class AlarmFilter(django_filters.FilterSet):
+class AlarmFilter(filters.FilterSet):
     tank = filters.by_tank()
     kind = django_filters.ChoiceFilter(choices=Alarm.Kind.choices, label=_("Kind of alarm"))
     since = filters.since("raised_at")
@@ -70,7 +70,7 @@ class Acknowledge(ActionPage):
         alarms.acknowledge(self.user, self.object, form.cleaned_data["note"])
 
 
-class ComparisonFilter(django_filters.FilterSet):
+class ComparisonFilter(filters.FilterSet):
     tank = filters.by_tank()
     since = filters.since("taken_at")
     until = filters.until("taken_at")

@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
@@ -50,10 +49,7 @@ class CardLines(Page):
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         shown = [int(pk) for pk in request.GET.getlist("tank") if pk.isdecimal() and len(pk) < 10]
-        lines = {
-            each.live.tank.pk: render_to_string("telemetry/card_line.html", displays.summary(each) | {"renewed": True})
-            for each in estimates(lives(self.site, shown))
-        }
+        lines = displays.card_lines(self.site, shown, renewed=True)
         return HttpResponse(lines.get(pk) or f'<div id="gauge-line-{pk}" hx-swap-oob="true"></div>' for pk in shown)
 
 

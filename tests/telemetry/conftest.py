@@ -6,12 +6,6 @@ import time_machine
 from tests.support.modbus import serving
 
 
-@pytest.fixture(autouse=True)
-def _no_tables_of_other_tests(monkeypatch):
-    """With ids used again and the clock stopped, they would pass for this test's."""
-    monkeypatch.setattr("telemetry.geometry._prepared", {})
-
-
 @pytest.fixture
 def tank(depot):
     return depot.add_tank()

@@ -1,10 +1,13 @@
+from datetime import date
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from calibration.instruments import gauges
 from telemetry import signing, trends
+from telemetry.displays import card_lines
 from telemetry.estimates import estimates
 from telemetry.live import live_of, lives
 from telemetry.services import add_sensors
@@ -63,6 +66,24 @@ def test_what_no_channel_gives_is_borrowed_from_the_last_gauging_or_waited_for(d
     assert (estimate_of(tank).gross_t, estimate_of(tank).waiting_for) == (None, ["temperature", "density"])
     gauge(depot, tank, hour(0), 3000, water_mm=[100, 100])
     assert (estimate_of(tank).gross_t, estimate_of(tank).borrowed) == (5100, ["water_mm", "temperature_c", "density"])
+
+
+def test_a_remembered_line_follows_the_level_the_channels_and_the_table(depot, tank, clock):
+    device = fit_gauge(depot, tank, "temperature", "density")
+
+    def line(level, temperature=20, density=850):
+        clock.shift(1)
+        send(device, tank, level=level, temperature=temperature, density=density)
+        with translation.override("en"):
+            return card_lines(depot.site)[tank.pk]
+
+    assert "850.0 t" in line(1000.4) and "850.0 t" in line(999.6)
+    assert "1\u00a0001 mm · 850.9 t" in line(1000.6)
+    assert "900.0 t" in line(1000, density=900)
+    depot.add_table(tank, [[0, 0], [12000, 6000]], valid_from=date(2021, 1, 1))
+    assert "425.0 t" in line(1000)
+    add_channel(depot, device, tank, "water")
+    assert "a channel is faulty" in line(1000)
 
 
 def test_a_stale_level_gives_no_figure_and_looks_so(depot, tank, clock, web):

@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.utils.translation import gettext as _
@@ -21,7 +20,7 @@ OUTCOME_FIELDS = ["verified_on", "passed", "valid_until", "certificate", "verifi
 OUTCOME_FIELDS += ["attachment", "has_scan", "arshin_url", *RECORDED]
 
 
-class ByInstrument(django_filters.FilterSet):
+class ByInstrument(filters.FilterSet):
     instrument = filters.RecordFilter(Instrument)
 
 

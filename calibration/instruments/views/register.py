@@ -28,7 +28,7 @@ def standing_badge(standing: str) -> str:
     return badge(selectors.STANDINGS[standing], "plain" if standing in ("valid", "retired") else "danger")
 
 
-class InstrumentFilter(django_filters.FilterSet):
+class InstrumentFilter(filters.FilterSet):
     search = filters.SearchFilter("serial", "model_name", "type_number", "place")
     kind = django_filters.ChoiceFilter(choices=Instrument.Kind.choices, label=_("Kind of instrument"))
     standing = django_filters.ChoiceFilter(choices=list(selectors.STANDINGS.items()), label=_("Status"))

@@ -14,7 +14,7 @@ from farm import filters, rest
 from farm.models import Role
 
 
-class ByTank(django_filters.FilterSet):
+class ByTank(filters.FilterSet):
     tank = filters.by_tank()
 
 

@@ -20,7 +20,7 @@ from common import files
 from common.forms import Form
 from farm.access import EVERYONE, visible
 from farm.models import User
-from farm.pages import FormPage, Page
+from farm.pages import Page, SecretPage
 from farm.registry import Link
 
 
@@ -33,25 +33,21 @@ def feed_address(request: HttpRequest, secret: str) -> str:
     return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
 
 
-class Feeds(FormPage):
-    template_name, form_class, parent = "schedule/feeds.html", forms.FeedForm, SCHEDULE
+class Feeds(SecretPage):
+    form_class, parent, revoke_url_name = forms.FeedForm, SCHEDULE, "schedule:feed_revoke"
+    copy_hint = _("Copy the address now: it is not shown again.")
     title, submit_label = _("Calendar feed"), _("Create an address")
     intro = _("Subscribe to the address in your calendar program. Whoever knows it can read the schedule, and no more.")
 
     def get_actions(self) -> list[Link]:
         return [Link(_("Download once, ICS"), reverse("schedule:ics"))]
 
-    def get_context(self) -> dict[str, Any]:
-        return {"feeds": own_feeds(self.user, CalendarFeed.objects.filter(site=self.site)).select_related("user")}
+    def get_issued(self) -> QuerySet[CalendarFeed]:
+        return own_feeds(self.user, CalendarFeed.objects.filter(site=self.site)).select_related("user")
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        form = self.get_form()
-        if not form.is_valid():
-            return self.render_form(form)
+    def submit(self, form: forms.FeedForm) -> str:
         _feed, secret = feed.create_feed(self.user, self.site, form.cleaned_data["name"])
-        response = self.render_form(forms.FeedForm(), address=feed_address(request, secret))
-        response["Cache-Control"] = "no-store"
-        return response
+        return feed_address(self.request, secret)
 
 
 class RevokeFeed(MetrologistForm):

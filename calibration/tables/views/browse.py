@@ -54,7 +54,7 @@ class VersionTable(Table):
         return status_badge(value)
 
 
-class VersionFilter(django_filters.FilterSet):
+class VersionFilter(filters.FilterSet):
     tank = filters.by_tank()
     status = django_filters.ChoiceFilter(choices=Status.choices, label=pgettext_lazy("table", "Status"))
     search = filters.SearchFilter("certificate", "source")

@@ -8,7 +8,7 @@ from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration.tables import forms, selectors, services
+from calibration.tables import comparison, forms, selectors, services
 from calibration.tables.models import CalibrationTable
 from calibration.tables.reading import Row
 from calibration.tables.review import Review
@@ -19,8 +19,9 @@ from common.importing.preview import READ_THE_FILE
 from common.spreadsheets.units import factor
 from farm import access, registry
 from farm.import_pages import UploadPage
-from farm.models import Role
+from farm.models import Role, Tank
 from farm.pages import FormPage
+from farm.registry import Link
 
 
 class TablePage(FormPage):
@@ -50,7 +51,12 @@ class TablePage(FormPage):
 
 
 def _next_step(table: CalibrationTable) -> str:
-    return reverse("tables:read" if table.review["needs"] else "tables:table", args=[table.pk])
+    """A tank's first table goes straight to approval, which shows its plots, if nothing in it is in doubt."""
+    review = Review.of(table)
+    if review.needs:
+        return reverse("tables:read", args=[table.pk])
+    in_doubt = table.open_issues or table.row_count < 2 or table.is_far_from_nominal or review.said["warnings"]
+    return reverse("tables:table" if in_doubt or selectors.previous_table(table) else "tables:approve", args=[table.pk])
 
 
 class Upload(UploadPage):
@@ -60,6 +66,11 @@ class Upload(UploadPage):
         _("Levels and volumes: in two columns, in blocks side by side, or as a grid. Pages may follow one another."),
         _("If the headings name no units, you will be asked for them."),
     )
+
+    def get_initial(self) -> dict[str, Any]:
+        tanks = Tank.objects.filter(site=self.site, in_service=True).values_list("pk", flat=True)
+        likely = list(tanks.filter(tables=None)[:2]) or list(tanks[:2])
+        return ({"tank": likely[0]} if len(likely) == 1 else {}) | super().get_initial()
 
     def submit(self, form: forms.UploadForm) -> str:
         return _next_step(services.upload_table(self.user, form.cleaned_data["tank"], form.source, ask_later=True))
@@ -136,9 +147,18 @@ class Approve(TablePage):
     success_message = _("The table is approved.")
     template_name = "tables/approve.html"
 
+    def get_actions(self) -> list[Link]:
+        return [Link(_("Back to the table"), self.object.get_absolute_url())]
+
     def get_context(self) -> dict[str, Any]:
         providers = registry.record_panels.for_roles(access.roles_of(self.user, self.site))
-        return super().get_context() | {"panels": [provider(self.request, self.object) for provider in providers]}
+        table, names = self.object, ("source", "row_count", "top_level_mm", "capacity_m3")
+        return super().get_context() | {
+            "panels": [provider(self.request, table) for provider in providers],
+            "read": [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names],
+            "charts": comparison.table_charts(table, []),
+            "skipped": Review.of(table).skipped,
+        }
 
     def get_initial(self) -> dict[str, Any]:
         return {"valid_from": self.object.valid_from or self.site.local_date()}

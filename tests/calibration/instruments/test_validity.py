@@ -48,13 +48,12 @@ def test_a_failure_casts_doubt_back_to_the_last_good_verification_and_a_later_pa
     verify(depot, tape, date(2024, 2, 20))
     fail_verification(depot, tape, date(2025, 2, 10))
     assert valid_on(tape, "2024-02-19", "2024-02-20", "2025-02-10", "2025-02-11") == [True, False, False, False]
-    assert selectors.doubtful_period(tape) == (date(2024, 2, 20), date(2025, 2, 10))
+    assert selectors.doubtful_periods(tape) == [(date(2024, 2, 20), date(2025, 2, 10))]
     told = Notification.objects.filter(url=tape.get_absolute_url(), key__startswith="instrument-failed")
     assert {each.user for each in told} == {depot.metrologist, depot.accountant, depot.manager}
 
     verify(depot, tape, date(2025, 3, 1))
     assert valid_on(tape, "2024-06-01", "2025-02-28", "2025-03-01") == [False, False, True]
-    assert selectors.doubtful_period(tape) is None
     assert selectors.doubtful_periods(tape) == [(date(2024, 2, 20), date(2025, 2, 10))]
 
 

@@ -169,7 +169,7 @@ def test_a_secret_address_serves_the_calendar_until_it_is_revoked_or_its_owner_l
         return {str(event["uid"]): (event.start, event.end, str(event["description"])) for event in found}
 
     planned = plan(depot, tank, date(2026, 4, 1), days_out=3, verifier="ЦСМ; a,b\r\nEND:VEVENT")
-    address = web(depot.auditor).post("/schedule/feeds/", {"name": "Phone"}).context["address"]
+    address = web(depot.auditor).post("/schedule/feeds/", {"name": "Phone"}).context["secret"]
     before = events(address)
     [uid] = [uid for uid in before if "-plan@" in uid]
     assert len(before) == 4 and before[uid][:2] == (date(2026, 4, 1), date(2026, 4, 4))

@@ -104,3 +104,17 @@ def test_approval_offers_no_zero_where_the_last_table_had_a_height(depot, web):
     draft = services.upload_table(depot.metrologist, depot.add_tank(dead_cavity_mm=150), MISTYPED)
     form = web(depot.metrologist).get(f"/tables/{draft.pk}/approve/").context["form"]
     assert (form["dead_cavity_mm"].value(), form["origin_mm"].value()) == (None, 0)
+
+
+def test_only_a_first_table_with_nothing_in_doubt_goes_straight_to_approval(depot, web):
+    depot.add_tank("Р-1")
+    tank, client = depot.add_tank("Р-2", rows=None), web(depot.metrologist)
+    assert client.get("/tables/add/").context["form"].initial["tank"] == tank.pk
+
+    def upload(m3_per_cm):
+        cells = "Level, cm\tVolume, m3\n" + "".join(f"{cm}\t{cm * m3_per_cm}\n" for cm in range(200))
+        return client.post("/tables/add/", {"tank": tank.pk, "pasted": cells}, follow=True).resolver_match.url_name
+
+    assert (upload(60), upload(6)) == ("approve", "table")
+    depot.add_table(tank)
+    assert upload(60) == "table"
