@@ -1,19 +1,20 @@
 import django_filters
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from farm import filters
-from farm.models import Product
+from farm.models import Product, Tank
 from labs.models import Indicator, Sample
 
 SEARCHED = ("number", "label", "current__passport_number", "current__source")
 
 
-class PeriodFilter(django_filters.FilterSet):
+class PeriodFilter(filters.FilterSet):
     since = filters.since("taken_at")
     until = filters.until("taken_at")
 
 
-class SampleFilter(django_filters.FilterSet):
+class SampleFilter(filters.FilterSet):
     search = filters.SearchFilter(*SEARCHED)
     tank = filters.by_tank()
     product = filters.RecordFilter(Product)
@@ -23,7 +24,7 @@ class SampleFilter(django_filters.FilterSet):
     until = filters.until("taken_at")
 
 
-class AnalysisFilter(django_filters.FilterSet):
+class AnalysisFilter(filters.FilterSet):
     sample = filters.RecordFilter(Sample)
     tank = filters.by_tank("sample__tank")
     passport_number = django_filters.CharFilter(max_length=20)
@@ -32,10 +33,22 @@ class AnalysisFilter(django_filters.FilterSet):
     until = filters.until("approved_at")
 
 
-class MethodFilter(django_filters.FilterSet):
+class MethodFilter(filters.FilterSet):
     indicator = filters.RecordFilter(Indicator)
 
 
 class LimitFilter(MethodFilter):
     grade = django_filters.ChoiceFilter(choices=Product.Grade.choices, label=_("Grade"))
     product = filters.RecordFilter(Product)
+
+
+class SampleApiFilter(SampleFilter):
+    number = django_filters.CharFilter(max_length=20)
+    queued = django_filters.BooleanFilter(method="only_queued", label="Waits for results or their approval")
+
+    def only_queued(self, samples: QuerySet[Sample], name: str, value: bool) -> QuerySet[Sample]:
+        return (samples.filter if value else samples.exclude)(state__in=Sample.QUEUED)
+
+
+class TrendFilter(PeriodFilter):
+    tank = filters.RecordFilter(Tank, empty_label=None)

@@ -1,7 +1,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import django_filters
 from django.db.models import Prefetch
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
@@ -16,7 +15,7 @@ from common import files
 from farm import rest
 from farm.models import Role
 from inventory.acts import drafts, exports, selectors, serializers, services, traces
-from inventory.acts.filters import ActApiFilter
+from inventory.acts.filters import ActApiFilter, ManagerReasonFilter
 from inventory.acts.models import Act, ActLine, Justification
 from inventory.acts.serializers import ActSerializer
 from inventory.gaugings.models import Gauging
@@ -85,10 +84,6 @@ class ActViewSet(rest.ReadViewSet):
     def calculation(self, request: Request, pk: str) -> Response:
         """Each line's frozen `calc` input as `case`, and its `result` with every step."""
         return Response(list(ActLine.objects.filter(act=self.get_object()).values("position", "case", "result")))
-
-
-class ManagerReasonFilter(django_filters.FilterSet):
-    operation = django_filters.NumberFilter("movement__operation", min_value=1, max_value=10**18)
 
 
 class ManagerReasonViewSet(rest.ReadViewSet):

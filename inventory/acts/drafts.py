@@ -1,7 +1,5 @@
 """An act before it has a number: checked and computed, and stored nowhere."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,9 +9,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from common import digests
 from common.numbers import exact
+from common.reasons import require_reason
 from farm.access import require, require_open_period, require_same_site
-from farm.models import Contract, Role, Site, User
+from farm.models import Contract, Role, Site, User, mass_places
 from inventory.acts.models import Act, ActLine, Claim
 from inventory.acts.parties import checked_parties, usual_parties
 from inventory.acts.readiness import readiness_of
@@ -34,8 +34,7 @@ class Draft:
     @property
     def digest(self) -> str:
         """Tells whether the figures that are about to be issued are those that were previewed."""
-        shown = [[line.movement_id, line.case] for line in self.lines]
-        return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()
+        return digests.of_json([[line.movement_id, line.case] for line in self.lines])
 
 
 def require_open_day(site: Site, day: date, field: str = "__all__") -> None:
@@ -95,7 +94,7 @@ def _compose(act: Act, movements: Sequence[Movement], issued_on: date | None) ->
     require_open_day(site, act.issued_on, "issued_on")
     act.gross_t = sum((line.gross_t for line in lines), Decimal())
     act.net_t = sum((line.net_t for line in lines), Decimal())
-    act.head["places"] = 0 if all(line.result["rounding"] == "whole" for line in lines) else 3
+    act.head["places"] = max(mass_places(line.result["rounding"]) for line in lines)
     return Draft(act, lines)
 
 
@@ -172,8 +171,7 @@ def draft_correction(
     require(user, old.site, Role.ACCOUNTANT)
     if not old.is_live:
         raise ValidationError(_("This act is already annulled or corrected."))
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     was = {line.movement_id: line for line in old.lines.defer("case", "result")}
     same = {"site": old.site, "kind": old.kind, "contract": old.contract, "product": old.product}
     head = checked_parties(old.head, parties)

@@ -15,7 +15,7 @@ STATES = {
 }
 
 
-class ActFilter(django_filters.FilterSet):
+class ActFilter(filters.FilterSet):
     search = filters.SearchFilter("number", "contract__counterparty__name")
     kind = django_filters.ChoiceFilter(choices=Operation.Kind.choices[:2], label=_("Kind of operation"))
     contract = filters.RecordFilter(Contract)
@@ -28,3 +28,7 @@ class ActFilter(django_filters.FilterSet):
 class ActApiFilter(ActFilter):
     number = django_filters.CharFilter()
     operation = django_filters.NumberFilter("lines__movement__operation", min_value=1, max_value=10**18)
+
+
+class ManagerReasonFilter(filters.FilterSet):
+    operation = django_filters.NumberFilter("movement__operation", min_value=1, max_value=10**18)

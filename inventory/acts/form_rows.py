@@ -9,8 +9,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.numbers import exact
+from farm.models import mass_places
 from inventory.acts.models import Act, ActLine
-from inventory.operations.figures import gauging_labels, mass_places, rounded
+from inventory.operations.figures import gauging_labels, rounded
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from common.models import StoredFile
 from farm.models import Contract, Product, SiteRecord, User
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement, Operation
+from inventory.tonnes import minus
 from labs.models import Analysis
 
 
@@ -30,11 +31,11 @@ class Tonnes(models.Model):
 
     @property
     def gross_difference_t(self) -> Decimal | None:
-        return None if self.was_gross_t is None else self.gross_t - self.was_gross_t
+        return minus(self.gross_t, self.was_gross_t)
 
     @property
     def net_difference_t(self) -> Decimal | None:
-        return None if self.was_net_t is None else self.net_t - self.was_net_t
+        return minus(self.net_t, self.was_net_t)
 
 
 class ActQuerySet(models.QuerySet["Act"]):

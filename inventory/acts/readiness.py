@@ -1,13 +1,12 @@
 """Whether a movement may go onto an act, and what is in the way."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from common import digests
 from common.numbers import show
 from common.templatetags.ui import message
 from inventory.acts.models import Justification
@@ -27,7 +26,7 @@ def digest_of(movement: Movement) -> str:
     """What a site manager's reason is given for. When this changes, the reason lapses."""
     tonnes = [show(mass, 3, language="en") for mass in (movement.gross_t, movement.net_t)]
     findings = [[each["code"], each["params"]] for each in needing_reason(movement.findings)]
-    return hashlib.sha256(json.dumps([tonnes, findings], sort_keys=True).encode()).hexdigest()
+    return digests.of_json([tonnes, findings])
 
 
 def justification_of(movement: Movement) -> Justification | None:

@@ -8,6 +8,7 @@ from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
 from farm.models import Site
 from inventory.acts.models import Act, ActLine, Annulment, Claim
 from inventory.operations.models import Movement
+from inventory.tonnes import minus, total
 
 LIVE, DIFFERS, CORRECTED, ANNULLED = "live", "differs", "corrected", "annulled"
 
@@ -37,8 +38,7 @@ class Disagreement:
     lines: list[ActLine]
 
     def _difference(self, name: str) -> Decimal | None:
-        pairs = [(getattr(line.movement, name), getattr(line, name)) for line in self.lines]
-        return None if any(now is None for now, _was in pairs) else sum((now - was for now, was in pairs), Decimal())
+        return total(minus(getattr(line.movement, name), getattr(line, name)) for line in self.lines)
 
     @property
     def gross_difference_t(self) -> Decimal | None:

@@ -9,23 +9,23 @@ from inventory.acts.drafts import MAX_LINES
 from inventory.acts.filters import STATES
 from inventory.acts.models import Act, ActLine, Annulment, Justification
 from inventory.operations.models import Operation
-from inventory.operations.serializers import shown_findings, tonnes
+from inventory.operations.serializers import shown_findings
 from inventory.operations.words import mass_in_words
 
 MASSES = ["gross_t", "ballast_t", "net_t", "was_gross_t", "was_net_t", "gross_difference_t", "net_difference_t"]
 
 
 class _Masses(rest.ModelSerializer):
-    ballast_t = tonnes()
-    gross_difference_t = tonnes(allow_null=True)
-    net_difference_t = tonnes(allow_null=True)
+    ballast_t = rest.Tonnes()
+    gross_difference_t = rest.Tonnes(allow_null=True)
+    net_difference_t = rest.Tonnes(allow_null=True)
 
 
 class ActLineSerializer(_Masses):
     operation = serializers.IntegerField(source="movement.operation_id")
     findings = serializers.SerializerMethodField()
-    ledger_gross_t = tonnes(source="movement.gross_t", allow_null=True, help_text="What the ledger has today.")
-    ledger_net_t = tonnes(source="movement.net_t", allow_null=True)
+    ledger_gross_t = rest.Tonnes(source="movement.gross_t", allow_null=True, help_text="What the ledger has today.")
+    ledger_net_t = rest.Tonnes(source="movement.net_t", allow_null=True)
 
     class Meta:
         model = ActLine
@@ -61,8 +61,8 @@ class ActDraftSerializer(serializers.Serializer):
     digest = serializers.CharField(help_text="Send it as `previewed` to issue exactly these figures.")
     issued_on = serializers.DateField(source="act.issued_on")
     head = serializers.JSONField(source="act.head")
-    gross_t = tonnes(source="act.gross_t")
-    net_t = tonnes(source="act.net_t")
+    gross_t = rest.Tonnes(source="act.gross_t")
+    net_t = rest.Tonnes(source="act.net_t")
     lines = ActLineSerializer(many=True)
 
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from common import audit, files
 from common.numbering import next_number
+from common.reasons import require_reason
 from farm.access import lock_ledger, require
 from farm.models import Role, User
 from inventory.acts import printing, readiness
@@ -77,8 +78,7 @@ def annul_act(user: User, act: Act, reason: str) -> Annulment:
     lock_ledger(act.site)
     if not act.is_live:
         raise ValidationError(_("This act is already annulled or corrected."))
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     require_open_day(act.site, act.issued_on)
     Movement.objects.filter(claim__act=act).update(awaits_act=True)
     act.claims.all().delete()
@@ -98,8 +98,7 @@ def justify(user: User, movement: Movement, reason: str, *, previewed: str = "")
         raise ValidationError(_("A reason is given for final figures, and this operation has none."))
     if not readiness.needing_reason(movement.findings):
         raise ValidationError(_("This operation has no finding that needs a reason."))
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     covers = readiness.digest_of(movement)
     if previewed and previewed != covers:
         raise ValidationError(_("The figures have changed since the preview. Check them again."), "changed")

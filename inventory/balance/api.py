@@ -13,9 +13,9 @@ from farm import rest
 from farm.models import Site
 from inventory.balance import forms, serializers, services, stock
 from inventory.balance.entries import SIGNS
+from inventory.balance.filters import ChangeFilter
 from inventory.balance.models import UnexplainedChange
 from inventory.balance.periods import Length
-from inventory.balance.views.changes import ChangeFilter
 
 SITE = OpenApiParameter("site", int, description="Needed by someone who has several sites.")
 PERIOD = [

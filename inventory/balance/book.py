@@ -11,8 +11,8 @@ from inventory.balance import measured
 from inventory.balance.entries import SIGNS, Entry, Side, Transfer, holding_entries, operations_between, running_at
 from inventory.balance.measured import Reading
 from inventory.balance.models import Closing, Holding, Posting
-from inventory.balance.tonnes import ZERO, Mass, minus, to_kilogram, total
 from inventory.gaugings.models import Gauging
+from inventory.tonnes import ZERO, Mass, minus, to_kilogram, total
 
 LONG_AGO = datetime(1900, 1, 1, tzinfo=UTC)
 # A tank's id, or None for pipework, and a product's id.

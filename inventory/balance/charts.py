@@ -14,8 +14,8 @@ from inventory.balance.entries import Side
 from inventory.balance.measured import Reading
 from inventory.balance.periods import Period
 from inventory.balance.review import FAR_AHEAD
-from inventory.balance.tonnes import Mass, minus, total
 from inventory.gaugings.models import Gauging
+from inventory.tonnes import Mass, minus, total
 
 
 def _counted_readings(period: Period, balance: Balance) -> list[tuple[datetime, Reading]]:

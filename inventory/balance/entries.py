@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from farm.models import Site, Tank
 from inventory.balance.models import Closing, Holding
-from inventory.balance.tonnes import ZERO, Mass, minus
 from inventory.operations.models import Movement, Operation
+from inventory.tonnes import ZERO, Mass, minus
 
 Kind = Operation.Kind
 # How each column of a balance acts on the book. Those of sign 1 may hold negative masses.

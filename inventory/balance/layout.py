@@ -5,18 +5,18 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common.numbers import show
+from common.templatetags.ui import shown
 from farm.registry import Link
 from inventory.balance import book, stock
 from inventory.balance.book import Balance, Line
 from inventory.balance.entries import Entry, Side
 from inventory.balance.reports import Cell, Report
 from inventory.balance.stock import Stock, StockLine
-from inventory.balance.tonnes import Mass
+from inventory.tonnes import Mass, total
 
 COLUMNS = {
     "taken_on": gettext_lazy("Taken on the books"),
@@ -112,7 +112,7 @@ def documents_report(balance: Balance, entries: list[Entry]) -> Report:
         ]
         for entry in entries
     ]
-    sum_t = book.total(entry.effect_t for entry in entries)
+    sum_t = total(entry.effect_t for entry in entries)
     title = f"{_('Documents')}, {_('net, t') if balance.net else _('gross, t')}"
     return Report("documents", title, header, rows, [[_("Total"), "", "", "", "", sum_t]])
 
@@ -125,7 +125,7 @@ def awaited(balance: Balance) -> Iterator[Link]:
         yield Link(f"{balance.tanks[entry.tank_id or 0]}: {entry.document}", entry.url, note, "warning")
     for line in balance.lines:
         if line.reading and line.measured_t is None:
-            values = {"tank": line.tank, "time": f"{timezone.localtime(line.reading.taken_at):%d.%m.%Y %H:%M}"}
+            values = {"tank": line.tank, "time": shown(line.reading.taken_at)}
             note = _("no mass yet") if line.reading.gross_t is None else _("no tested sample")
             yield Link(_("%(tank)s: gauging of %(time)s") % values, line.reading.url, note, "warning")
 

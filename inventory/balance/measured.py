@@ -12,10 +12,10 @@ from django.db.models.functions import Cast
 from django.urls import reverse
 
 from farm.models import Site, Tank
-from inventory.balance.tonnes import ZERO, Mass, to_kilogram
 from inventory.gaugings.models import Gauging
 from inventory.operations.ballast import OLDEST_SAMPLE
 from inventory.operations.models import Movement
+from inventory.tonnes import ZERO, Mass, to_kilogram
 from labs.models import Analysis, Sample
 from metrology.ballast import Ballast, net_figures
 
@@ -94,13 +94,12 @@ def net_masses(site: Site, gauging_ids: Collection[int]) -> dict[int, Mass]:
     for each in surroundings:
         if each["result__gross_t"] and (ballast := _ballast(each, analyses)):
             by_units[frozenset(ballast)].append(each | ballast)
-    digits = 0 if site.rounding == Site.Rounding.WHOLE else 3
     for keys, group in by_units.items():
         columns: dict[str, Any] = {
             key: np.array([float(each[key]) for each in group]) for key in (*keys, "result__gross_t", "density_kg_m3")
         }
         gross_t, density_kg_m3 = columns.pop("result__gross_t"), columns.pop("density_kg_m3")
-        masses = net_figures(Ballast(columns, None), gross_t, None, density_kg_m3, digits)["net_t"]
+        masses = net_figures(Ballast(columns, None), gross_t, None, density_kg_m3, site.mass_places)["net_t"]
         for each, net_t in zip(group, masses.tolist(), strict=True):
             found[each["pk"]] = None if np.isnan(net_t) else to_kilogram(net_t)
     return found

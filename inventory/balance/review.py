@@ -18,9 +18,9 @@ from farm.models import Site, Tank
 from inventory.balance.book import LONG_AGO
 from inventory.balance.measured import figure
 from inventory.balance.models import Holding, UnexplainedChange
-from inventory.balance.tonnes import ZERO, combined_error_t, error_t
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement, Operation
+from inventory.tonnes import ZERO, combined_error_t, error_t
 
 FAR_AHEAD = datetime(2500, 1, 1, tzinfo=UTC)
 # An old journal often lists gaugings without their operations, and nobody can look into those now.

@@ -10,8 +10,8 @@ from inventory.balance.models import Closing, Holding, UnexplainedChange
 from inventory.balance.stock import Stock
 
 
-def tonnes(source: str | None = None) -> serializers.DecimalField:
-    return serializers.DecimalField(15, 3, source=source, allow_null=True, read_only=True)
+def _mass(source: str | None = None) -> rest.Tonnes:
+    return rest.Tonnes(source=source, allow_null=True, read_only=True)
 
 
 def _id(source: str, help_text: str = "") -> serializers.IntegerField:
@@ -20,7 +20,7 @@ def _id(source: str, help_text: str = "") -> serializers.IntegerField:
 
 class StockSumSerializer(serializers.Serializer):
     product = _id("product.pk")
-    gross_t, net_t, unpumpable_t, available_t, book_t = tonnes(), tonnes(), tonnes(), tonnes(), tonnes()
+    gross_t, net_t, unpumpable_t, available_t, book_t = _mass(), _mass(), _mass(), _mass(), _mass()
 
 
 class StockLineSerializer(StockSumSerializer):
@@ -43,11 +43,11 @@ class StockSerializer(serializers.Serializer):
 
 class BalanceSumSerializer(serializers.Serializer):
     product = _id("product.pk")
-    opening_t = tonnes()
+    opening_t = _mass()
 
     def get_fields(self) -> dict[str, Any]:
-        flows = {f"{column}_t": tonnes(f"flows.{column}") for column in SIGNS}
-        return super().get_fields() | flows | {name: tonnes() for name in ("book_t", "measured_t", "difference_t")}
+        flows = {f"{column}_t": _mass(f"flows.{column}") for column in SIGNS}
+        return super().get_fields() | flows | {name: _mass() for name in ("book_t", "measured_t", "difference_t")}
 
 
 class BalanceLineSerializer(BalanceSumSerializer):
@@ -60,14 +60,14 @@ class BalanceTransferSerializer(serializers.Serializer):
     operation = _id("source.operation_id")
     at = serializers.DateTimeField()
     from_tank, to_tank = _id("source.tank_id"), _id("target.tank_id")
-    left_t, reached_t, difference_t = tonnes(), tonnes(), tonnes()
+    left_t, reached_t, difference_t = _mass(), _mass(), _mass()
 
 
 class BookEntrySerializer(serializers.Serializer):
     at = serializers.DateTimeField()
     tank, product = _id("tank_id", "Null for pipework."), _id("product_id")
     column = serializers.ChoiceField(list(SIGNS))
-    change_t = tonnes("effect_t")
+    change_t = _mass("effect_t")
     document = serializers.CharField()
     operation = serializers.SerializerMethodField()
     gauging = serializers.SerializerMethodField()

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common import audit
+from common.reasons import require_reason
 from farm.access import lock_ledger, require, require_open_period
 from farm.models import Role, Site, User
 from inventory.balance.models import Closing, Posting, Reopening, UnexplainedChange
@@ -64,8 +65,7 @@ def close_period(user: User, closing: Closing, postings: Sequence[Posting]) -> N
 def reopen_period(user: User, closing: Closing, reason: str) -> None:
     require(user, closing.site, Role.MANAGER)
     lock_ledger(closing.site)
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     if Reopening.objects.filter(closing=closing).exists():
         raise ValidationError(_("This period has already been reopened."))
     if (last := last_closing(closing.site)) != closing:

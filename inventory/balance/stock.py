@@ -10,9 +10,9 @@ from common.numbers import exact
 from farm.models import Product, Site, Tank
 from inventory.balance import book, measured
 from inventory.balance.entries import Side
-from inventory.balance.tonnes import ZERO, Mass, minus, to_kilogram, total
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.gaugings.selectors import latest_gaugings
+from inventory.tonnes import ZERO, Mass, minus, to_kilogram, total
 
 MASSES = ("gross_t", "net_t", "unpumpable_t", "available_t", "book_t")
 

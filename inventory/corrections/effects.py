@@ -14,8 +14,9 @@ from django.db.models import QuerySet
 
 from inventory.acts.models import Act, ActLine
 from inventory.acts.selectors import with_state
-from inventory.corrections.models import Change, difference
+from inventory.corrections.models import Change
 from inventory.operations.models import Movement
+from inventory.tonnes import minus, total
 
 
 @contextmanager
@@ -46,10 +47,6 @@ def watching(movements: QuerySet[Movement], changes: list[Change]) -> Iterator[N
         changes.append(Change(movement_id=pk, act_id=act_id, at=ended_at, gross_t=gross_t, net_t=net_t, **was))
 
 
-def _total(masses: Sequence[Decimal | None]) -> Decimal | None:
-    return None if None in masses else sum(filter(None, masses), Decimal("0.000"))
-
-
 @dataclass(frozen=True)
 class ActChange:
     """The act as it was issued, beside what its operations come to in the ledger after the change."""
@@ -70,11 +67,11 @@ class ActChange:
 
     @property
     def gross_difference_t(self) -> Decimal | None:
-        return difference(self.was_gross_t, self.gross_t)
+        return minus(self.gross_t, self.was_gross_t)
 
     @property
     def net_difference_t(self) -> Decimal | None:
-        return difference(self.was_net_t, self.net_t)
+        return minus(self.net_t, self.was_net_t)
 
 
 class Effect:
@@ -101,7 +98,7 @@ class Effect:
             if [gross_t, net_t] != ([change.was_gross_t, change.was_net_t] if change else now):
                 differing.add(act_id)
         acts = with_state(Act.objects.filter(pk__in=act_ids)).defer("head").order_by("pk")
-        totals = {pk: [_total(column) for column in zip(*lines, strict=True)] for pk, lines in masses.items()}
+        totals = {pk: [total(column) for column in zip(*lines, strict=True)] for pk, lines in masses.items()}
         return [ActChange(act, totals[act.pk][0], totals[act.pk][1], act.pk in differing) for act in acts]
 
     @property

@@ -12,6 +12,7 @@ from farm.models import SiteRecord, Tank, User
 from inventory.acts.models import Act
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
+from inventory.tonnes import minus
 from labs.models import Sample
 
 
@@ -78,10 +79,6 @@ def _tonnes() -> "models.DecimalField[Any, Decimal | None]":
     return models.DecimalField(max_digits=12, decimal_places=3, null=True)
 
 
-def difference(was: Decimal | None, now: Decimal | None) -> Decimal | None:
-    return None if was is None or now is None else now - was
-
-
 class Change(models.Model):
     """Was and is, of one gauging or one movement. A mass is None while it waits for something."""
 
@@ -108,11 +105,11 @@ class Change(models.Model):
 
     @property
     def gross_difference_t(self) -> Decimal | None:
-        return difference(self.was_gross_t, self.gross_t)
+        return minus(self.gross_t, self.was_gross_t)
 
     @property
     def net_difference_t(self) -> Decimal | None:
-        return difference(self.was_net_t, self.net_t)
+        return minus(self.net_t, self.was_net_t)
 
     @property
     def outcome(self) -> tuple[object, ...]:

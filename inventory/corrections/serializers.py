@@ -10,17 +10,13 @@ from inventory.gaugings.serializers import ReadingsSerializer
 from labs.models import Analysis, Sample
 
 
-def _tonnes() -> serializers.DecimalField:
-    return serializers.DecimalField(max_digits=14, decimal_places=3, allow_null=True, read_only=True)
-
-
 class WasAndIsSerializer(serializers.Serializer):
-    was_gross_t = _tonnes()
-    gross_t = _tonnes()
-    gross_difference_t = _tonnes()
-    was_net_t = _tonnes()
-    net_t = _tonnes()
-    net_difference_t = _tonnes()
+    was_gross_t = rest.Tonnes(allow_null=True, read_only=True)
+    gross_t = rest.Tonnes(allow_null=True, read_only=True)
+    gross_difference_t = rest.Tonnes(allow_null=True, read_only=True)
+    was_net_t = rest.Tonnes(allow_null=True, read_only=True)
+    net_t = rest.Tonnes(allow_null=True, read_only=True)
+    net_difference_t = rest.Tonnes(allow_null=True, read_only=True)
 
 
 class MassChangeSerializer(WasAndIsSerializer, serializers.ModelSerializer):

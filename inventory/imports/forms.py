@@ -2,19 +2,15 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import Form
-from common.spreadsheets import ACCEPTED_EXTENSIONS
+from common.importing.forms import AS_THE_FILE_SAYS, FileForm, decimal_mark_field
 from farm.models import Tank
 
-DECIMAL_MARKS = [("", _("As the file shows")), (",", _("Comma: 856,0")), (".", _("Point: 856.0"))]
 
-
-class UploadForm(Form):
-    file = forms.FileField(label=_("File"), widget=forms.FileInput({"accept": ACCEPTED_EXTENSIONS}))
-    tank = forms.ModelChoiceField(
-        Tank.objects.all(), label=_("Tank"), required=False, empty_label=_("As the file says")
-    )
-    decimal_mark = forms.ChoiceField(label=_("Decimal mark"), choices=DECIMAL_MARKS, required=False)
+class UploadForm(FileForm):
+    tank = forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"), required=False, empty_label=AS_THE_FILE_SAYS[1])
+    decimal_mark = decimal_mark_field()
 
 
 class DecisionForm(Form):
-    preview = forms.CharField(max_length=64, required=False, widget=forms.HiddenInput)
+    # The page writes the field itself: after a refusal it names the preview on show, not the one that was sent.
+    preview = forms.CharField(max_length=64, required=False)

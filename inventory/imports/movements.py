@@ -15,11 +15,11 @@ from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging
 from inventory.imports.reading import Journal, Row, RowRefused
 from inventory.operations.models import Movement, Operation
+from inventory.tonnes import KILOGRAM
 from metrology.ballast import net_mass_t
 
 Kind, Direction = Operation.Kind, Movement.Direction
 
-KILOGRAM = Decimal("0.001")
 # A journal may print whole tonnes.
 SAME_WITHIN_T = Decimal("0.5")
 AGREES_WITHIN = Decimal("0.01")

@@ -1,7 +1,6 @@
 """From a file to rows that each know their tank and time."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
@@ -21,6 +20,7 @@ from common.spreadsheets import (
     read_grids,
     read_records,
 )
+from common.spreadsheets.names import Names
 from farm.models import Product, Site, Tank
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.imports.columns import COLUMNS, label_of
@@ -30,7 +30,6 @@ LARGEST_NUMBER = 10**6
 LONGEST_TEXT = {"operator": 120, "note": 2000}
 # Our own export puts it in place of a mass that waits for the laboratory.
 AWAITED = "…"
-_LOOKALIKES = str.maketrans("abcehkmoptx‐‑–—", "авсенкмортх----")
 _NAMED = re.compile(r"\b(?:резервуар|tank)\s*(?:№|no\.|:)?\s*([^\s(),;]*\d[^\s(),;]*)", re.IGNORECASE)
 
 
@@ -71,24 +70,6 @@ class Journal:
 
     def skip(self, record: Record, reason: str) -> None:
         self.skipped.append(Skipped(record.sheet, record.row, "", reason))
-
-
-class Names:
-    """Finds a record by its name however it was typed: a Latin P for a Cyrillic Р, another dash, or none."""
-
-    def __init__(self, records: Iterable[Any]) -> None:
-        self.exact = {each.name: each for each in records}
-        self.loose: dict[str, list[Any]] = {}
-        for name, each in self.exact.items():
-            self.loose.setdefault(self._loosened(name), []).append(each)
-
-    @staticmethod
-    def _loosened(name: str) -> str:
-        return re.sub(r"(?<!\d)[-\s№]+", "", name.casefold().translate(_LOOKALIKES))
-
-    def find(self, name: str) -> Any:
-        alike = self.loose.get(self._loosened(name), [])
-        return self.exact.get(name) or (alike[0] if len(alike) == 1 else None)
 
 
 def _moment(record: Record, site: Site, has_time_column: bool) -> datetime:

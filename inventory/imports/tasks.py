@@ -1,7 +1,5 @@
 """Checking and importing. Both work the whole file out in memory; only an import's last step writes, all at once."""
 
-import hashlib
-import json
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -13,7 +11,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from common import audit
+from common import audit, digests
 from common.background import enqueue, periodic
 from common.models import StoredFile
 from common.spreadsheets import SpreadsheetError
@@ -68,7 +66,7 @@ def _work(upload: JournalImport) -> None:
         return
     rows = report.rows_of(plan)
     summary = report.summary(plan, rows)
-    preview = hashlib.sha256(json.dumps([rows, summary["tanks"]]).encode()).hexdigest()
+    preview = digests.of_json([rows, summary["tanks"]], sort_keys=False)
     found: dict[str, Any] = {"rows": rows, "report": summary, "preview": preview}
     if upload.state == State.IMPORTING and not plan.journal.errors and preview == upload.preview:
         _commit(upload, plan, found)

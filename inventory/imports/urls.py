@@ -7,5 +7,5 @@ urlpatterns = [
     path("journal-imports/", views.ImportList.as_view(), name="list"),
     path("journal-imports/add/", views.Upload.as_view(), name="upload"),
     path("journal-imports/blank/", views.Blank.as_view(), name="blank"),
-    path("journal-imports/<int:pk>/", views.ImportPage.as_view(), name="import"),
+    path("journal-imports/<int:pk>/", views.JournalPreview.as_view(), name="import"),
 ]

@@ -5,19 +5,22 @@ from urllib.parse import urlencode
 import django_tables2 as tables
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common import files
-from common.numbers import exact
-from common.spreadsheets import MAX_UPLOAD_BYTES, Sheet, write_xlsx
+from common.importing.preview import Errors, Preview, Skipped
+from common.numbers import exact, show
+from common.spreadsheets import Sheet, write_xlsx
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm import access
-from farm.pages import FormPage, ListPage, Page
+from farm.import_pages import PreviewPage, UploadPage
+from farm.pages import ListPage, Page
+from farm.pages.progress import ProgressPage
 from farm.registry import Link
 from inventory.imports import columns, reading, report, services
 from inventory.imports.forms import DecisionForm, UploadForm
@@ -34,7 +37,7 @@ def state_badge(upload: JournalImport) -> str:
 
 class ImportTable(Table):
     name = tables.Column(_("File"), linkify=True)
-    created_at = tables.Column(_("Time"))
+    created_at = tables.DateTimeColumn(verbose_name=_("Time"))
     created_by = tables.Column(_("Uploaded by"))
     gaugings = NumberColumn(_("New gaugings"), accessor="report__gauging_count", orderable=False)
     operations = NumberColumn(_("New operations"), accessor="report__operation_count", orderable=False)
@@ -61,25 +64,36 @@ class Blank(Page):
         return files.download(f"{gettext('Journal')}.xlsx", columns.blank_workbook(), files.XLSX)
 
 
-class Upload(FormPage):
-    roles, form_class, template_name, parent = services.IMPORTERS, UploadForm, "imports/upload.html", LIST
-    title, submit_label = _("Upload a journal"), _("Check the file")
-    intro = _("You see what was read before anything is saved. A file goes in whole or not at all.")
+class Upload(UploadPage):
+    roles, form_class, parent = services.IMPORTERS, UploadForm, LIST
+    title, blank_url_name = _("Upload a journal"), "imports:blank"
 
-    def get_actions(self) -> list[Link]:
-        return [Link(gettext("A blank list to fill in"), reverse("imports:blank"))]
-
-    def get_context(self) -> dict[str, Any]:
-        return {"most_rows": reading.MOST_ROWS, "most_mb": MAX_UPLOAD_BYTES // 2**20}
+    def get_file_notes(self) -> list[Any]:
+        return [
+            _("Form А.1 or А.2 of РМГ 86, our own export, or a plain list, of up to %(rows)s rows.")
+            % {"rows": show(reading.MOST_ROWS)},
+            _(
+                "Each row needs a date and time, the level, the temperature and the density. "
+                "The tank is named in a column, in the title or by the sheet's name."
+            ),
+            _("Each tank needs an approved calibration table in force on those days."),
+            _("A mass received or delivered becomes an operation with the journal's own masses, and asks for no act."),
+            _(
+                "Rows that the ledger has already are left out. "
+                "Imported gaugings cannot be deleted, only corrected or cancelled one by one."
+            ),
+        ]
 
     def submit(self, form: UploadForm) -> JournalImport:
         return services.upload_journal(self.user, self.site, **form.cleaned_data)
 
 
-class ImportPage(FormPage):
+class JournalPreview(ProgressPage, PreviewPage):
     """Everyone may look; the services check who acts."""
 
     model, form_class, template_name, parent = JournalImport, DecisionForm, "imports/import.html", LIST
+    progress_template_name, upload_url_name = "imports/progress.html", "imports:upload"
+    submit_label = _("Import the journal")
 
     def get_object(self, pk: int) -> JournalImport:
         return get_object_or_404(access.visible(self.user, JournalImport.objects.defer("rows")), pk=pk)
@@ -97,11 +111,6 @@ class ImportPage(FormPage):
         return files.download(f"{gettext('Comparison of masses')}.xlsx", content, files.XLSX)
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        if "HX-Request" in request.headers:
-            if not self.object.is_busy:
-                return HttpResponse(headers={"HX-Redirect": self.object.get_absolute_url()})
-            self.template_name = "imports/progress.html"
-            return self.render()
         if (export := request.GET.get("export")) == "original":
             return files.download_stored(self.object.file)
         return self.comparison() if export == "xlsx" else super().get(request)
@@ -111,21 +120,44 @@ class ImportPage(FormPage):
         query = urlencode({"tank": facts["tank"], "until": self.site.reporting_day(last)})
         return facts | {"first": first, "last": last, "url": f"{reverse('journal:journal')}?{query}"}
 
-    def render_form(self, form: Any, **extra: Any) -> HttpResponse:
-        found = {} if self.object.is_busy else self.object.report
+    @property
+    def found(self) -> dict[str, Any]:
+        return {} if self.object.is_busy else self.object.report
+
+    def get_actions(self) -> list[Link]:
+        return [Link(_("The uploaded file"), "?export=original")]
+
+    def get_preview(self) -> Preview:
+        found = self.found
+        labels = {
+            "gauging_count": _("New gaugings"),
+            "operation_count": _("New operations"),
+            "known_count": _("Rows already in the ledger"),
+        }
+        moved = _("The ledger changed after the preview, so nothing was imported. This is the new preview.")
+        return Preview(
+            counts=[(label, found[key]) for key, label in labels.items() if key in found],
+            has_news=bool(found.get("gauging_count")),
+            errors=Errors(found.get("errors", ()), found.get("error_count", 0)),
+            skipped=Skipped(found.get("skipped", ()), found.get("skipped_count", 0)),
+            ignored_columns=found.get("ignored_columns", ()),
+            warnings=[moved] if found.get("has_moved") else [],
+        )
+
+    def get_context(self) -> dict[str, Any]:
+        found = self.found
         rows = self.rows() if found else []
         if only_notable := "notable" in self.request.GET:
             rows = [row for row in rows if row["is_notable"]]
-        return super().render_form(
-            form,
-            report=found,
-            state=state_badge(self.object),
-            tanks=[self._tank(each) for each in found.get("tanks", [])],
-            columns=[(heading, columns.label_of(key)) for key, heading in found.get("columns", [])],
-            page=Paginator(rows, ROWS_ON_A_PAGE).get_page(self.request.GET.get("page")),
-            only_notable=only_notable,
-            may_import=self.can(*services.IMPORTERS),
-        )
+        return super().get_context() | {
+            "report": found,
+            "state": state_badge(self.object),
+            "tanks": [self._tank(each) for each in found.get("tanks", [])],
+            "columns": [(heading, columns.label_of(key)) for key, heading in found.get("columns", [])],
+            "page": Paginator(rows, ROWS_ON_A_PAGE).get_page(self.request.GET.get("page")),
+            "only_notable": only_notable,
+            "may_import": self.can(*services.IMPORTERS),
+        }
 
     def submit(self, form: DecisionForm) -> JournalImport:
         if "again" in self.request.POST:

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
-from common.numbers import exact
 from inventory.operations.models import Movement
-
-KILOGRAM = Decimal("0.001")
+from inventory.tonnes import ZERO, combined_error_t, error_t
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Comparison:
 
     @property
     def beyond_allowance_t(self) -> Decimal:
-        return max(abs(self.difference_t) - self.allowance_t, Decimal("0.000"))
+        return max(abs(self.difference_t) - self.allowance_t, ZERO)
 
     @property
     def verdict(self) -> str:
@@ -33,8 +31,7 @@ class Comparison:
 
 def allowance_t(*measurements: tuple[Decimal, float]) -> Decimal:
     """What measuring error explains: each (mass, error %) in tonnes, independent ones added in quadrature."""
-    squares = sum(((mass_t * exact(error_pct) / 100) ** 2 for mass_t, error_pct in measurements), Decimal())
-    return squares.sqrt().quantize(KILOGRAM, ROUND_HALF_UP)
+    return combined_error_t(error_t(mass_t, error_pct) for mass_t, error_pct in measurements)
 
 
 def _measured(movement: Movement, is_net: bool = False) -> tuple[Decimal, float] | None:

@@ -11,7 +11,7 @@ from inventory.gaugings import details as gauging_details
 from inventory.gaugings.models import Status
 from inventory.operations import results
 from inventory.operations.ballast import ballast_sample
-from inventory.operations.figures import gauging_labels, mass_places, rounded, substance_of
+from inventory.operations.figures import gauging_labels, rounded, substance_of
 from inventory.operations.models import Movement, Operation
 from metrology.calc import calculate
 from metrology.messages import Refusal
@@ -39,7 +39,7 @@ def state_of(movement: Movement) -> str:
 
 def places_of(movement: Movement) -> int:
     gauging = movement.closing or movement.opening
-    return mass_places(gauging.settings["case"]["rounding"]) if gauging else 3
+    return gauging.mass_places if gauging else 3
 
 
 def _ballast_wait(movement: Movement, roles: Collection[str]) -> Json:

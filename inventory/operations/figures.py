@@ -14,10 +14,6 @@ METHOD_NAMES = {"rmg86": "РМГ 86-2009", "gost8786": "ГОСТ Р 8.786-2012"}
 _PLACES = {"_mm": 0, "_c": 1, "_kg_m3": 1, "_error_pct": 3, "_limit_pct": 2, "_pct": 4}
 
 
-def mass_places(rounding: str) -> int:
-    return 0 if rounding == "whole" else 3
-
-
 def rounded(name: str, value: float | Decimal | None, places: int = 3) -> Decimal | None:
     """With exactly the decimals that the figure of this name is computed to."""
     places = next((own for suffix, own in _PLACES.items() if name.endswith(suffix)), places)

@@ -23,7 +23,7 @@ def in_state(state: str) -> Q:
     return Q(is_cancelled=True) if state == "cancelled" else Q(_CONDITIONS[state], is_cancelled=False)
 
 
-class MovementFilter(django_filters.FilterSet):
+class MovementFilter(filters.FilterSet):
     search = filters.SearchFilter("operation__number", "operation__waybill_number", label=_("Number or waybill"))
     kind = django_filters.ChoiceFilter("operation__kind", choices=Operation.Kind.choices, label=_("Kind of operation"))
     tank = filters.by_tank()
@@ -36,7 +36,7 @@ class MovementFilter(django_filters.FilterSet):
         return movements.filter(in_state(state))
 
 
-class OperationFilter(django_filters.FilterSet):
+class OperationFilter(filters.FilterSet):
     """The same filters for the API, which lists operations with their movements inside."""
 
     search = filters.SearchFilter("number", "waybill_number")

@@ -17,10 +17,6 @@ from labs.models import Sample
 Json = dict[str, Any]
 
 
-def tonnes(**kwargs: Any) -> serializers.DecimalField:
-    return serializers.DecimalField(14, 3, **kwargs)
-
-
 def _given_tonnes(**kwargs: Any) -> serializers.DecimalField:
     return serializers.DecimalField(9, 3, min_value=Decimal("0.001"), **kwargs)
 
@@ -30,17 +26,17 @@ def shown_findings(findings: list[Json]) -> list[Json]:
 
 
 class MassComparisonSerializer(serializers.Serializer):
-    sent_t = tonnes()
-    received_t = tonnes()
-    difference_t = tonnes()
-    allowance_t = tonnes()
-    beyond_allowance_t = tonnes()
+    sent_t = rest.Tonnes()
+    received_t = rest.Tonnes()
+    difference_t = rest.Tonnes()
+    allowance_t = rest.Tonnes()
+    beyond_allowance_t = rest.Tonnes()
     verdict = serializers.ChoiceField(["within", "shortage", "surplus"])
 
 
 class MovementSerializer(rest.ModelSerializer):
     state = serializers.SerializerMethodField(help_text=", ".join(details.STATES))
-    ballast_t = tonnes(allow_null=True)
+    ballast_t = rest.Tonnes(allow_null=True)
     findings = serializers.SerializerMethodField(help_text="Those about instruments come with `calculation`.")
 
     class Meta:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_noop
 
 from common import audit, edits
 from common.numbering import next_number
+from common.reasons import require_reason
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Role, Site, Tank, User
 from inventory.gaugings.models import Gauging, Status
@@ -155,8 +156,7 @@ def write_off(
     require_open_period(tank.site, moment, "moment")
     if moment > timezone.now():
         raise ValidationError({"moment": _("This time is in the future.")})
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     if not 0 < gross_t < 10**6 or not 0 < (gross_t if net_t is None else net_t) <= gross_t:
         raise ValidationError({"gross_t": _("The mass must be above zero, and the net no more than the gross.")})
     operation = _create(user, tank.site, Kind.WRITE_OFF, moment, note=reason, closed_by=user, closed_at=timezone.now())
@@ -196,8 +196,7 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
         raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
     if sample.product_id != movement.product_id:
         raise ValidationError({"sample": _("This sample is of another product.")})
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     this = Movement.objects.filter(pk=movement.pk)
     movement = this.get()
     if movement.is_stated:
@@ -226,8 +225,7 @@ def cancellers_of(operation: Operation) -> tuple[str, ...]:
 def cancel_operation(user: User, operation: Operation, reason: str) -> Operation:
     require(user, operation.site, *cancellers_of(operation))
     operation = _fresh(operation)
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give the reason.")})
+    require_reason(reason)
     for ended_at in filter(None, operation.movements.values_list("ended_at", flat=True)):
         require_open_period(operation.site, ended_at)
     operation.cancelled_at = timezone.now()

@@ -1,57 +1,33 @@
 from typing import Any
 
-import django_filters
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
-from rest_framework import routers, serializers
+from rest_framework import routers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common import files
-from common.forms import DateTimeField
-from farm import access, filters, rest
-from farm.models import Role, Site
-from inventory.gaugings.models import Gauging
+from farm import access, rest
+from farm.models import Role
 from inventory.stocktaking import norms, selectors, services
+from inventory.stocktaking.filters import NormFilter, PipeFilter, StocktakingFilter
 from inventory.stocktaking.models import LossNorm, Pipe, Stocktaking
-from inventory.stocktaking.views.norms import NormFilter
-from inventory.stocktaking.views.stocktakings import StocktakingFilter
+from inventory.stocktaking.norm_files import read_norms
+from inventory.stocktaking.serializers import (
+    LossNormFileSerializer,
+    LossNormImportSerializer,
+    LossNormSerializer,
+    StocktakingApprovalSerializer,
+    StocktakingGaugingsSerializer,
+    StocktakingPipeSerializer,
+    StocktakingSerializer,
+    StocktakingSheetSerializer,
+)
 
 PDF: Any = {(200, files.PDF): bytes}
-
-
-class StocktakingSerializer(rest.EditSerializer):
-    number = serializers.CharField(read_only=True)
-    state = serializers.ChoiceField(Stocktaking.State.choices, read_only=True)
-
-    class Meta:
-        model = Stocktaking
-        read_only_fields = ["created_by", "approved_by", "approved_at"]
-        fields = ["id", "version", "site", "number", "state", *services.DETAILS, *read_only_fields]
-        extra_kwargs = {"moment": {"validators": DateTimeField.default_validators}}
-
-
-class StocktakingNoticeSerializer(serializers.Serializer):
-    text = serializers.CharField(source="label")
-    url = serializers.CharField()
-
-
-class StocktakingSheetSerializer(serializers.Serializer):
-    sheet = serializers.JSONField(help_text="See docs/accounting.md.")
-    fingerprint = serializers.CharField()
-    obstacles = StocktakingNoticeSerializer(many=True)
-    cautions = StocktakingNoticeSerializer(many=True)
-
-
-class StocktakingApprovalSerializer(rest.Strict):
-    fingerprint = serializers.CharField(max_length=64, required=False, help_text="Of the sheet that you read.")
-
-
-class StocktakingGaugingsSerializer(rest.Strict):
-    gaugings = serializers.ListField(child=rest.Visible(queryset=Gauging.objects.all()), max_length=1000)
 
 
 class StocktakingViewSet(rest.EditViewSet):
@@ -106,18 +82,6 @@ class StocktakingViewSet(rest.EditViewSet):
         return files.download(*selectors.printed(self.get_object(), "comparison"), files.PDF)
 
 
-class StocktakingPipeSerializer(rest.EditSerializer):
-    gross_t = serializers.DecimalField(12, 3, read_only=True)
-
-    class Meta:
-        model = Pipe
-        fields = ["id", "version", "stocktaking", *services.PIPE_DETAILS, "gross_t"]
-
-
-class PipeFilter(django_filters.FilterSet):
-    stocktaking = filters.RecordFilter(Stocktaking)
-
-
 class PipeViewSet(rest.EditViewSet):
     queryset = Pipe.objects.all()
     serializer_class = StocktakingPipeSerializer
@@ -133,27 +97,6 @@ class PipeViewSet(rest.EditViewSet):
     def destroy(self, request: Request, pk: str) -> Response:
         services.delete_pipe(self.user, self.get_object())
         return Response(status=204)
-
-
-class LossNormSerializer(rest.EditSerializer):
-    class Meta:
-        model = LossNorm
-        fields = ["id", "version", "site", *norms.FIELDS]
-
-
-class LossNormFileSerializer(rest.Strict):
-    site = rest.Visible(queryset=Site.objects.all())
-    file = serializers.FileField()
-    basis = serializers.ChoiceField(LossNorm.Basis.choices, required=False, help_text="For rows that give none.")
-    valid_from = serializers.DateField(required=False, help_text="For rows that give none.")
-    preview = serializers.BooleanField(default=False, help_text="Saves nothing.")
-
-
-class LossNormImportSerializer(serializers.Serializer):
-    new = LossNormSerializer(many=True)
-    known = serializers.IntegerField(help_text="Rows that the site has already.")
-    skipped = serializers.ListField(child=serializers.CharField())
-    ignored_columns = serializers.ListField(child=serializers.CharField())
 
 
 class LossNormViewSet(rest.EditViewSet):
@@ -175,7 +118,7 @@ class LossNormViewSet(rest.EditViewSet):
         given = self.read(LossNormFileSerializer)
         site, preview = given.pop("site"), given.pop("preview")
         access.require(self.user, site, *norms.EDITORS)
-        found = norms.read_norms(site, given.pop("file"), **given)
+        found = read_norms(site, given.pop("file"), **given)
         if found.errors:
             raise ValidationError({"file": found.errors})
         if not preview:

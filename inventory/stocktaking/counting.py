@@ -9,9 +9,9 @@ from inventory.balance import book, measured
 from inventory.balance.book import Balance
 from inventory.balance.entries import Side
 from inventory.balance.models import Closing, Holding
-from inventory.balance.tonnes import Mass
 from inventory.gaugings.models import Gauging
 from inventory.stocktaking.models import Stocktaking
+from inventory.tonnes import Mass
 
 # A commission's round of the tanks fits in this time before the moment.
 ROUND = timedelta(hours=24)

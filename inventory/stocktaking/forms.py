@@ -1,13 +1,12 @@
 from typing import Any
 
 from django import forms as django_forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common import forms
+from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm
 from common.numbers import show
-from common.spreadsheets import ACCEPTED_EXTENSIONS
 from common.templatetags.ui import shown
 from inventory.gaugings.models import Gauging
 from inventory.stocktaking import counting, norms, services
@@ -61,24 +60,8 @@ class GaugingsForm(forms.Form):
         return [self.offered[pk] for pk in self.cleaned_data.values() if pk]
 
 
-class NormFileForm(forms.Form):
-    layout = [("", ["file", "pasted"]), (_("For rows that do not say"), ["basis", "valid_from"])]
-
-    file = django_forms.FileField(
-        label=_("File"), required=False, widget=django_forms.FileInput({"accept": ACCEPTED_EXTENSIONS})
-    )
-    pasted = forms.TextField(
-        label=_("Or cells pasted from a spreadsheet"), required=False, max_length=500_000, strip=False
-    )
+class NormFileForm(FileOrCellsForm):
     basis = django_forms.ChoiceField(
-        label=_("Kind of loss"), choices=[("", "---------"), *LossNorm.Basis.choices], required=False
+        label=_("Kind of loss"), choices=[AS_THE_FILE_SAYS, *LossNorm.Basis.choices], required=False
     )
     valid_from = forms.DateField(label=_("In force from"), required=False)
-
-    def clean(self) -> None:
-        if not self.errors and bool(self.cleaned_data["file"]) == bool(self.cleaned_data["pasted"].strip()):
-            raise ValidationError({"file": gettext("Either choose a file or paste the cells.")})
-
-
-class NormConfirmationForm(forms.Form):
-    rows = django_forms.CharField(widget=django_forms.HiddenInput)

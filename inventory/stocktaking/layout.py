@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from common.numbers import exact
 from inventory.balance.reports import Cell, Report
-from inventory.balance.tonnes import total
 from inventory.stocktaking.models import LossNorm
 from inventory.stocktaking.sheet import Json
+from inventory.tonnes import total
 
 
 def fixed(value: float | None, places: int = 3) -> Decimal | None:

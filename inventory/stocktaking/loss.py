@@ -10,8 +10,8 @@ from decimal import Decimal
 from farm.models import Site
 from inventory.balance.book import Balance, Line
 from inventory.balance.entries import Entry
-from inventory.balance.tonnes import KILOGRAM, ZERO, to_kilogram
 from inventory.stocktaking.models import LossNorm
+from inventory.tonnes import KILOGRAM, ZERO, to_kilogram
 
 Basis = LossNorm.Basis
 _BASES = {"received": Basis.RECEIPT, "delivered": Basis.DELIVERY}

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from common.models import StoredFile, Versioned
 from farm.models import Product, SiteRecord, Tank, User
 from inventory.balance.models import Closing
-from inventory.balance.tonnes import to_kilogram
 from inventory.gaugings.models import Gauging
+from inventory.tonnes import to_kilogram
 
 MOST_MEMBERS = 12
 

@@ -8,11 +8,11 @@ from django.utils import timezone
 from common import files, pdf
 from common.templatetags.ui import shown
 from inventory.balance.reports import Cell, Report, plain
-from inventory.balance.tonnes import to_kilogram
 from inventory.operations.words import mass_in_words
 from inventory.stocktaking import layout
 from inventory.stocktaking.models import Stocktaking
 from inventory.stocktaking.sheet import Json
+from inventory.tonnes import to_kilogram
 
 TITLES = {"inventory": "Инвентаризационная опись", "comparison": "Сличительная ведомость"}
 

@@ -1,18 +1,18 @@
 """The sheet: everything that a stocktaking finds, as the JSON that approval freezes."""
 
-import hashlib
 import json
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
+from common import digests
 from farm.models import Product
 from inventory.balance.book import Line
 from inventory.balance.models import Posting
-from inventory.balance.tonnes import ZERO, combined_error_t, error_t, minus, to_kilogram, total
 from inventory.stocktaking import loss
 from inventory.stocktaking.counting import Count
 from inventory.stocktaking.models import Pipe, Stocktaking
+from inventory.tonnes import ZERO, combined_error_t, error_t, minus, to_kilogram, total
 
 Json = dict[str, Any]
 
@@ -117,7 +117,7 @@ def build(stocktaking: Stocktaking, count: Count) -> Json:
 
 def fingerprint(stocktaking: Stocktaking, sheet: Json) -> str:
     """Lets approval refuse figures that changed after they were read."""
-    return hashlib.sha256(json.dumps([stocktaking.version, sheet], sort_keys=True).encode()).hexdigest()[:20]
+    return digests.of_json([stocktaking.version, sheet])[:20]
 
 
 def postings(sheet: Json) -> list[Posting]:

@@ -7,31 +7,10 @@ from rest_framework.response import Response
 
 from farm import rest
 from labs import services
+from labs.api.serializers import QualityIndicatorSerializer, QualityLimitSerializer, TestMethodSerializer
 from labs.filters import LimitFilter, MethodFilter
-from labs.forms.catalogue import INDICATOR_FIELDS, LIMIT_FIELDS, METHOD_FIELDS
 from labs.models import Indicator, Limit, Method
 from labs.services.catalogue import EDITORS
-
-_CONFIRMATION = ["confirmed_at", "confirmed_by"]
-
-
-class QualityIndicatorSerializer(rest.EditSerializer):
-    class Meta:
-        model = Indicator
-        fields = ["id", "version", "site", *INDICATOR_FIELDS]
-
-
-class TestMethodSerializer(rest.EditSerializer):
-    class Meta:
-        model = Method
-        fields = ["id", "version", "site", *METHOD_FIELDS, "precision", *_CONFIRMATION]
-        extra_kwargs = {"precision": {"help_text": 'Ascending ranges: [{"up_to": 1, "r": 0.1, "R": 0.2}].'}}
-
-
-class QualityLimitSerializer(rest.EditSerializer):
-    class Meta:
-        model = Limit
-        fields = ["id", "version", "site", *LIMIT_FIELDS, *_CONFIRMATION]
 
 
 class IndicatorViewSet(rest.EditViewSet):

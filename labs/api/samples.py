@@ -1,5 +1,3 @@
-import django_filters
-from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -14,17 +12,9 @@ from farm.models import Role
 from labs import passport, selectors, services
 from labs.api import serializers as shapes
 from labs.exchange import planning
-from labs.filters import AnalysisFilter, PeriodFilter, SampleFilter
+from labs.filters import AnalysisFilter, PeriodFilter, SampleApiFilter
 from labs.models import Analysis, Sample
 from labs.services.samples import REGISTRARS
-
-
-class SampleApiFilter(SampleFilter):
-    number = django_filters.CharFilter(max_length=20)
-    queued = django_filters.BooleanFilter(method="only_queued", label="Waits for results or their approval")
-
-    def only_queued(self, samples: QuerySet[Sample], name: str, value: bool) -> QuerySet[Sample]:
-        return (samples.filter if value else samples.exclude)(state__in=Sample.QUEUED)
 
 
 class SampleViewSet(rest.ReadViewSet):

@@ -5,9 +5,11 @@ from rest_framework import serializers
 from farm import rest
 from farm.models import Product, Tank
 from labs import indicators
-from labs.models import Analysis, Sample
+from labs.forms.catalogue import INDICATOR_FIELDS, LIMIT_FIELDS, METHOD_FIELDS
+from labs.models import Analysis, Indicator, Limit, Method, Sample
 
 MOST_INDICATORS = 100
+_CONFIRMATION = ["confirmed_at", "confirmed_by"]
 _VERSION = "The sample's `results_version` as you read it. A newer one answers 409."
 
 
@@ -103,3 +105,22 @@ class QualityTrendSerializer(serializers.Serializer):
     name = serializers.CharField()
     unit = serializers.CharField()
     points = QualityPointSerializer(many=True)
+
+
+class QualityIndicatorSerializer(rest.EditSerializer):
+    class Meta:
+        model = Indicator
+        fields = ["id", "version", "site", *INDICATOR_FIELDS]
+
+
+class TestMethodSerializer(rest.EditSerializer):
+    class Meta:
+        model = Method
+        fields = ["id", "version", "site", *METHOD_FIELDS, "precision", *_CONFIRMATION]
+        extra_kwargs = {"precision": {"help_text": 'Ascending ranges: [{"up_to": 1, "r": 0.1, "R": 0.2}].'}}
+
+
+class QualityLimitSerializer(rest.EditSerializer):
+    class Meta:
+        model = Limit
+        fields = ["id", "version", "site", *LIMIT_FIELDS, *_CONFIRMATION]

@@ -17,7 +17,7 @@ WATER_UNITS: list[tuple[str, Any]] = [
     ("mass_pct", gettext_lazy("% by mass")),
     ("volume_pct", gettext_lazy("% by volume")),
 ]
-DECIMAL_MARKS: list[tuple[str, Any]] = [(",", gettext_lazy("Comma")), (".", gettext_lazy("Point"))]
+
 
 TANK = Column(
     "tank", ("Резервуар", "№ резервуара", "Номер резервуара", "РВС", "Место отбора", "Tank number"), required=True

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from common.spreadsheets import Record, RowError, Skipped, SpreadsheetError
 from common.spreadsheets.headings import words
+from common.spreadsheets.names import Names
 from farm.models import Product, Site, Tank
 from labs import display, evaluation, indicators
 from labs.exchange.columns import Options
@@ -22,7 +23,6 @@ from labs.results import Circumstances
 from labs.rulebook import Rulebook
 
 NEW, ADDED, KNOWN = "new", "added", "known"
-_LOOKALIKES = str.maketrans("abcehkmoptx", "авсенкмортх")
 
 
 @dataclass
@@ -65,18 +65,10 @@ def _minute(moment: datetime) -> datetime:
     return moment.astimezone(UTC).replace(second=0, microsecond=0)
 
 
-def _named(text: str, records: list[Any], key: str, message: str) -> Any:
-    """By its exact name, or else by the one name that looks the same."""
-
-    def look(name: str) -> tuple[str, ...]:
-        return words(name.lower().translate(_LOOKALIKES))
-
-    found = [each for each in records if each.name == text] or [
-        each for each in records if look(each.name) == look(text)
-    ]
-    if len(found) != 1:
+def _named(text: str, names: Names, key: str, message: str) -> Any:
+    if not (found := names.find(text)):
         raise BadRow(key, message % {"name": text[:60]})
-    return found[0]
+    return found
 
 
 def _choices_by_wording(choices: Any) -> dict[tuple[str, ...], str]:
@@ -94,8 +86,8 @@ def _same(one: dict[str, Any], other: dict[str, Any]) -> bool:
 class _Planner:
     def __init__(self, site: Site, book: Rulebook, reading: Reading, options: Options) -> None:
         self.site, self.book, self.reading, self.options = site, book, reading, options
-        self.tanks = list(Tank.objects.filter(site=site).select_related("product", "site"))
-        self.products = list(Product.objects.filter(site=site))
+        self.tanks = Names(Tank.objects.filter(site=site).select_related("product", "site"))
+        self.products = Names(Product.objects.filter(site=site))
         self.kinds, self.states = _choices_by_wording(Sample.Kind), _choices_by_wording(Sample.State)
         self.samples: dict[tuple[int, datetime], Sample] = {}
         self.passports: dict[int, list[dict[str, Any]]] = defaultdict(list)

@@ -1,18 +1,14 @@
 from typing import Any
 
 from django import forms as django_forms
-from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
 from common import forms
-from common.spreadsheets import ACCEPTED_EXTENSIONS
+from common.importing.forms import AS_THE_FILE_SAYS, FileForm, decimal_mark_field
 from farm.models import Tank
 from labs import indicators
-from labs.exchange.columns import DECIMAL_MARKS, WATER_UNITS
-from labs.exchange.reading import MOST_ROWS
+from labs.exchange.columns import WATER_UNITS
 from labs.models import Sample
-
-ASK = [("", _("The file says so"))]
 
 
 class SampleForm(forms.Form):
@@ -38,16 +34,11 @@ class ApprovalForm(DraftForm):
     reason = forms.TextField(label=_("Reason for the re-test"), help_text=_("It is printed on the passport."))
 
 
-class UploadForm(forms.Form):
-    file = django_forms.FileField(
-        label=_("File"),
-        widget=django_forms.FileInput({"accept": ACCEPTED_EXTENSIONS}),
-        help_text=lazy(lambda: _("Up to %(limit)s samples in a file.") % {"limit": MOST_ROWS}, str)(),
+class UploadForm(FileForm):
+    water_unit = django_forms.ChoiceField(
+        label=_("Water is in"), choices=[AS_THE_FILE_SAYS, *WATER_UNITS], required=False
     )
-    water_unit = django_forms.ChoiceField(label=_("Water is in"), choices=ASK + WATER_UNITS, required=False)
     density_by = django_forms.ChoiceField(
-        label=_("Density measured with"), choices=[*ASK, *indicators.DENSITY_BY.items()], required=False
+        label=_("Density measured with"), choices=[AS_THE_FILE_SAYS, *indicators.DENSITY_BY.items()], required=False
     )
-    decimal_mark = django_forms.ChoiceField(label=_("Decimal mark"), choices=ASK + DECIMAL_MARKS, required=False)
-
-    layout = [("", ["file"]), (_("Only if the file leaves it open"), ["water_unit", "density_by", "decimal_mark"])]
+    decimal_mark = decimal_mark_field()

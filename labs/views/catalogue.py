@@ -15,9 +15,8 @@ from common import forms
 from common.numbers import DASH, show
 from common.tables import Table
 from common.templatetags.ui import badge, shown
-from farm import access
 from farm.models import Role
-from farm.pages import EditPage, FormPage, ListPage
+from farm.pages import EditPage, FormPage, ListPage, edit_link
 from farm.registry import Link
 from labs import display, services
 from labs.filters import LimitFilter, MethodFilter
@@ -28,14 +27,6 @@ from labs.starting_values import SINCE
 
 METHODS, LIMITS = (_("Test methods"), "labs:methods"), (_("Quality limits"), "labs:limits")
 INDICATORS = (_("Quality indicators"), "labs:indicators")
-
-
-def edit_link(url_name: str) -> Any:
-    def url(record: Any, table: Any) -> str | None:
-        may_edit = access.has_role(table.request.user, record.site_id, *EDITORS)
-        return reverse(url_name, args=[record.pk]) if may_edit else None
-
-    return url
 
 
 def precision_lines(method: Method) -> list[str]:
@@ -77,7 +68,7 @@ class RuleTable(Table):
 
 class MethodTable(RuleTable):
     indicator = tables.Column(order_by="indicator_id")
-    name = tables.Column(linkify=edit_link("labs:method_edit"))
+    name = tables.Column(linkify=edit_link("labs:method_edit", *EDITORS))
     precision = tables.Column(empty_values=(), orderable=False)
 
     class Meta(Table.Meta):
@@ -92,7 +83,7 @@ class MethodTable(RuleTable):
 
 class LimitTable(RuleTable):
     applies_to = tables.Column(_("Grade or product"), order_by=("grade", "product__name"))
-    indicator = tables.Column(order_by="indicator_id", linkify=edit_link("labs:limit_edit"))
+    indicator = tables.Column(order_by="indicator_id", linkify=edit_link("labs:limit_edit", *EDITORS))
     limit = tables.Column(_("Quality limit"), empty_values=(), orderable=False)
     source = tables.Column()
 
@@ -184,7 +175,7 @@ class Confirm(FormPage):
 
 
 class IndicatorTable(Table):
-    name = tables.Column(linkify=edit_link("labs:indicator_edit"), attrs={"td": {"lang": "ru"}})
+    name = tables.Column(linkify=edit_link("labs:indicator_edit", *EDITORS), attrs={"td": {"lang": "ru"}})
     name_en = tables.Column(attrs={"td": {"translate": "no"}})
     unit_label = tables.Column(_("Unit"), orderable=False)
     code = tables.Column(attrs={"td": {"translate": "no"}})

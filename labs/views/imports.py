@@ -1,17 +1,19 @@
-from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
+from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from common import forms
+from common.importing.preview import Errors, Preview, Skipped
+from farm.import_pages import PreviewPage, UploadPage
 from farm.models import Role
-from farm.pages import FormPage, Page
-from farm.registry import Link
+from farm.pages import Page
 from labs import services
 from labs.exchange import export, planning
+from labs.exchange.reading import MOST_ROWS
 from labs.forms.samples import UploadForm
 from labs.models import Upload
 from labs.views.samples import SAMPLES
@@ -19,16 +21,16 @@ from labs.views.samples import SAMPLES
 SHOWN_ROWS = 100
 
 
-class Import(FormPage):
+class Import(UploadPage):
     roles, form_class, parent = (Role.LABORATORY,), UploadForm, SAMPLES
-    title, submit_label = _("Import results"), _("Show what would be imported")
-    intro = _(
-        "XLSX, XLS, ODS or CSV with a row for each sample: the tank, the date and time of sampling, and the results. "
-        "A result's heading names its unit, such as “Chloride salts, mg/dm³”. Nothing is saved until you confirm."
-    )
+    title, blank_url_name = _("Import results"), "labs:import_blank"
 
-    def get_actions(self) -> Iterator[Link]:
-        yield Link(_("Blank form, XLSX"), reverse("labs:import_blank"))
+    def get_file_notes(self) -> list[Any]:
+        return [
+            _("One row for each sample: the tank, the date and time of sampling, and the results."),
+            _("A result's heading names its unit, such as “Chloride salts, mg/dm³”."),
+            _("Up to %(limit)s samples in a file.") % {"limit": MOST_ROWS},
+        ]
 
     def submit(self, form: Any) -> Upload:
         options = dict(form.cleaned_data)
@@ -36,20 +38,39 @@ class Import(FormPage):
 
 
 class Blank(Page):
-    def get(self, request: Any, **kwargs: Any) -> Any:
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         return export.blank(self.site)
 
 
-class Preview(FormPage):
-    model, roles, form_class, template_name = Upload, (Role.LABORATORY,), forms.Form, "labs/import_preview.html"
-    parent = (Import.title, "labs:import")
+class ImportPreview(PreviewPage):
+    model, roles, template_name = Upload, (Role.LABORATORY,), "labs/import_preview.html"
+    parent, upload_url_name = (Import.title, "labs:import"), "labs:import"
+    submit_label = _("Import and approve the results")
 
-    def get_cancel_url(self) -> str:
-        return reverse("labs:import")
+    @cached_property
+    def plan(self) -> planning.Plan:
+        return planning.plan_upload(self.object)
+
+    def get_preview(self) -> Preview:
+        plan = self.plan
+        labels = {
+            planning.NEW: _("New samples"),
+            planning.ADDED: _("Samples that gain results"),
+            planning.KNOWN: _("Already there"),
+        }
+        untimed = _("Rows with no time of sampling: %(rows)s. They are taken as 00:00.") % {"rows": plan.untimed}
+        return Preview(
+            counts=[(labels[outcome], count) for outcome, count in plan.counts.items()],
+            has_news=plan.has_news,
+            errors=Errors(plan.errors),
+            skipped=Skipped(plan.skipped),
+            ignored_columns=plan.ignored_columns,
+            warnings=[untimed] if plan.untimed else [],
+        )
 
     def get_context(self) -> dict[str, Any]:
-        plan = planning.plan_upload(self.object)
-        return {"plan": plan, "lines": plan.lines[:SHOWN_ROWS], "not_shown": max(0, len(plan.lines) - SHOWN_ROWS)}
+        lines = self.plan.lines
+        return super().get_context() | {"lines": lines[:SHOWN_ROWS], "not_shown": len(lines[SHOWN_ROWS:])}
 
     def submit(self, form: Any) -> str:
         counts = services.import_upload(self.user, self.object).counts

@@ -2,16 +2,10 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from farm import filters
-from farm.models import Tank
 from farm.pages import Page, hold_choices_to_site
 from labs import selectors
-from labs.filters import PeriodFilter
+from labs.filters import TrendFilter
 from labs.models import Sample
-
-
-class TrendFilter(PeriodFilter):
-    tank = filters.RecordFilter(Tank, empty_label=None)
 
 
 class Trends(Page):

@@ -64,7 +64,7 @@ changed_by(
     acts="list awaiting act pdf xlsx csv calc_input doubtful_gaugings",
     planning="planner calculator",
     balance="stock balance chart documents changes change",
-    stocktaking="list stocktaking inventory_pdf comparison_pdf norms",
+    stocktaking="list stocktaking inventory_pdf comparison_pdf norms norm_blank",
     corrections="pending",
     imports="list blank",
     telemetry="live card_lines tank now trends protocol alarms comparisons devices device",

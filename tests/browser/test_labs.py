@@ -31,7 +31,7 @@ def test_a_sample_is_tested_retested_and_joined_by_an_import(page):
 
     page.goto("/lab/import/")
     submit(page, file=JOURNAL)
-    expect(page.locator("main")).to_contain_text("New samples: 3")
+    expect(page.locator("dt:text-is('New samples') + dd")).to_have_text("3")
     submit(page)
     page.goto("/lab/trends/")
     expect(page.locator("[data-chart] canvas")).to_have_count(5)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
-import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -13,22 +12,15 @@ from django.utils.translation import gettext_lazy as _
 
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
-from farm import filters
 from farm.models import Role
 from farm.pages import DetailPage, ListPage
 from farm.registry import Link
 from inventory.balance import forms, services
+from inventory.balance.filters import ChangeFilter
 from inventory.balance.models import UnexplainedChange
 from inventory.gaugings.views.titles import ActionPage
 
 PARENT = (_("Unexplained changes"), "balance:changes")
-
-
-class ChangeFilter(django_filters.FilterSet):
-    state = django_filters.ChoiceFilter(choices=UnexplainedChange.State.choices, label=_("State"))
-    tank = filters.by_tank()
-    since = filters.since("ended_at")
-    until = filters.until("ended_at")
 
 
 class ChangeTable(Table):

@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -16,7 +15,9 @@ from common import audit, files
 from common.tables import Table
 from common.templatetags.ui import badge
 from farm.pages import FormPage, ListPage
+from farm.pages.progress import ProgressPage
 from inventory.corrections import layout, previews, selectors, services
+from inventory.corrections.filters import RecalculationFilter
 from inventory.corrections.forms import ConfirmationForm, TrialForm
 from inventory.corrections.models import Recalculation
 
@@ -28,8 +29,8 @@ def state_badge(recalculation: Recalculation) -> str:
 
 
 class RecalculationTable(Table):
-    created_at = tables.Column(_("Time"), linkify=True)
-    tank = tables.Column(_("Tank"))
+    created_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True)
+    tank = tables.Column(_("Tank"), order_by="tank__name")
     cause = tables.Column(_("Cause"))
     source = tables.Column(_("Sample or table"), empty_values=(), orderable=False)
     state = tables.Column(_("State"))
@@ -42,12 +43,6 @@ class RecalculationTable(Table):
         return state_badge(record)
 
 
-class RecalculationFilter(django_filters.FilterSet):
-    class Meta:
-        model = Recalculation
-        fields = ["tank", "state"]
-
-
 class RecalculationList(ListPage):
     title, table_class, filterset_class = _("Recalculations"), RecalculationTable, RecalculationFilter
     intro = _("A computed mass changes only after the accountant has seen the change and confirmed it.")
@@ -58,18 +53,13 @@ class RecalculationList(ListPage):
         return selectors.of_site(self.site).select_related("confirmed_by").order_by(finished_last, "-pk")
 
 
-class RecalculationPage(FormPage):
+class RecalculationPage(ProgressPage):
     """Everyone may look; the service checks who confirms."""
 
     model, form_class, template_name = Recalculation, ConfirmationForm, "corrections/recalculation.html"
-    parent = (_("Recalculations"), "corrections:pending")
+    parent, progress_template_name = (_("Recalculations"), "corrections:pending"), "corrections/progress.html"
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        if "HX-Request" in request.headers:
-            if not self.object.is_busy:
-                return HttpResponse(headers={"HX-Redirect": self.object.get_absolute_url()})
-            self.template_name = "corrections/progress.html"
-            return self.render()
         if request.GET.get("export") == "xlsx" and not self.object.is_busy:
             content = layout.workbook(selectors.effect_of(self.object), str(self.object))
             return files.download(f"{self.object}.xlsx", content, files.XLSX)

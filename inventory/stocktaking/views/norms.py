@@ -1,26 +1,24 @@
 from collections.abc import Iterator
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.contrib import messages
-from django.core import signing
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from common import files
 from common.forms import Form
+from common.importing.preview import Errors, Preview, Skipped
 from common.numbers import show
 from common.tables import NumberColumn, Table
-from farm import access, filters
-from farm.models import Product
-from farm.pages import EditPage, FormPage, ListPage
+from farm.import_pages import ImportPage
+from farm.pages import EditPage, ListPage, Page, edit_link
 from farm.registry import Link
 from inventory.gaugings.views.titles import ActionPage
-from inventory.stocktaking import forms, norms
+from inventory.stocktaking import forms, norm_files, norms
+from inventory.stocktaking.filters import NormFilter
 from inventory.stocktaking.models import LossNorm
 
 PARENT = (_("Norms of natural loss"), "stocktaking:norms")
@@ -31,13 +29,8 @@ def _carried(value: Any) -> str | None:
     return None if value is None else str(value)
 
 
-def _edit_url(record: LossNorm, table: Any) -> str | None:
-    may_edit = access.has_role(table.request.user, record.site_id, *norms.EDITORS)
-    return reverse("stocktaking:norm_edit", args=[record.pk]) if may_edit else None
-
-
 class NormTable(Table):
-    product = tables.Column(linkify=_edit_url, order_by="product__name")
+    product = tables.Column(linkify=edit_link("stocktaking:norm_edit", *norms.EDITORS), order_by="product__name")
     tank_kind = tables.Column(empty_values=())
     basis = tables.Column()
     season = tables.Column()
@@ -51,11 +44,6 @@ class NormTable(Table):
 
     def render_kg_per_t(self, value: Any) -> str:
         return show(float(value))
-
-
-class NormFilter(django_filters.FilterSet):
-    product = filters.RecordFilter(Product)
-    basis = django_filters.ChoiceFilter(choices=LossNorm.Basis.choices, label=_("Kind of loss"))
 
 
 class NormList(ListPage):
@@ -91,37 +79,37 @@ class NormDelete(ActionPage):
         norms.delete_norm(self.user, self.object)
 
 
-class NormPreview(FormPage):
-    """Saves nothing: the rows go on to the confirmation inside the page, signed."""
+class NormImport(ImportPage):
+    form_class, parent, roles, title = forms.NormFileForm, PARENT, norms.EDITORS, _("Import norms")
+    preview_template_name, blank_url_name = "stocktaking/norm_import.html", "stocktaking:norm_blank"
+    confirm_label, confirm_url_name = _("Import these rows"), "stocktaking:norm_confirm"
+    file_notes = (
+        _("One row for each norm, with its product, kind of loss, value in kg/t and first day."),
+        _("The kind of loss is storage, receipt or delivery. The season is autumn and winter, or spring and summer."),
+        _("A row with no tank type is for every type, and one with no season for the whole year."),
+    )
 
-    form_class, parent, roles = forms.NormFileForm, PARENT, norms.EDITORS
-    title, submit_label, template_name = _("Import norms"), _("Check the rows"), "stocktaking/norm_import.html"
-    intro = _("One norm to a row, under the headings Product, Tank type, Kind of loss, Season, Norm, In force from.")
-
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        form = self.get_form()
-        if not form.is_valid():
-            return self.render_form(form)
-        given = form.cleaned_data
-        source = given["file"] or given["pasted"]
-        found = norms.read_norms(self.site, source, basis=given["basis"], valid_from=given["valid_from"])
+    def check(self, form: forms.NormFileForm) -> tuple[Preview, Any, dict[str, Any]]:
+        defaults = {name: form.cleaned_data[name] for name in ("basis", "valid_from")}
+        found = norm_files.read_norms(self.site, form.source, **defaults)
+        preview = Preview(
+            counts=[(_("New norms"), len(found.new)), (_("Already at the site"), found.known)],
+            has_news=bool(found.new),
+            errors=Errors(found.errors),
+            skipped=Skipped(found.skipped),
+            ignored_columns=found.ignored_columns,
+        )
         rows = [[_carried(each.value_from_object(norm)) for each in _CARRIED] for norm in found.new]
-        return self.render_form(form, found=found, rows=signing.dumps(rows, salt=__name__, compress=True))
+        return preview, rows, {"norms": found.new}
 
-
-class NormImport(FormPage):
-    form_class, parent, roles, title = forms.NormConfirmationForm, PARENT, norms.EDITORS, _("Import norms")
-
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        return redirect("stocktaking:norm_import")
-
-    def submit(self, form: Any) -> None:
-        try:
-            rows = signing.loads(form.cleaned_data["rows"], salt=__name__)
-        except signing.BadSignature:
-            raise ValidationError(_("The preview is damaged. Upload the file again.")) from None
+    def commit(self, rows: list[list[str | None]]) -> None:
         values = [
             {each.attname: each.to_python(cell) for each, cell in zip(_CARRIED, row, strict=True)} for row in rows
         ]
         saved = norms.import_norms(self.user, self.site, [LossNorm(**each) for each in values])
         messages.success(self.request, _("Norms imported: %(number)s.") % {"number": len(saved)})
+
+
+class BlankSpreadsheet(Page):
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return files.download(f"{PARENT[0]}.xlsx", norm_files.blank_workbook(), files.XLSX)

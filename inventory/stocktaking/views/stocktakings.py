@@ -2,7 +2,6 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
@@ -15,15 +14,15 @@ from common import files
 from common.forms import Form, ReasonForm
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
-from farm import filters
 from farm.models import Role
 from farm.pages import DetailPage, EditPage, ListPage, Page
 from farm.registry import Link
 from inventory.balance import reports
-from inventory.balance.tonnes import total
 from inventory.gaugings.views.titles import ActionPage
 from inventory.stocktaking import forms, layout, selectors, services
+from inventory.stocktaking.filters import StocktakingFilter
 from inventory.stocktaking.models import Pipe, Stocktaking
+from inventory.tonnes import total
 
 PARENT = (_("Stocktakings"), "stocktaking:list")
 TONES = {Stocktaking.State.DRAFT: "warning", Stocktaking.State.APPROVED: "good", Stocktaking.State.REOPENED: "plain"}
@@ -55,11 +54,6 @@ class StocktakingTable(Table):
 
     def render_state(self, value: Stocktaking.State) -> str:
         return badge(value.label, TONES[value])
-
-
-class StocktakingFilter(django_filters.FilterSet):
-    since = filters.since("moment")
-    until = filters.until("moment")
 
 
 class StocktakingList(ListPage):

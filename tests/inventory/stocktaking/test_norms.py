@@ -6,9 +6,10 @@ from unicodedata import normalize
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from common.spreadsheets import read_grids
 from farm.models import Product
 from inventory.stocktaking.models import LossNorm
-from inventory.stocktaking.norms import read_norms
+from inventory.stocktaking.norm_files import read_norms
 from tests.support.books import add_norm
 
 FILE = """Нормы естественной убыли
@@ -18,10 +19,23 @@ crude;;приём;Весенне-летний период;0,035;15.02.2025
 """
 
 
+def counts_in(page):
+    return {label: int(count) for label, count in re.findall(r"<dt>([^<]+)</dt><dd[^>]*>(\d+)</dd>", page)}
+
+
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_the_blank_spreadsheet_is_understood(depot, web, language):
+    blank = web(depot.accountant).get("/loss-norms/import/blank/", headers={"Accept-Language": language})
+    row = "Crude;РВС;хранение;лето;0,06;01.01.2025;31.12.2025;Order 5"
+    found = read_norms(depot.site, "\n".join([";".join(read_grids(blank.content)[0].rows[0]), row]).encode())
+    assert (found.errors, found.ignored_columns) == ([], [])
+    assert [(each.kg_per_t, each.valid_until) for each in found.new] == [(Decimal("0.06"), date(2025, 12, 31))]
+
+
 def test_a_file_is_previewed_then_imported_once(depot, web):
     client = web(depot.accountant)
     preview = client.post("/loss-norms/import/", {"file": SimpleUploadedFile("norms.csv", FILE.encode("cp1251"))}).text
-    assert "New norms: 2." in preview
+    assert counts_in(preview) == {"New norms": 2, "Already at the site": 0}
     assert not LossNorm.objects.exists()
     confirmation = {"rows": re.search(r'name="rows" value="([^"]+)"', preview)[1]}
     client.post("/loss-norms/import/confirm/", confirmation)
@@ -30,7 +44,8 @@ def test_a_file_is_previewed_then_imported_once(depot, web):
         ("rvs", "storage", "autumn_winter", Decimal("0.06"), date(2025, 1, 1)),
     ]
     assert "already such a norm" in client.post("/loss-norms/import/confirm/", confirmation).text
-    assert "New norms: 0. Already at the site: 2." in client.post("/loss-norms/import/", {"pasted": FILE}).text
+    again = client.post("/loss-norms/import/", {"pasted": FILE}).text
+    assert counts_in(again) == {"New norms": 0, "Already at the site": 2}
 
 
 def test_bad_rows_are_named_and_nothing_is_saved(depot, api):
@@ -42,7 +57,7 @@ def test_bad_rows_are_named_and_nothing_is_saved(depot, api):
     )
     errors = answer.json()["file"]
     assert [error[:5] for error in errors] == [f"Row {row}" for row in range(5, 10)]
-    assert "no product named “Petrol”" in errors[0]
+    assert "no product “Petrol”" in errors[0]
     assert "an earlier row" in errors[3]
     assert not LossNorm.objects.exists()
 
