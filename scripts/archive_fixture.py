@@ -34,7 +34,7 @@ def _generate_demo() -> str:
 def _add_what_the_demo_lacks() -> None:
     from django.utils import timezone
 
-    from calibration.schedule.feed import create_feed
+    from calibration.schedule.services import create_feed
     from common import submissions
     from config.upkeep.models import BackupRun, Heartbeat
     from farm.models import Site, User

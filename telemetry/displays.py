@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from common.numbers import DASH, show
 from common.templatetags.ui import message
 from farm.models import Role, Site
-from telemetry import signing
 from telemetry.estimates import Estimate, estimates
 from telemetry.live import Live, lives
 from telemetry.printing import reading_name
+from telemetry.services import signing
 
 LINES_KEPT_IN_MEMORY = 4000
 

@@ -15,7 +15,7 @@ from inventory.gaugings.services import ReadingsRefused
 from telemetry.live import Live
 from telemetry.models import Channel, Device, Watch
 from telemetry.quantities import SUBMERSIBLE, UNITS, Quantity
-from telemetry.signing import lacking
+from telemetry.services.signing import lacking
 
 _NETWORK, _SERIAL = ["host", "port"], ["serial_port", "baud_rate", "parity", "stop_bits"]
 _POLLING = ["unit_id", "poll_every_s", "timeout_ms"]

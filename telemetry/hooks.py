@@ -2,7 +2,6 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.dispatch import receiver
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -15,12 +14,12 @@ from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
 from farm.registry import Link, MenuItem
 from inventory.gaugings.models import Gauging
-from inventory.gaugings.signals import gaugings_computed
-from telemetry import alarms, comparisons, displays, printing
+from telemetry import comparisons, displays, printing
 from telemetry.live import live_of
 from telemetry.models import Alarm, Device, MeasurementProtocol
 from telemetry.polling.poller import keep_polling
 from telemetry.quantities import LEVELS
+from telemetry.services import alarms
 
 registry.menu += [
     MenuItem("operations", _("Live levels"), "telemetry:live", 70),
@@ -30,11 +29,6 @@ registry.menu += [
 ]
 if os.environ.get("TANKFARM_POLL", "").lower() not in ("0", "off", "false", "no"):
     background.services.append(keep_polling)
-
-
-@receiver(gaugings_computed)
-def compare_with_the_gauge(gauging_ids: list[int], **kwargs: Any) -> None:
-    comparisons.compare(comparisons.recent().filter(pk__in=gauging_ids))
 
 
 def _tone(alarm: Alarm) -> str:

@@ -21,7 +21,7 @@ from calibration.protocols.selectors import Outcome
 from calibration.tables import services as tables
 from calibration.tables.models import CalibrationTable
 from common import audit
-from common.edits import StaleEdit, save_new
+from common.edits import apply_edit, save_new
 from common.spreadsheets import SpreadsheetError
 from farm.access import require
 from farm.models import Role, Tank, User
@@ -51,18 +51,7 @@ def edit_protocol(
     stored = _draft(user, protocol)
     if "measurements" in values:
         values = {**values, "measurements": _checked(stored, values.get("kind", stored.kind), values["measurements"])}
-    if not (changed := changes_to(stored, values)):
-        return stored
-    if version not in (None, stored.version):
-        raise StaleEdit(stored.version, changed)
-    for name, value in values.items():
-        setattr(stored, name, value)
-    stored.version += 1
-    stored.full_clean()
-    stored.save()
-    changes = {each.field if each.field in values else each.label: [each.stored, each.yours] for each in changed}
-    audit.record(user, gettext_noop("changed"), stored, changes=changes, reason=source)
-    return stored
+    return apply_edit(user, stored, values, version, changes_to(stored, values), reason=source)
 
 
 def import_measurements(

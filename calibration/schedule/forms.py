@@ -6,8 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from calibration.instruments.fields import ReadingsField
 from calibration.instruments.models import Instrument
 from calibration.schedule.agenda import Status
-from calibration.schedule.base_height import MEASURING_KINDS
 from calibration.schedule.models import BaseHeightCheck, Job, Plan, ScheduleSettings
+from calibration.schedule.services.base_height import MEASURING_KINDS
 from common.forms import DateTimeField, Form, ModelForm, TextField
 from farm.models import Tank
 

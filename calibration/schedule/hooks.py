@@ -2,22 +2,18 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from django.dispatch import receiver
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import formats
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments.gauges import established_base_heights
-from calibration.instruments.models import Instrument, InstrumentVerification
-from calibration.instruments.signals import instrument_verified
-from calibration.schedule import agenda, selectors, services
+from calibration.instruments.models import Instrument
+from calibration.instruments.services.gauges import established_base_heights
+from calibration.schedule import agenda, selectors
 from calibration.schedule.agenda import Cause, Status
 from calibration.schedule.crowding import crowdings
 from calibration.schedule.models import Job
-from calibration.tables.models import CalibrationTable
-from calibration.tables.signals import table_approved
 from farm import access, registry
 from farm.models import Role, Site, Tank, User
 from farm.registry import Link, MenuItem
@@ -29,17 +25,6 @@ registry.menu += [
     MenuItem("metrology", _("Base heights"), "schedule:base_heights", 45),
 ]
 established_base_heights.append(lambda tank, moment: selectors.base_height_state(tank, moment).established_mm)
-
-
-@receiver(instrument_verified)
-def close_instruments_plan(verification: InstrumentVerification, user: User, **kwargs: Any) -> None:
-    services.fulfil_plan(user, Job.INSTRUMENT, verification.instrument, verification.verified_on)
-
-
-@receiver(table_approved)
-def close_tanks_plan(table: CalibrationTable, user: User, **kwargs: Any) -> None:
-    if not table.corrects_id:
-        services.fulfil_plan(user, Job.TANK, table.tank, agenda.verified_on(table, table.site))
 
 
 @registry.tank_alerts.register(order=30)

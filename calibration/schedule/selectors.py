@@ -1,4 +1,4 @@
-"""Which base height holds for a tank, and whether it may be dipped."""
+"""Which base height holds for a tank and whether it may be dipped; plans, settings and calendar feeds."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,11 +8,20 @@ from datetime import datetime
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, Plan, ScheduleSettings, TankVerification
+from calibration.schedule.models import (
+    BaseHeightCheck,
+    BaseHeightEvent,
+    CalendarFeed,
+    Plan,
+    ScheduleSettings,
+    TankVerification,
+)
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, table_in_force, tables_in_force
+from common import digests
 from common.memo import once_a_page
-from farm.models import Site, Tank
+from farm import access
+from farm.models import Site, Tank, User
 
 
 @dataclass(frozen=True)
@@ -81,3 +90,13 @@ def verifications_without_table(site: Site) -> QuerySet[TankVerification]:
     )
     passed = TankVerification.objects.filter(site=site, passed=True, withdrawn_at=None)
     return passed.filter(~Exists(tables), valid_until__gte=site.local_date()).select_related("tank")
+
+
+def live_feed(secret: str) -> CalendarFeed | None:
+    """An address works only while its owner has a role at the site."""
+    feed = CalendarFeed.objects.filter(sha256=digests.of_secret(secret), revoked_at=None).first()
+    return feed if feed and access.has_role(feed.user, feed.site, *access.EVERYONE) else None
+
+
+def own_feeds(user: User, feeds: QuerySet[CalendarFeed]) -> QuerySet[CalendarFeed]:
+    return feeds if user.is_administrator else feeds.filter(user=user)

@@ -1,7 +1,8 @@
 import logging
 from datetime import timedelta
 
-from calibration.schedule import base_height, reminders
+from calibration.schedule import reminders
+from calibration.schedule.services import base_height
 from common.background import enqueue, periodic
 from common.tasks import send_mail
 from farm.models import Site, Tank

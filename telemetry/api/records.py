@@ -12,8 +12,9 @@ from rest_framework.response import Response
 from common.files import PDF
 from common.forms import MAX_TEXT_LENGTH
 from farm import filters, rest
-from telemetry import alarms, comparisons, printing
+from telemetry import comparisons, printing
 from telemetry.models import Alarm, Comparison, MeasurementProtocol
+from telemetry.services import alarms
 from telemetry.views.records import AlarmFilter, ComparisonFilter
 
 

@@ -15,11 +15,11 @@ from common.forms import MAX_TEXT_LENGTH
 from farm import rest
 from farm.models import Role, Site, Tank
 from labs.models import Sample
-from telemetry import signing
 from telemetry.api.records import MeasurementProtocolSerializer
 from telemetry.estimates import Estimate, estimates
 from telemetry.live import lives
 from telemetry.models import Channel, Reading
+from telemetry.services import signing
 
 
 def _number(source: str | None = None, **kwargs: Any) -> serializers.FloatField:

@@ -16,10 +16,9 @@ from common.forms import Form
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm.access import ADMINISTRATOR
-from farm.pages import DetailPage, EditPage, SecretPage
+from farm.pages import ActionPage, DetailPage, EditPage, SecretPage
 from farm.registry import Link
 from farm.views.catalogue import NameFilter, SetUpList
-from inventory.gaugings.views.titles import ActionPage
 from telemetry import forms, services
 from telemetry.live import lives
 from telemetry.models import Channel, Device

@@ -12,10 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge, shown
 from farm import access, filters
-from farm.pages import ListPage
-from inventory.gaugings.views.titles import ActionPage
-from telemetry import alarms, comparisons, forms
+from farm.pages import ActionPage, ListPage
+from telemetry import comparisons, forms
 from telemetry.models import Alarm, Comparison
+from telemetry.services import alarms
 
 
 class AlarmFilter(filters.FilterSet):

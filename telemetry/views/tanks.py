@@ -14,10 +14,11 @@ from farm import access
 from farm.models import Role, Tank
 from farm.pages import EditPage, FormPage, Page
 from farm.registry import Link
-from telemetry import alarms, displays, forms, printing, services, signing, trends
+from telemetry import displays, forms, printing, services, trends
 from telemetry.estimates import estimates
 from telemetry.live import Live, live_of, lives
 from telemetry.models import MeasurementProtocol, Watch
+from telemetry.services import alarms, signing
 
 LIVE_LEVELS = (_("Live levels"), "telemetry:live")
 

@@ -13,12 +13,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from calibration.instruments import gauges
 from calibration.instruments import services as instruments
+from calibration.instruments.services import gauges
 from calibration.protocols import services as protocols
-from calibration.schedule import base_height, feed
 from calibration.schedule import services as schedule
 from calibration.schedule.models import Job
+from calibration.schedule.services import base_height, feeds
 from calibration.tables import services as tables
 from common.notifications import notify
 from farm.models import Site, User
@@ -30,10 +30,11 @@ from inventory.operations import services as operations
 from inventory.stocktaking import services as stocktaking
 from inventory.stocktaking.models import Pipe
 from labs import services as labs
-from telemetry import alarms, comparisons
+from telemetry import comparisons
 from telemetry import services as telemetry
 from telemetry.live import live_of
-from telemetry.signing import sign_reading
+from telemetry.services import alarms
+from telemetry.services.signing import sign_reading
 from tests.support import books, ledger
 from tests.support.acts import issue
 from tests.support.farm import UNIT_ROWS, Depot, make_depot
@@ -138,7 +139,7 @@ def _add_calibration(farm, ago):
     readings_mm = [UNIT_ROWS[-1][0] + 460] * 2
     base_height.record_check(user, silted, measured_at=ago(30), readings_mm=readings_mm, chair="M. Chair", members="A")
     schedule.create_plan(user, Job.TANK, silted, planned_on=today + timedelta(days=30))
-    farm.feed_secret = feed.create_feed(user, depot.site, "Calendar")[1]
+    farm.feed_secret = feeds.create_feed(user, depot.site, "Calendar")[1]
 
 
 def _add_ledger(farm, ago):

@@ -1,12 +1,20 @@
+import time
+
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from inventory.operations import services as operations
-from telemetry import alarms, services, tasks
+from telemetry import services, tasks
 from telemetry.models import Alarm, Watch
+from telemetry.services import alarms
 from tests.support import ledger
 from tests.support.telemetry import fit_gauge, send
+
+
+@pytest.fixture(autouse=True)
+def _started_long_ago(monkeypatch):
+    monkeypatch.setattr(tasks, "_started_at", time.monotonic() - 61)
 
 
 @pytest.fixture
@@ -71,6 +79,15 @@ def test_a_silent_gauge_must_answer_for_a_while_to_end_its_alarm(after, clock):
     clock.shift(1)
     assert standing() == "silent"
     assert [after(5000) for _each in range(3)] == ["silent", "silent", ""]
+
+
+def test_a_server_that_has_just_started_does_not_blame_the_gauge_for_its_own_stop(after, clock, monkeypatch):
+    after(5000)
+    clock.shift(3600)
+    with monkeypatch.context() as restarted:
+        restarted.setattr(tasks, "_started_at", time.monotonic())
+        assert standing() == ""
+    assert standing() == "silent"
 
 
 def test_a_gauge_that_gives_only_bad_values_is_silent_too(after):

@@ -5,12 +5,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone, translation
 
-from calibration.instruments import gauges
-from telemetry import signing, trends
+from calibration.instruments.services import gauges
+from telemetry import trends
 from telemetry.displays import card_lines
 from telemetry.estimates import estimates
 from telemetry.live import live_of, lives
-from telemetry.services import add_sensors
+from telemetry.services import add_sensors, signing
 from tests.support.instruments import add_instrument
 from tests.support.ledger import gauge, hour
 from tests.support.telemetry import add_channel, add_device, fit_gauge, hold_still, send

@@ -7,13 +7,13 @@ from django.db import DatabaseError, transaction
 from django.utils import timezone
 from pypdf import PdfReader
 
-from calibration.instruments import gauges
+from calibration.instruments.services import gauges
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.services import cancel_gauging
 from inventory.operations import services as operations
 from telemetry import comparisons, services, tasks
 from telemetry.models import Comparison, MeasurementProtocol
-from telemetry.signing import sign_reading
+from telemetry.services.signing import sign_reading
 from tests.support import acts, ledger
 from tests.support.instruments import add_instrument
 from tests.support.telemetry import fit_gauge, hold_still, send

@@ -9,8 +9,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.instruments import outcomes, services
+from calibration.instruments import services
 from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
+from calibration.instruments.services import outcomes
 from common import files
 from farm import filters, rest
 from farm.models import Role

@@ -10,13 +10,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.instruments import accuracy, gauges, selectors, services
+from calibration.instruments import accuracy, selectors, services
 from calibration.instruments.api.history import GaugeSettingSerializer
 from calibration.instruments.fields import LONGEST_MM, readings_list
 from calibration.instruments.forms import INSTRUMENT_FIELDS
 from calibration.instruments.importing.reader import read_register
 from calibration.instruments.importing.saving import import_rows
 from calibration.instruments.models import Instrument
+from calibration.instruments.services import gauges
 from calibration.instruments.views.register import InstrumentFilter
 from common.spreadsheets import SpreadsheetError
 from farm import filters, rest

@@ -5,22 +5,18 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments import forms, gauges, outcomes, services
+from calibration.instruments import forms, services
 from calibration.instruments.models import Instrument, InstrumentVerification
+from calibration.instruments.services import gauges, outcomes
 from common import files
 from common.forms import ReasonForm
 from farm.models import Role
-from farm.pages import FormPage, Page
+from farm.pages import ActionPage, Page
 
 
-class MetrologistForm(FormPage):
-    """A form about one record, whose name follows the title."""
-
+class MetrologistForm(ActionPage):
     roles: tuple[str, ...] = (Role.METROLOGIST,)
     model: Any = Instrument
-
-    def get_title(self) -> str:
-        return f"{self.title}: {self.object}"
 
 
 class RecordVerification(MetrologistForm):

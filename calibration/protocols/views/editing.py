@@ -43,10 +43,6 @@ class DraftPage(FormPage):
     model = Protocol
     parent = PARENT
 
-    def seen_version(self) -> int:
-        sent = self.request.POST.get("_version", "")
-        return int(sent) if sent.isascii() and sent.isdecimal() and len(sent) < 10 else self.object.version
-
     def get_context(self) -> dict[str, Any]:
         return {"version": self.seen_version()}
 

@@ -12,12 +12,13 @@ from calibration.protocols.views.editing import DraftPage
 from calibration.protocols.views.reading import PARENT
 from common.forms import Form, ReasonForm
 from farm.models import Role
-from farm.pages import FormPage
+from farm.pages import ActionPage
 
 
-class Finish(DraftPage):
+class Finish(DraftPage, ActionPage):
     form_class = FinishForm
     template_name = "protocols/finish.html"
+    title = _("Finishing")
     intro = _("A finished protocol cannot change. Its result becomes a draft table, which is used once it is approved.")
     submit_label = _("Finish and make the draft table")
     success_message = _("The protocol is finished. Review its table and approve it.")
@@ -32,7 +33,7 @@ class Finish(DraftPage):
         return services.finish_as_fit(self.user, self.object, **form.cleaned_data, version=self.seen_version())
 
 
-class Unfit(DraftPage):
+class Unfit(DraftPage, ActionPage):
     form_class = UnfitForm
     intro = _("The protocol is finished as it stands, with a notice of unfitness and no table.")
     submit_label = _("Find the tank unfit")
@@ -41,7 +42,7 @@ class Unfit(DraftPage):
         return services.finish_as_unfit(self.user, self.object, form.cleaned_data["conclusion"], self.seen_version())
 
 
-class Discard(DraftPage):
+class Discard(DraftPage, ActionPage):
     form_class = Form
     intro = _("The draft is deleted with everything that was entered in it.")
     submit_label = _("Discard the draft")
@@ -51,7 +52,7 @@ class Discard(DraftPage):
         return reverse("protocols:list")
 
 
-class Correct(FormPage):
+class Correct(ActionPage):
     roles = (Role.METROLOGIST,)
     model = Protocol
     parent = PARENT
@@ -63,7 +64,7 @@ class Correct(FormPage):
         return services.correct_protocol(self.user, self.object, form.cleaned_data["reason"])
 
 
-class MakeTable(FormPage):
+class MakeTable(ActionPage):
     roles = (Role.METROLOGIST,)
     model = Protocol
     parent = PARENT

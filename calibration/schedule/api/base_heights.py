@@ -6,10 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.instruments.fields import readings_list
-from calibration.schedule import base_height, selectors
+from calibration.schedule import selectors
 from calibration.schedule.api.planning import ByTank
 from calibration.schedule.forms import CONDITION_FIELDS
 from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent
+from calibration.schedule.services import base_height
 from calibration.schedule.views.base_heights import act_download
 from calibration.tables.selectors import table_in_force
 from farm import rest

@@ -10,14 +10,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.schedule import feed, selectors, services
+from calibration.schedule import ical, selectors, services
 from calibration.schedule import year as yearly
 from calibration.schedule.agenda import Cause, Status
 from calibration.schedule.crowding import crowdings
 from calibration.schedule.forms import SETTINGS_FIELDS
 from calibration.schedule.models import CalendarFeed, Job, Plan, ScheduleSettings
-from calibration.schedule.views.feeds import feed_address, own_feeds
-from calibration.schedule.views.overview import SETTING_ROLES, chosen_work, year_download
+from calibration.schedule.views.feeds import feed_address
+from calibration.schedule.views.overview import chosen_work, year_download
 from common import files
 from farm import rest
 
@@ -84,7 +84,7 @@ class ScheduleViewSet(rest.SiteViewSet):
     """One site's schedule."""
 
     queryset = Plan.objects.all()
-    write_roles = SETTING_ROLES
+    write_roles = services.SETTING_ROLES
     pagination_class = None
     filter_backends = ()
 
@@ -125,7 +125,7 @@ class ScheduleViewSet(rest.SiteViewSet):
     @extend_schema(parameters=[ScheduleQuerySerializer], responses={(200, "text/calendar"): bytes})
     @action(["get"], detail=False)
     def ics(self, request: Request) -> HttpResponseBase:
-        return files.download("schedule.ics", feed.calendar(self.get_site()), feed.CONTENT_TYPE)
+        return files.download("schedule.ics", ical.calendar(self.get_site()), ical.CONTENT_TYPE)
 
     @extend_schema(parameters=[ScheduleQuerySerializer], responses=ScheduleCrowdingSerializer(many=True))
     @action(["get"], detail=False)
@@ -162,14 +162,14 @@ class CalendarFeedViewSet(rest.ReadViewSet):
 
     def get_queryset(self) -> QuerySet[CalendarFeed]:
         feeds = super().get_queryset()
-        return feeds if getattr(self, "swagger_fake_view", False) else own_feeds(self.user, feeds)
+        return feeds if getattr(self, "swagger_fake_view", False) else selectors.own_feeds(self.user, feeds)
 
     def create(self, request: Request) -> Response:
-        created, secret = feed.create_feed(self.user, **self.read(self.serializer_class))
+        created, secret = services.create_feed(self.user, **self.read(self.serializer_class))
         shown = {**self.show(created).data, "address": feed_address(request, secret)}
         return Response(shown, 201, headers={"Cache-Control": "no-store"})
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def revoke(self, request: Request, pk: str) -> Response:
-        return self.show(feed.revoke_feed(self.user, self.get_object()))
+        return self.show(services.revoke_feed(self.user, self.get_object()))

@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.views.history import MetrologistForm
-from calibration.schedule import agenda, base_height, forms, plot, printing, selectors
+from calibration.schedule import agenda, forms, plot, printing, selectors
 from calibration.schedule.models import BaseHeightCheck, Job
+from calibration.schedule.services import base_height
 from calibration.tables.selectors import table_in_force, tables_in_force
 from common import files
 from common.forms import ReasonForm

@@ -13,19 +13,15 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from calibration.instruments.views.history import MetrologistForm
-from calibration.schedule import feed, forms
+from calibration.schedule import forms, ical, services
 from calibration.schedule.models import CalendarFeed
+from calibration.schedule.selectors import live_feed, own_feeds
 from calibration.schedule.views.overview import SCHEDULE
 from common import files
 from common.forms import Form
 from farm.access import EVERYONE, visible
-from farm.models import User
 from farm.pages import Page, SecretPage
 from farm.registry import Link
-
-
-def own_feeds(user: User, feeds: QuerySet[CalendarFeed]) -> QuerySet[CalendarFeed]:
-    return feeds if user.is_administrator else feeds.filter(user=user)
 
 
 def feed_address(request: HttpRequest, secret: str) -> str:
@@ -46,7 +42,7 @@ class Feeds(SecretPage):
         return own_feeds(self.user, CalendarFeed.objects.filter(site=self.site)).select_related("user")
 
     def submit(self, form: forms.FeedForm) -> str:
-        _feed, secret = feed.create_feed(self.user, self.site, form.cleaned_data["name"])
+        _feed, secret = services.create_feed(self.user, self.site, form.cleaned_data["name"])
         return feed_address(self.request, secret)
 
 
@@ -59,18 +55,18 @@ class RevokeFeed(MetrologistForm):
         return get_object_or_404(own_feeds(self.user, visible(self.user, CalendarFeed.objects.all())), pk=pk)
 
     def submit(self, form: Form) -> None:
-        feed.revoke_feed(self.user, self.object)
+        services.revoke_feed(self.user, self.object)
 
 
 class Download(Page):
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        return files.download("schedule.ics", feed.calendar(self.site), feed.CONTENT_TYPE)
+        return files.download("schedule.ics", ical.calendar(self.site), ical.CONTENT_TYPE)
 
 
 @require_safe
 @never_cache
 def subscription(request: HttpRequest, secret: str) -> HttpResponse:
-    if not (found := feed.live_feed(secret)):
+    if not (found := live_feed(secret)):
         raise Http404
     with translation.override(found.user.language or settings.LANGUAGE_CODE):
-        return HttpResponse(feed.calendar(found.site), content_type=feed.CONTENT_TYPE)
+        return HttpResponse(ical.calendar(found.site), content_type=ical.CONTENT_TYPE)

@@ -15,16 +15,15 @@ from calibration.schedule import year as yearly
 from calibration.schedule.agenda import TONES, Status, Work, agenda
 from calibration.schedule.crowding import crowdings
 from calibration.schedule.models import Job
+from calibration.schedule.services import SETTING_ROLES
 from common import files
 from common.tables import Table, export
 from common.templatetags.ui import badge
-from farm.access import ADMINISTRATOR
 from farm.models import Role, Site
 from farm.pages import PAGE_SIZE, Page
 from farm.registry import Link
 
 SCHEDULE = (_("Verification schedule"), "schedule:list")
-SETTING_ROLES = (Role.METROLOGIST, Role.MANAGER, ADMINISTRATOR)
 
 
 def chosen_work(site: Site, search: str = "", job: str = "", status: str = "") -> list[Any]:

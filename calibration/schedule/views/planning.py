@@ -16,7 +16,7 @@ from calibration.instruments.views.history import MetrologistForm, RecordRepair,
 from calibration.schedule import agenda, forms, selectors, services
 from calibration.schedule.crowding import crowdings
 from calibration.schedule.models import Job, Plan
-from calibration.schedule.views.overview import SCHEDULE, SETTING_ROLES
+from calibration.schedule.views.overview import SCHEDULE
 from calibration.tables.selectors import approved
 from common.forms import ReasonForm
 from farm.models import Role, Tank
@@ -146,7 +146,7 @@ class RecordTankRepair(RecordRepair):
 
 
 class Settings(EditPage):
-    roles, form_class, parent = SETTING_ROLES, forms.SettingsForm, SCHEDULE
+    roles, form_class, parent = services.SETTING_ROLES, forms.SettingsForm, SCHEDULE
     add_title = _("Reminders and limits")
     intro = _("Metrologists are reminded of what falls due. What is overdue reaches the site manager too.")
 

@@ -17,26 +17,18 @@ from common.edits import StaleEdit
 from common.forms import Form, ReasonForm
 from common.importing.preview import READ_THE_FILE
 from common.spreadsheets.units import factor
-from farm import access, registry
 from farm.import_pages import UploadPage
 from farm.models import Role, Tank
-from farm.pages import FormPage
+from farm.pages import ActionPage
 from farm.registry import Link
 
 
-class TablePage(FormPage):
+class TablePage(ActionPage):
     model, parent, roles = CalibrationTable, PARENT, (Role.METROLOGIST,)
     form_class: Any = Form
 
-    def get_title(self) -> Any:
-        return f"{self.title}: {self.object}"
-
     def get_context(self) -> dict[str, Any]:
         return {"version": self.seen_version()}
-
-    def seen_version(self) -> int:
-        sent = self.request.POST.get("_version", "")
-        return int(sent) if sent.isdecimal() and len(sent) < 10 else self.object.version
 
     def submit(self, form: Any) -> Any:
         try:
@@ -151,10 +143,9 @@ class Approve(TablePage):
         return [Link(_("Back to the table"), self.object.get_absolute_url())]
 
     def get_context(self) -> dict[str, Any]:
-        providers = registry.record_panels.for_roles(access.roles_of(self.user, self.site))
         table, names = self.object, ("source", "row_count", "top_level_mm", "capacity_m3")
         return super().get_context() | {
-            "panels": [provider(self.request, table) for provider in providers],
+            "panels": self.panels_of(table),
             "read": [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names],
             "charts": comparison.table_charts(table, []),
             "skipped": Review.of(table).skipped,

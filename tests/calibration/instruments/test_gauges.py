@@ -4,9 +4,10 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from calibration.instruments import gauges, services
+from calibration.instruments import services
 from calibration.instruments.selectors import level_settings
-from calibration.schedule import base_height
+from calibration.instruments.services import gauges
+from calibration.schedule.services import base_height
 from tests.support.instruments import add_instrument
 
 

@@ -3,9 +3,10 @@ from datetime import UTC, date, datetime
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from calibration.instruments import accuracy, arshin, outcomes, selectors, services
+from calibration.instruments import accuracy, arshin, selectors, services
 from calibration.instruments.dates import last_valid_day
 from calibration.instruments.models import Instrument
+from calibration.instruments.services import outcomes
 from common.models import Notification
 from tests.support.farm import make_depot
 from tests.support.instruments import add_instrument, fail_verification

@@ -4,9 +4,10 @@ import pytest
 import time_machine
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from calibration.schedule import base_height, hooks, plot, printing, sources, tasks
+from calibration.schedule import hooks, plot, printing, sources, tasks
 from calibration.schedule.models import BaseHeightEvent
 from calibration.schedule.selectors import base_height_state
+from calibration.schedule.services import base_height
 from common.models import Notification
 from tests.support.instruments import add_instrument
 from tests.support.needs import pdf_text

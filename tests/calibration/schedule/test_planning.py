@@ -9,7 +9,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from calibration.instruments.services import record_repair, record_verification
-from calibration.schedule import feed, hooks, services, year
+from calibration.schedule import hooks, selectors, services, year
 from calibration.schedule.agenda import agenda, item_of, tank_lapse
 from calibration.schedule.crowding import crowdings
 from calibration.schedule.models import CalendarFeed
@@ -181,10 +181,10 @@ def test_a_secret_address_serves_the_calendar_until_it_is_revoked_or_its_owner_l
     assert web(depot.operator).post(revoke).status_code == 404
     web(depot.auditor).post(revoke)
     assert Client().get(address).status_code == 404
-    _feed, secret = feed.create_feed(depot.operator, depot.site, "Tablet")
-    assert feed.live_feed(secret)
+    _feed, secret = services.create_feed(depot.operator, depot.site, "Tablet")
+    assert selectors.live_feed(secret)
     Membership.objects.filter(user=depot.operator).delete()
-    assert not feed.live_feed(secret)
+    assert not selectors.live_feed(secret)
 
 
 def test_the_api_plans_and_completes(depot, other_depot, tank, tape, api):

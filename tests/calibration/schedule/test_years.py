@@ -5,9 +5,10 @@ from datetime import UTC, date, datetime, time, timedelta
 import time_machine
 
 from calibration.instruments.services import record_verification
-from calibration.schedule import base_height, reminders, services, tasks
+from calibration.schedule import reminders, services, tasks
 from calibration.schedule.agenda import agenda, item_of
 from calibration.schedule.models import ScheduleSettings
+from calibration.schedule.services import base_height
 from common.models import Notification
 from tests.support.farm import make_depot
 from tests.support.instruments import add_instrument

@@ -14,7 +14,8 @@ from calibration.instruments.arshin import is_notice_of_unfitness
 from calibration.instruments.dates import last_valid_day
 from calibration.instruments.models import Outcome, Repair
 from common import audit, files
-from farm.access import require
+from common.notifications import notify
+from farm.access import people, require
 from farm.models import Role, Site, User
 
 Record = TypeVar("Record", bound=Outcome)
@@ -61,6 +62,17 @@ def save_outcome(
     outcome.save()
     audit.record(user, gettext_noop("verification recorded"), outcome)
     return outcome
+
+
+def announce_failure(outcome: Any, subject: Any, kind: str, text: Any) -> None:
+    """`text` is lazy, as each person is told in their own language."""
+    notify(
+        people(outcome.site, Role.METROLOGIST, Role.ACCOUNTANT, Role.MANAGER),
+        f"{kind}-failed:{outcome.pk}",
+        lambda: text % {"subject": subject, "day": formats.localize(outcome.verified_on)},
+        outcome.get_absolute_url(),
+        mail=True,
+    )
 
 
 def _standing(user: User, outcome: Entry) -> Entry:

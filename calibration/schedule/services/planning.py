@@ -8,18 +8,19 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import formats
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
-from calibration.instruments import outcomes
 from calibration.instruments.models import Instrument
+from calibration.instruments.services import outcomes
 from calibration.schedule import agenda, selectors
 from calibration.schedule.models import Job, Plan, ScheduleSettings, TankVerification
 from calibration.schedule.year import years
 from common import audit
-from common.notifications import notify
 from farm import access
 from farm.models import Role, Site, Tank, User
 from farm.services import save_record
+
+SETTING_ROLES = (Role.METROLOGIST, Role.MANAGER, access.ADMINISTRATOR)
 
 
 def _whose(subject: Tank | Instrument) -> dict[str, Any]:
@@ -114,24 +115,16 @@ def record_tank_verification(
     outcomes.save_outcome(user, verification, tank.verifications, agenda.TANK_INTERVAL_MONTHS, attachment)
     fulfil_plan(user, Job.TANK, tank, verified_on)
     if not passed:
-
-        def text() -> str:
-            return _("Tank %(tank)s failed verification on %(day)s.") % {
-                "tank": tank,
-                "day": formats.localize(verified_on),
-            }
-
-        people = access.people(tank.site, Role.METROLOGIST, Role.ACCOUNTANT, Role.MANAGER)
-        notify(people, f"tank-failed:{verification.pk}", text, verification.get_absolute_url(), mail=True)
+        text = gettext_lazy("Tank %(subject)s failed verification on %(day)s.")
+        outcomes.announce_failure(verification, tank, "tank", text)
     return verification
 
 
 @transaction.atomic
 def save_settings(user: User, site: Site, values: dict[str, Any], version: int | None = None) -> ScheduleSettings:
-    roles = (Role.METROLOGIST, Role.MANAGER, access.ADMINISTRATOR)
-    access.require(user, site, *roles)
+    access.require(user, site, *SETTING_ROLES)
     access.lock_ledger(site)
     settings = selectors.settings_of(site)
     if not settings.pk:
         settings.save()
-    return save_record(user, site, settings, values, version, roles=roles)
+    return save_record(user, site, settings, values, version, roles=SETTING_ROLES)

@@ -15,7 +15,7 @@ from common.numbers import show
 from farm.access import require
 from farm.models import Role, Tank, User
 from inventory.gaugings.models import Gauging
-from inventory.gaugings.services import sign_opening_shift
+from inventory.gaugings.services import sign_gauging
 from labs.models import Sample
 from telemetry.live import Live, Value, live_of
 from telemetry.models import MeasurementProtocol
@@ -114,7 +114,7 @@ def sign_reading(
     mounted = Instrument.objects.in_bulk({value.channel.instrument_id for value in live.values} - {None})
     pairs = [(value, mounted.get(value.channel.instrument_id)) for value in live.values]
     fixed = [instrument for value, instrument in pairs if value.counts and instrument]
-    gauging = sign_opening_shift(
+    gauging = sign_gauging(
         user,
         tank,
         live.level.at,
@@ -123,6 +123,7 @@ def sign_reading(
         sample=sample,
         note=note,
         source=Gauging.Source.AUTOMATIC,
+        open_shift=True,
     )
     year = tank.site.local_date(gauging.taken_at).year
     serial = next_number("measurement protocol", tank.site_id, year)

@@ -6,15 +6,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.utils import formats, timezone
+from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
-from calibration.instruments import outcomes
 from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
+from calibration.instruments.services import outcomes
 from calibration.instruments.signals import instrument_verified
 from common import audit
-from common.notifications import notify
 from farm import access
 from farm.models import Role, Site, Tank, User
 from farm.services import save_record
@@ -61,23 +60,13 @@ def record_verification(
     )
     outcomes.save_outcome(user, verification, instrument.verifications, instrument.interval_months, attachment)
     if not passed:
-        _announce_failure(verification)
-    instrument_verified.send(InstrumentVerification, verification=verification, user=user)
-    return verification
-
-
-def _announce_failure(verification: InstrumentVerification) -> None:
-    instrument = verification.instrument
-
-    def text() -> str:
-        message = _(
-            "%(instrument)s failed verification on %(day)s. "
+        text = gettext_lazy(
+            "%(subject)s failed verification on %(day)s. "
             "Check the gaugings and acts that relied on it since its last good one."
         )
-        return message % {"instrument": instrument, "day": formats.localize(verification.verified_on)}
-
-    people = access.people(instrument.site, Role.METROLOGIST, Role.ACCOUNTANT, Role.MANAGER)
-    notify(people, f"instrument-failed:{verification.pk}", text, instrument.get_absolute_url(), mail=True)
+        outcomes.announce_failure(verification, instrument, "instrument", text)
+    instrument_verified.send(InstrumentVerification, verification=verification, user=user)
+    return verification
 
 
 @transaction.atomic

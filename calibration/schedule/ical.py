@@ -1,44 +1,16 @@
-"""The schedule as iCalendar, and the secret addresses from which calendar programs fetch it."""
+"""The schedule as iCalendar."""
 
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import transaction
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from calibration.schedule.agenda import Status, agenda
-from calibration.schedule.models import CalendarFeed
-from common import audit, digests
-from farm import access
-from farm.models import Site, User
+from common import digests
+from farm.models import Site
 
 CONTENT_TYPE = "text/calendar; charset=utf-8"
-
-
-@transaction.atomic
-def create_feed(user: User, site: Site, name: str) -> tuple[CalendarFeed, str]:
-    access.require(user, site, *access.EVERYONE)
-    secret, sha256 = digests.new_secret()
-    feed = CalendarFeed.objects.create(site=site, user=user, name=name, sha256=sha256)
-    audit.record(user, gettext_noop("created"), feed)
-    return feed, secret
-
-
-@transaction.atomic
-def revoke_feed(user: User, feed: CalendarFeed) -> CalendarFeed:
-    if feed.user_id != user.pk:
-        access.require(user, feed.site, access.ADMINISTRATOR)
-    if CalendarFeed.objects.filter(pk=feed.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        audit.record(user, gettext_noop("address revoked"), feed)
-    return feed
-
-
-def live_feed(secret: str) -> CalendarFeed | None:
-    """An address works only while its owner has a role at the site."""
-    feed = CalendarFeed.objects.filter(sha256=digests.of_secret(secret), revoked_at=None).first()
-    return feed if feed and access.has_role(feed.user, feed.site, *access.EVERYONE) else None
 
 
 def calendar(site: Site) -> bytes:
