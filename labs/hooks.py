@@ -1,31 +1,24 @@
 import re
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
 
 from django.db.models import OuterRef, Q, Subquery
-from django.dispatch import receiver
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from common.notifications import notify
-from farm import access, registry
+from farm import registry
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
 from farm.registry import ChecklistStep, Link, MenuItem
 from labs import display, indicators, selectors
 from labs.models import Analysis, Limit, Method, Sample
 from labs.services.samples import REGISTRARS
-from labs.signals import analysis_approved
 
 LISTED = 8
 OVERDUE_AFTER = timedelta(hours=24)
-# Older results, such as imported ones, are history: they raise no alert and notify nobody.
-NEWS_FOR = timedelta(days=30)
 NAMED_NUMBER = re.compile(
     r"(?:проба|sample|(?P<passport>паспорт(?: качества)?|(?:quality )?passport))[\s№#N]*(?P<number>\d.*)", re.IGNORECASE
 )
@@ -51,16 +44,12 @@ registry.checklist.append(
 )
 
 
-def _sample_of_tank(sample: Sample) -> str:
-    return gettext("Sample № %(number)s, tank %(tank)s") % {"number": sample.number, "tank": sample.tank}
-
-
 @registry.work.register(Role.LABORATORY, order=30)
 def waiting_samples(user: User, site: Site) -> Iterator[Link]:
     oldest = list(selectors.queue(site)[: LISTED + 1])
     for sample in oldest[:LISTED]:
         tone = "warning" if timezone.now() - sample.taken_at > OVERDUE_AFTER else "plain"
-        yield Link(_sample_of_tank(sample), reverse("labs:results", args=[sample.pk]), sample.get_state_display(), tone)
+        yield Link(sample.with_tank, reverse("labs:results", args=[sample.pk]), sample.get_state_display(), tone)
     if len(oldest) > LISTED:
         yield Link(_("The whole queue of samples"), reverse("labs:queue"), selectors.queue(site).count())
 
@@ -82,13 +71,13 @@ def find_samples(site: Site, text: str) -> Iterator[Link]:
     start = f"{number}/" if number.isdecimal() else number
     if not (named and named["passport"]):
         for sample in selectors.samples(site).filter(Q(number__startswith=start) | text_matches(text, "label"))[:10]:
-            yield Link(_sample_of_tank(sample), sample.get_absolute_url(), sample.get_state_display())
+            yield Link(sample.with_tank, sample.get_absolute_url(), sample.get_state_display())
     if named and not named["passport"]:
         return
     matches = Q(passport_number__startswith=start) | (text_matches(text, "source") if len(text) > 2 else Q())
     passports = Analysis.objects.filter(matches, site=site, approved_at__isnull=False).select_related("sample__tank")
     for analysis in passports.order_by("-pk")[:10]:
-        yield Link(str(analysis), analysis.get_absolute_url(), _sample_of_tank(analysis.sample))
+        yield Link(str(analysis), analysis.get_absolute_url(), analysis.sample.with_tank)
 
 
 @registry.tank_actions.register(*REGISTRARS, order=40)
@@ -114,21 +103,10 @@ def quality_panel(request: HttpRequest, tank: Tank) -> str:
 
 @registry.tank_alerts.register(order=40)
 def off_limits(site: Site) -> Iterator[tuple[int, Link]]:
-    recent = Sample.objects.filter(tank=OuterRef("pk"), taken_at__gte=timezone.now() - NEWS_FOR, cancelled_at=None)
+    recent = Sample.objects.filter(
+        tank=OuterRef("pk"), taken_at__gte=timezone.now() - selectors.NEWS_FOR, cancelled_at=None
+    )
     latest = recent.filter(current__within_limits__isnull=False).order_by("-taken_at").values("pk")[:1]
     ids = Tank.objects.filter(site=site).annotate(latest=Subquery(latest)).values("latest")
     for sample in Sample.objects.filter(pk__in=ids, current__within_limits=False):
         yield sample.tank_id, Link(_("Quality is outside the limits"), sample.get_absolute_url(), sample, "warning")
-
-
-@receiver(analysis_approved)
-def tell_of_bad_quality(analysis: Analysis, **kwargs: Any) -> None:
-    sample = analysis.sample
-    if analysis.within_limits is False and timezone.now() - sample.taken_at < NEWS_FOR:
-        notify(
-            access.people(sample.site_id, Role.MANAGER, Role.ACCOUNTANT),
-            f"quality:{sample.pk}",
-            lambda: f"{_sample_of_tank(sample)}. {gettext('Quality is outside the limits')}.",
-            sample.get_absolute_url(),
-            mail=True,
-        )

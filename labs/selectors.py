@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,6 +11,8 @@ from labs.evaluation import in_order
 from labs.models import Sample
 
 MOST_POINTS = 1000
+# Older results, such as imported ones, are history: they raise no alert and notify nobody.
+NEWS_FOR = timedelta(days=30)
 
 
 def samples(site: Site) -> QuerySet[Sample]:

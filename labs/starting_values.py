@@ -63,8 +63,3 @@ def supply(site: Site) -> None:
         for grade, (source, maxima) in MAXIMA.items()
         for code, maximum in maxima.items()
     )
-
-
-def supply_new_site(instance: Site, created: bool, raw: bool = False, **kwargs: Any) -> None:
-    if created and not raw:
-        supply(instance)

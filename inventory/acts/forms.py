@@ -41,3 +41,7 @@ class IssueForm(PartiesForm):
 
 class CorrectionForm(PartiesForm):
     reason = TextField(label=_("Reason"))
+
+
+class JustificationForm(Form):
+    reason = TextField(label=_("The site manager's reason"))

@@ -11,7 +11,7 @@ from inventory.gaugings import details as gauging_details
 from inventory.gaugings.models import Status
 from inventory.operations import results
 from inventory.operations.ballast import ballast_sample
-from inventory.operations.figures import gauging_labels, rounded, substance_of
+from inventory.operations.figures import gauging_labels, labelled_masses, rounded, substance_of
 from inventory.operations.models import Movement, Operation
 from metrology.calc import calculate
 from metrology.messages import Refusal
@@ -115,11 +115,7 @@ def side_of(movement: Movement, roles: set[str]) -> Json:
     is_final = movement.status == Status.READY and not movement.is_cancelled
     return {
         "movement": movement,
-        "masses": [
-            ("gross", _("Gross mass, t"), rounded("gross_t", movement.gross_t, places)),
-            ("ballast", _("Mass of ballast, t"), rounded("ballast_t", movement.ballast_t, places)),
-            ("net", _("Net mass, t"), rounded("net_t", movement.net_t, places)),
-        ],
+        "masses": labelled_masses(movement, places),
         "ballast": ballast_pairs(movement),
         "gaugings": [each for each in (movement.opening, movement.closing) if each],
         "rows": gauging_rows(movement),

@@ -20,6 +20,12 @@ def rounded(name: str, value: float | Decimal | None, places: int = 3) -> Decima
     return None if value is None else exact(value).quantize(Decimal(1).scaleb(-places))
 
 
+def labelled_masses(record: Any, places: int) -> list[tuple[str, str, Decimal | None]]:
+    """Of a movement or an act, for `operations/masses.html`."""
+    labels = {"gross": _("Gross mass, t"), "ballast": _("Mass of ballast, t"), "net": _("Net mass, t")}
+    return [(key, label, rounded("_t", getattr(record, f"{key}_t"), places)) for key, label in labels.items()]
+
+
 def substance_of(product: Product) -> str:
     return "crude" if product.group == Product.Group.CRUDE else "mazut" if product.is_mazut else "other"
 

@@ -5,13 +5,14 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.utils import formats, timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import DateTimeField, Form, ModelForm, NumberField, TextField
 from common.numbers import show
+from common.templatetags.ui import shown
 from farm.models import Contract, Site, Tank
+from inventory.gaugings import results
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement, Operation
 from inventory.operations.services import PAPERS
@@ -26,17 +27,12 @@ def record_named(records: QuerySet[Any], sent: Any) -> Any:
     return records.filter(pk=text).first() if text.isascii() and text.isdecimal() and len(text) < 19 else None
 
 
-def _time(moment: datetime) -> str:
-    return formats.localize(timezone.localtime(moment))
-
-
-def _gauging_label(gauging: Gauging) -> str:
-    parts = {
-        "time": _time(gauging.taken_at),
-        "level": show(gauging.result.level_mm),
-        "mass": show(gauging.result.gross_t),
-    }
-    return gettext("%(time)s · %(level)s mm · %(mass)s t") % parts
+def gauging_choices(site: Site, gaugings: Sequence[Gauging]) -> Iterator[tuple[int, str]]:
+    current = results.current_of(site, gaugings)
+    for gauging in gaugings:
+        result = current[gauging.pk]
+        parts = {"time": shown(gauging.taken_at), "level": show(result.level_mm), "mass": show(result.gross_t, 3)}
+        yield gauging.pk, gettext("%(time)s · %(level)s mm · %(mass)s t") % parts
 
 
 class GaugingChoice(forms.ModelChoiceField):
@@ -54,7 +50,7 @@ class GaugingChoice(forms.ModelChoiceField):
         chosen = record_named(self.queryset, named)
         offered += [chosen] if chosen and chosen not in offered else []
         blank = [] if self.required and offered else [("", self.empty_label if offered else self.none_text)]
-        self.choices = [*blank, *((each.pk, _gauging_label(each)) for each in offered)]
+        self.choices = [*blank, *gauging_choices(self.tank.site, offered)]
         return chosen or (offered[min(default, len(offered) - 1)] if offered and default is not None else None)
 
 
@@ -68,6 +64,8 @@ def papers_of(kind: str) -> Sequence[str]:
 
 
 class PapersForm(ModelForm):
+    wide = ("contract",)
+
     class Meta(ModelForm.Meta):
         model = Operation
         fields = list(PAPERS)
@@ -102,6 +100,8 @@ class OpenForm(Form):
             self.fields["pumping_ended_at"] = _stopped_field()
         self.papers = PapersForm(instance=Operation(kind=kind)).fields
         self.fields |= self.papers
+        if "contract" in self.fields:
+            self.fields["contract"].widget.attrs["class"] = "wide"
         contracts = list(Contract.objects.filter(site=site)[:2])
         self.initial.setdefault("contract", contracts[0] if len(contracts) == 1 else None)
         self.fields["finished"] = forms.CharField(required=False, widget=forms.HiddenInput)
@@ -152,10 +152,12 @@ class WriteOffForm(Form):
 
 class SampleChoice(forms.ModelChoiceField):
     def label_from_instance(self, sample: Any) -> str:
-        return f"{sample} · {_time(sample.taken_at)} · {sample.get_state_display()}"
+        return f"{sample} · {shown(sample.taken_at)} · {sample.get_state_display()}"
 
 
 class NameSampleForm(Form):
+    wide = ("sample",)
+
     sample = SampleChoice(Sample.objects.none(), label=_("Sample"))
     reason = TextField(label=_("Reason"))
 

@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils import formats, timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.templatetags.ui import shown
 from farm import registry
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
@@ -15,6 +15,7 @@ from farm.registry import ChecklistStep, Link, MenuItem
 from inventory.gaugings.models import Gauging
 from inventory.operations.details import STATES
 from inventory.operations.filters import in_state
+from inventory.operations.links import close_url
 from inventory.operations.models import Movement, Operation
 from inventory.operations.views.entry import OPERATIONS
 from inventory.operations.views.records import state_badge
@@ -43,7 +44,7 @@ def _movements(state: str, **where: Any) -> QuerySet[Movement]:
 @registry.work.register(Role.OPERATOR, order=20)
 def running_operations(user: User, site: Site) -> Iterator[Link]:
     for movement in {each.operation_id: each for each in _movements("running", site=site)}.values():
-        note = _("Running since %(time)s") % {"time": formats.localize(timezone.localtime(movement.started_at))}
+        note = _("Running since %(time)s") % {"time": shown(movement.started_at)}
         yield Link(str(movement), movement.get_absolute_url(), note)
 
 
@@ -68,7 +69,7 @@ def impossible_operations(user: User, site: Site) -> Iterator[Link]:
 @registry.tank_actions.register(Role.OPERATOR, order=20)
 def operation_actions(tank: Tank) -> Iterator[Link]:
     if running := _movements("running", tank=tank).first():
-        yield Link(_("Close the operation"), reverse("operations:close", args=[running.operation_id]))
+        yield Link(_("Close the operation"), close_url(running.operation))
     elif tank.in_service:
         yield Link(_("Open an operation"), f"{reverse('operations:open')}?tank={tank.pk}")
 

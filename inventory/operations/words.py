@@ -1,4 +1,4 @@
-"""A mass in Russian words."""
+"""A mass in words."""
 
 from decimal import Decimal
 
@@ -12,6 +12,14 @@ def _counted(number: int, forms: tuple[str, str, str], gender: str) -> str:
     last = 0 if 11 <= number % 100 <= 14 else number % 10
     form = forms[0] if last == 1 else forms[1] if 2 <= last <= 4 else forms[2]
     return f"{num2words(number, lang='ru', gender=gender)} {form}"
+
+
+def mass_in_english(mass_t: Decimal) -> str:
+    """For pages alone: printed forms and the API give the Russian."""
+    tonnes, kilograms = divmod(round(abs(mass_t) * 1000), 1000)
+    parts = [(number, unit) for number, unit in ((tonnes, "tonne"), (kilograms, "kilogram")) if number]
+    words = [f"{num2words(number)} {unit}{'s' * (number != 1)}" for number, unit in parts or [(0, "tonne")]]
+    return " ".join(["minus"] * (mass_t < 0) + words).replace(",", "")
 
 
 def mass_in_words(mass_t: Decimal) -> str:

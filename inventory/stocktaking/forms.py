@@ -6,26 +6,35 @@ from django.utils.translation import gettext_lazy as _
 
 from common import forms
 from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm
-from common.numbers import show
-from common.templatetags.ui import shown
+from farm.models import Site
 from inventory.gaugings.models import Gauging
+from inventory.operations.forms import gauging_choices
 from inventory.stocktaking import counting, norms, services
 from inventory.stocktaking.models import LossNorm, Pipe, Stocktaking
 
 
 class StocktakingForm(forms.ModelForm):
     layout = [("", ["moment", "order"]), (_("Commission"), ["chair", "members", "custodian"])]
+    wide = ("order", "chair", "custodian")
 
     class Meta(forms.ModelForm.Meta):
         model, fields = Stocktaking, services.DETAILS
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["members"].widget.attrs["rows"] = 4
+
 
 class PipeForm(forms.ModelForm):
+    wide = ("name",)
+
     class Meta(forms.ModelForm.Meta):
         model, fields = Pipe, services.PIPE_DETAILS
 
 
 class NormForm(forms.ModelForm):
+    wide = ("source",)
+
     class Meta(forms.ModelForm.Meta):
         model, fields = LossNorm, norms.FIELDS
 
@@ -46,15 +55,17 @@ class GaugingsForm(forms.Form):
             if len(gaugings := by_tank.get(tank.pk, [])) > 1:
                 self.fields[f"tank_{tank.pk}"] = django_forms.TypedChoiceField(
                     label=tank.name,
-                    choices=[("", gettext("The last one")), *((each.pk, self._label(each)) for each in gaugings)],
+                    choices=[("", gettext("The last one")), *self._choices(stocktaking.site, gaugings)],
                     coerce=int,
                     required=False,
                     initial=next((each.pk for each in gaugings if each.pk in chosen), ""),
                 )
+        self.wide = list(self.fields)
 
     @staticmethod
-    def _label(gauging: Gauging) -> str:
-        return f"{shown(gauging.taken_at)} · {show(gauging.result.gross_t, 3)} · {gauging.get_source_display()}"
+    def _choices(site: Site, gaugings: list[Gauging]) -> list[tuple[int, str]]:
+        labelled = zip(gauging_choices(site, gaugings), gaugings, strict=True)
+        return [(pk, f"{label} · {gauging.get_source_display()}") for (pk, label), gauging in labelled]
 
     def gaugings(self) -> list[Gauging]:
         return [self.offered[pk] for pk in self.cleaned_data.values() if pk]

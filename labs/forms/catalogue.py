@@ -54,6 +54,11 @@ class MethodForm(RuleForm):
     class Meta(forms.ModelForm.Meta):
         model = Method
         fields = METHOD_FIELDS
+        help_texts = {
+            "decimals": gettext_lazy("The mean of two determinations is rounded to this many."),
+            "below_counts_as": gettext_lazy("The value that a result such as “less than 0.03” takes in the ballast."),
+            "traces_below": gettext_lazy("Such as 0.03 for water. If empty, “traces” is not accepted."),
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

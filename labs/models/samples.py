@@ -65,6 +65,10 @@ class Sample(SiteRecord):
         return reverse("labs:sample", args=[self.pk])
 
     @property
+    def with_tank(self) -> str:
+        return gettext("Sample № %(number)s, tank %(tank)s") % {"number": self.number, "tank": self.tank}
+
+    @property
     def draft(self) -> "Analysis | None":
         return self.analyses.filter(approved_at=None).first()
 

@@ -7,7 +7,7 @@ import django_tables2 as tables
 from django import forms as django_forms
 from django.db.models import QuerySet
 from django.urls import reverse
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -40,9 +40,15 @@ def precision_lines(method: Method) -> list[str]:
 
 
 def described(rule: Method | Limit) -> str:
+    """With a link to mend it, for values that turn out to differ from the text."""
     if isinstance(rule, Method):
-        return f"{rule.indicator}, {rule}. {' · '.join(precision_lines(rule))}"
-    return f"{rule}, {display.limit_text(rule.minimum, rule.maximum)} {rule.indicator.unit_label} ({rule.source})"
+        name, lines = f"{rule.indicator}, {rule}", precision_lines(rule) or [gettext("no r or R is set")]
+    else:
+        limit = f"{display.limit_text(rule.minimum, rule.maximum)} {rule.indicator.unit_label}"
+        name, lines = str(rule), [f"{limit} ({rule.source})"]
+    url = reverse("labs:method_edit" if isinstance(rule, Method) else "labs:limit_edit", args=[rule.pk])
+    values = format_html_join("", '<span class="d-block text-body-secondary">{}</span>', zip(lines))
+    return format_html('{} · <a href="{}">{}</a>{}', name, url, gettext("Edit"), values)
 
 
 def rules_of(model: Any, site: Any) -> QuerySet[Any]:

@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy as _
 
 from common.edits import StaleEdit
 from farm.models import Role
-from farm.pages import DetailPage, FormPage, Page
+from farm.pages import ActionPage, DetailPage, FormPage, Page
 from farm.registry import Link
 from labs import display, passport, selectors, services
 from labs.forms.results import ResultsForm
 from labs.forms.samples import ApprovalForm, DraftForm
 from labs.models import Analysis, Sample
-from labs.views.samples import SAMPLES, panels_of
+from labs.views.samples import SAMPLES
 
 
 def announce(request: HttpRequest, analysis: Analysis) -> None:
@@ -39,11 +39,11 @@ class EnterResults(FormPage):
         return {"sample": self.object, "usual": previous and previous.current}
 
     def seen_version(self) -> int:
-        sent = self.request.POST.get("_version", "")
-        return int(sent) if sent.isdecimal() and len(sent) < 10 else self.object.results_version
+        sent = super().seen_version()
+        return self.object.results_version if sent is None else sent
 
     def get_context(self) -> dict[str, Any]:
-        return {"version": self.seen_version(), "panels": panels_of(self, self.object)}
+        return {"version": self.seen_version(), "panels": self.panels_of(self.object)}
 
     @transaction.atomic
     def submit(self, form: Any) -> Any:
@@ -67,7 +67,8 @@ class CheckResults(Page):
         return render(request, "labs/outcomes.html", {"form": ResultsForm(request.POST, sample=self.object)})
 
 
-class DraftPage(FormPage):
+class DraftPage(ActionPage):
+    parent = EnterResults.parent
     model, roles, template_name = Analysis, (Role.LABORATORY,), "labs/confirm.html"
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
@@ -102,7 +103,7 @@ class Approve(DraftPage):
         return super().get_form()
 
     def get_context(self) -> dict[str, Any]:
-        return super().get_context() | {"panels": panels_of(self, self.object.sample, self.object)}
+        return super().get_context() | {"panels": self.panels_of(self.object.sample, self.object)}
 
     def act(self, values: dict[str, Any]) -> None:
         reason = values.get("reason", "")
@@ -126,7 +127,8 @@ class AnalysisDetail(DetailPage):
     def get_facts(self) -> list[tuple[Any, Any]]:
         sample = self.object.sample
         pairs = [(_("Sample"), sample), (_("Tank"), sample.tank), (_("Product"), sample.product)]
-        return [*pairs, (_("Sampled at"), sample.taken_at), (_("Issued in place of"), self.object.supersedes)]
+        pairs += [(_("Sampled at"), sample.taken_at), (_("Issued in place of"), self.object.supersedes)]
+        return [(label, value) for label, value in pairs if value]
 
     def get_actions(self) -> Iterator[Link]:
         yield Link(_("Passport, PDF"), reverse("labs:passport_pdf", args=[self.object.pk]), primary=True)

@@ -14,12 +14,13 @@ from django.utils.translation import gettext_lazy as _
 
 from common import forms
 from common.numbers import DASH
-from common.tables import Table
+from common.tables import Table, from_width
 from common.templatetags.ui import badge
-from farm import access, registry
+from farm import access
 from farm.models import Role
-from farm.pages import DetailPage, FormPage, ListPage, Page
+from farm.pages import ActionPage, DetailPage, FormPage, ListPage
 from farm.registry import Link
+from farm.tank_choice import only_tank
 from labs import display, indicators, selectors, services
 from labs.exchange import export
 from labs.filters import SampleFilter
@@ -27,12 +28,7 @@ from labs.forms.samples import SampleForm
 from labs.models import Indicator, Sample
 from labs.services.samples import REGISTRARS
 
-SAMPLES = (_("Samples"), "labs:samples")
-
-
-def panels_of(page: Page, *records: Any) -> list[str]:
-    providers = registry.record_panels.for_roles(access.roles_of(page.user, page.site))
-    return [provider(page.request, record) for record in records for provider in providers]
+SAMPLES = (_("Samples and passports"), "labs:samples")
 
 
 def next_step(sample: Sample) -> Link:
@@ -42,6 +38,10 @@ def next_step(sample: Sample) -> Link:
     elif sample.state == Sample.State.COMPLETE:
         label = gettext("Re-test or add results")
     return Link(label, reverse("labs:results", args=[sample.pk]), primary=sample.state in Sample.QUEUED)
+
+
+def state_badge(sample: Sample) -> str:
+    return badge(sample.get_state_display(), "warning" if sample.state in Sample.QUEUED else "plain")
 
 
 class ResultColumn(tables.Column):
@@ -58,7 +58,7 @@ class SampleTable(Table):
     number = tables.Column(_("Sample"), linkify=True, order_by="id")
     taken_at = tables.DateTimeColumn()
     tank = tables.Column(order_by="tank__name")
-    product = tables.Column(order_by="product__name")
+    product = from_width("lg", tables.Column(order_by="product__name"))
     state = tables.Column(attrs={"td": {"class": "text-nowrap"}})
     passport = tables.Column(_("Passport"), "current__passport_number", order_by="current_id")
     density = ResultColumn(indicators.DENSITY, _("Density at 20 °C, kg/m³"))
@@ -70,7 +70,7 @@ class SampleTable(Table):
         row_attrs = {"class": lambda record: "superseded" if record.cancelled_at else ""}
 
     def render_state(self, record: Sample) -> str:
-        return badge(record.get_state_display(), "warning" if record.state in Sample.QUEUED else "plain")
+        return state_badge(record)
 
     def render_passport(self, record: Sample, value: str) -> str:
         return format_html('<a href="{}">{}</a>', reverse("labs:passport_pdf", args=[record.current_id]), value)
@@ -78,7 +78,7 @@ class SampleTable(Table):
 
 class SampleList(ListPage):
     model, table_class, filterset_class = Sample, SampleTable, SampleFilter
-    title = _("Samples and passports")
+    title = SAMPLES[0]
     empty_text = _("No samples yet. Register one when it is drawn, or import results from a spreadsheet.")
 
     def get_queryset(self) -> QuerySet[Sample]:
@@ -102,11 +102,11 @@ class SampleList(ListPage):
 class QueueTable(Table):
     number = tables.Column(_("Sample"), linkify=True, order_by="id")
     tank = tables.Column(order_by="tank__name")
-    product = tables.Column(order_by="product__name")
+    product = from_width("lg", tables.Column(order_by="product__name"))
     taken_at = tables.DateTimeColumn()
     waiting = tables.Column(_("Has waited"), empty_values=(), order_by="-taken_at")
     state = tables.Column()
-    missing = tables.Column(_("Not yet approved"), empty_values=(), orderable=False)
+    missing = from_width("lg", tables.Column(_("Not yet approved"), empty_values=(), orderable=False))
     step = tables.Column(_("Next step"), empty_values=(), orderable=False, exclude_from_export=True)
 
     def __init__(self, data: Any) -> None:
@@ -116,6 +116,9 @@ class QueueTable(Table):
     def before_render(self, request: Any) -> None:
         if not access.has_role(request.user, request.site, Role.LABORATORY):
             self.columns.hide("step")
+
+    def render_state(self, record: Sample) -> str:
+        return state_badge(record)
 
     def render_waiting(self, record: Sample) -> str:
         return timesince(record.taken_at)
@@ -142,16 +145,21 @@ class Queue(ListPage):
     def get_actions(self) -> Iterator[Link]:
         if self.can(*REGISTRARS):
             yield Link(_("Register a sample"), reverse("labs:sample_add"), primary=True)
-        yield Link(SampleList.title, reverse("labs:samples"))
+        yield Link(SAMPLES[0], reverse(SAMPLES[1]))
 
 
 class SampleAdd(FormPage):
     roles, form_class, parent = REGISTRARS, SampleForm, SAMPLES
     title, submit_label = _("New sample"), _("Register the sample")
+    success_message = _("The sample is registered.")
 
     def get_initial(self) -> dict[str, Any]:
         taken_by = self.user.full_name if self.can(Role.OPERATOR) else ""
-        return {"taken_at": timezone.localtime(), "taken_by": taken_by} | super().get_initial()
+        return {
+            "taken_at": timezone.localtime(),
+            "taken_by": taken_by,
+            "tank": only_tank(self.site),
+        } | super().get_initial()
 
     def submit(self, form: Any) -> Sample:
         return services.register_sample(self.user, **form.cleaned_data)
@@ -184,22 +192,22 @@ class SampleDetail(DetailPage):
         }
 
 
-class SampleCancel(FormPage):
+class SampleCancel(ActionPage):
     model, roles, form_class, template_name = Sample, (Role.LABORATORY,), forms.ReasonForm, "labs/confirm.html"
     intro = _("For a sample registered by mistake. It keeps its number, but its results are no longer used.")
-    submit_label = _("Cancel the sample")
+    parent, submit_label = SAMPLES, _("Cancel the sample")
 
     def get_context(self) -> dict[str, Any]:
-        return {"panels": panels_of(self, self.object)}
+        return {"panels": self.panels_of(self.object)}
 
     def submit(self, form: Any) -> Sample:
         return services.cancel_sample(self.user, self.object, form.cleaned_data["reason"])
 
 
-class SampleFinish(FormPage):
+class SampleFinish(ActionPage):
     model, roles, form_class = Sample, (Role.LABORATORY,), forms.Form
     intro = _("The sample leaves the queue. It gives no net mass unless its ballast is added later.")
-    submit_label = _("Finish without ballast")
+    parent, submit_label = SAMPLES, _("Finish without ballast")
 
     def submit(self, form: Any) -> Sample:
         return services.finish_sample(self.user, self.object)

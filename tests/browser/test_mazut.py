@@ -43,7 +43,6 @@ def test_a_mazut_receipt_from_rod_reading_to_act(page):
     follow(page, "Open an operation on this gauging")
     submit(page, waybill_number="ЭА 104512", waybill_t="53,6")
     follow(page, "Close the operation")
-    follow(page, "Log a new gauging")
     spots = {"temperature_by": "spots", "temperature_upper": 68, "temperature_middle": 70, "temperature_lower": 72}
     log_gauging(page, taken_at=end, tape=rod, level=2700, density_by="laboratory", **spots)
     submit(page, pumping_ended_at=f"{end - timedelta(minutes=90):%Y-%m-%dT%H:%M}")

@@ -11,6 +11,13 @@ def test_the_accountant_closes_a_month_and_the_manager_reopens_it(page, depot):
     page.goto("/balance/?day=2025-03-01")
     expect(page.locator("#products tfoot")).to_contain_text("−34.900")
     expect(page.locator(".chart canvas")).to_have_count(2)
+    # On a phone each row is a card, and no figure is out of sight.
+    wide = page.viewport_size
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(page.locator("#products .as-cards tfoot [data-label=Difference]")).to_have_text("−34.900")
+    assert page.locator("#products .cards").evaluate("box => box.scrollWidth == box.clientWidth")
+    page.set_viewport_size(wide)
+    expect(page.locator("#products .as-cards")).to_have_count(0)
 
     page.get_by_role("link", name="Take stock").click()
     submit(page, chair="Manager, M. Chair", members="A. Member")

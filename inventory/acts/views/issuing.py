@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
@@ -12,12 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from common import files
 from common.forms import ReasonForm
 from farm.models import Contract, Role
-from farm.pages import FormPage, Page
+from farm.pages import ActionPage, FormPage, Page
 from inventory.acts import drafts, forms, parties, printing, readiness, selectors, services
 from inventory.acts.models import Act
+from inventory.acts.views.figures import figures_of
 from inventory.acts.views.marks import holdup
-from inventory.acts.views.records import ACTS, figures_of
-from inventory.gaugings.views.titles import ActionPage
+from inventory.acts.views.records import ACTS
 from inventory.operations.figures import worded_finding
 from inventory.operations.forms import record_named
 from inventory.operations.models import Movement
@@ -90,6 +91,7 @@ class DraftPage(FormPage):
 
 class IssueAct(DraftPage):
     form_class, title, submit_label = forms.IssueForm, _("Draft of an act"), _("Issue the act")
+    success_message = _("The act is issued. Print its PDF for both parties to sign.")
     intro = _("Once issued, an act takes the next number and cannot be changed.")
 
     @cached_property
@@ -102,7 +104,10 @@ class IssueAct(DraftPage):
         return record_named(Contract.objects.filter(site=self.site), self.request.GET.get("contract"))
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        return super().get(request, **kwargs) if self.movements else redirect("acts:awaiting")
+        if self.movements:
+            return super().get(request, **kwargs)
+        messages.warning(request, _("Tick the operations that go onto the act."))
+        return redirect("acts:awaiting")
 
     def draft(self, **details: Any) -> drafts.Draft:
         return drafts.draft_act(self.user, self.movements, contract=self._contract(), **details)
@@ -110,7 +115,7 @@ class IssueAct(DraftPage):
     def get_context(self) -> dict[str, Any]:
         contracts = Contract.objects.filter(site=self.site).select_related("counterparty")
         open_choice = not any(movement.operation.contract_id for movement in self.movements)
-        return super().get_context() | {"movements": self.movements, "contracts": contracts if open_choice else ()}
+        return super().get_context() | {"movements": self.movements, "contracts": contracts, "open_choice": open_choice}
 
     def submit(self, form: forms.IssueForm) -> Act:
         details = {"contract": self._contract(), "previewed": self.previewed(), **form.details()}
@@ -119,6 +124,7 @@ class IssueAct(DraftPage):
 
 class CorrectAct(DraftPage):
     model, form_class, submit_label = Act, forms.CorrectionForm, _("Issue the corrective act")
+    success_message = IssueAct.success_message
     intro = _("The corrective act shows what was, what is and the difference, and takes the place of this one.")
 
     def get_title(self) -> str:
@@ -135,12 +141,9 @@ class CorrectAct(DraftPage):
         return services.correct_act(self.user, self.object, previewed=self.previewed(), **form.details())
 
 
-class AnnulAct(FormPage):
+class AnnulAct(ActionPage):
     roles, model, form_class, parent = (Role.ACCOUNTANT,), Act, ReasonForm, ACTS
-    submit_label = _("Annul the act")
-
-    def get_title(self) -> str:
-        return _("Annul: %(act)s") % {"act": self.object}
+    submit_label, success_message = _("Annul the act"), _("The act is annulled.")
 
     def get_context(self) -> dict[str, Any]:
         if self.object.corrects_id:
@@ -152,8 +155,9 @@ class AnnulAct(FormPage):
 
 
 class GiveReason(ActionPage):
-    roles, model, form_class, template_name = (Role.MANAGER,), Movement, ReasonForm, "acts/reason.html"
-    submit_label = _("Record the reason")
+    roles, model, form_class, template_name = (Role.MANAGER,), Movement, forms.JustificationForm, "acts/reason.html"
+    parent, submit_label = (AwaitingAct.title, "acts:awaiting"), _("Record the reason")
+    success_message = _("The reason is recorded.")
     intro = _("Your reason and your name are printed on the act. The reason lapses if these figures change.")
 
     def get_context(self) -> dict[str, Any]:
@@ -162,6 +166,6 @@ class GiveReason(ActionPage):
         pairs += [(_("Error of gross mass, %"), self.object.figures.get("gross_error_pct"))]
         return {"findings": findings, "pairs": pairs, "digest": readiness.digest_of(self.object)}
 
-    def submit(self, form: ReasonForm) -> Movement:
+    def submit(self, form: forms.JustificationForm) -> Movement:
         previewed = self.request.POST.get("previewed", "")
         return services.justify(self.user, self.object, form.cleaned_data["reason"], previewed=previewed).movement

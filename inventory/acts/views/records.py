@@ -1,6 +1,6 @@
 """The register of acts, an act's page and its downloads."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import django_tables2 as tables
@@ -10,36 +10,19 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common import files
-from common.tables import Table
+from common.tables import Table, from_width
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
 from inventory.acts import exports, selectors
 from inventory.acts.filters import ActFilter
-from inventory.acts.form_rows import correction_rows, rows_of
-from inventory.acts.models import Act, ActLine, Annulment
+from inventory.acts.models import Act, Annulment
+from inventory.acts.views.figures import figures_of
 from inventory.acts.views.marks import state_badge
-from inventory.gaugings.columns import MassColumn, from_width
+from inventory.gaugings.columns import MassColumn
 from inventory.gaugings.findings import instrument_findings
-from inventory.operations.details import step_groups
-from inventory.operations.figures import rounded, worded_finding
-from inventory.operations.words import mass_in_words
 
 ACTS = (_("Acceptance-delivery acts"), "acts:list")
-
-
-def figures_of(act: Act, lines: Sequence[ActLine]) -> dict[str, Any]:
-    """The context of `acts/figures.html`, for an issued act or a draft."""
-    masses = {"gross": _("Gross mass, t"), "ballast": _("Mass of ballast, t"), "net": _("Net mass, t")}
-    return {
-        "act": act,
-        "lines": lines,
-        "masses": [(key, label, rounded("_t", getattr(act, f"{key}_t"), act.places)) for key, label in masses.items()],
-        "words": mass_in_words(act.net_t),
-        "rows": rows_of(act, lines),
-        "correction": correction_rows(act, lines) if act.corrects_id else [],
-        "remarks": [(line, list(map(worded_finding, line.findings))) for line in lines if line.findings],
-    }
 
 
 def _corrected_url(record: Act) -> str | None:
@@ -119,18 +102,17 @@ class ActPage(DetailPage):
 
     def get_context(self) -> dict[str, Any]:
         act = self.object
-        lines = list(act.lines.defer("case").select_related("movement", "opening__site", "closing__site", "analysis"))
+        lines = list(act.lines.defer("case").select_related("movement__operation", "opening__site", "closing__site"))
         doubts = (instrument_findings(gauging) for line in lines for gauging in (line.opening, line.closing))
         return {
             **super().get_context(),
             **figures_of(act, lines),
-            "notices": DetailPage.get_panels(self),
+            "notices": self.panels_of(act),
             "state": state_badge(act),
             "annulment": Annulment.objects.filter(act=act).first(),
             "successor": act.corrections.filter(annulment=None).first(),
             "disagreement": next(iter(selectors.disagreements(self.site, [act])), None),
             "doubtful": sorted({finding["params"]["instrument"] for found in doubts for finding in found}),
-            "calculations": [(line, step_groups(line.result)) for line in lines],
         }
 
 

@@ -13,12 +13,11 @@ from django.utils.translation import gettext_lazy as _
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm.models import Role
-from farm.pages import DetailPage, ListPage
+from farm.pages import ActionPage, DetailPage, ListPage
 from farm.registry import Link
 from inventory.balance import forms, services
 from inventory.balance.filters import ChangeFilter
 from inventory.balance.models import UnexplainedChange
-from inventory.gaugings.views.titles import ActionPage
 
 PARENT = (_("Unexplained changes"), "balance:changes")
 
@@ -62,7 +61,9 @@ class ChangeDetail(DetailPage):
         if change.state == UnexplainedChange.State.OPEN and self.can(*services.EXPLAINERS):
             yield Link(_("Explain"), reverse("balance:explain", args=[change.pk]), primary=True)
         if self.can(Role.OPERATOR):
-            yield Link(_("Enter the missing operation"), f"{reverse('operations:open')}?tank={change.tank_id}")
+            facts = {"kind": "receipt" if change.change_t > 0 else "delivery", "tank": change.tank_id, "finished": 1}
+            query = urlencode(facts | {"opening": change.earlier_id, "closing": change.later_id})
+            yield Link(_("Enter the missing operation"), f"{reverse('operations:open')}?{query}")
         if change.change_t < 0 and self.can(*services.EXPLAINERS):
             moment = timezone.localtime(change.ended_at).strftime("%Y-%m-%dT%H:%M")
             query = urlencode({"tank": change.tank_id, "moment": moment, "gross_t": -change.change_t})

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import ReasonForm
 from farm.models import Role
-from farm.pages import EditPage, FormPage
+from farm.pages import ActionPage, EditPage, FormPage
 from farm.registry import Link
-from inventory.gaugings.views.titles import ActionPage
-from inventory.operations import forms, services
+from farm.tank_choice import only_tank
+from inventory.gaugings.details import sample_form_url
+from inventory.operations import forms, links, services
 from inventory.operations.ballast import OLDEST_SAMPLE
 from inventory.operations.models import Movement, Operation
 from labs.models import Sample
+from labs.services.samples import REGISTRARS
 
 OPERATIONS = (_("Receipts, deliveries, transfers"), "operations:list")
 
@@ -36,8 +37,7 @@ class BetweenGaugings(FormPage):
 
     def _log_url(self, form: Any, tank_id: int, name: str) -> str:
         kept = {each.name: each.value() for each in form if each.value() and each.name != "note"}
-        back = f"{self.request.path}?{urlencode({**kept, 'for': name})}"
-        return f"{reverse('gaugings:add')}?{urlencode({'tank': tank_id, 'next': back})}"
+        return links.log_gauging_url(tank_id, self.request.path, {**kept, "for": name})
 
     def render_form(self, form: Any, **extra: Any) -> Any:
         groups = [
@@ -50,7 +50,10 @@ class BetweenGaugings(FormPage):
 
 
 class OpenOperation(BetweenGaugings):
-    form_class = forms.OpenForm
+    form_class, success_message = forms.OpenForm, _("The operation is recorded.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"tank": only_tank(self.site), **super().get_initial()}
 
     def _is_finished(self) -> bool:
         return bool(self.request.GET.get("finished"))
@@ -84,6 +87,7 @@ class OpenOperation(BetweenGaugings):
 
 class CloseOperation(BetweenGaugings):
     model, form_class, submit_label = Operation, forms.CloseForm, _("Close the operation")
+    success_message = _("The operation is closed.")
 
     def get_title(self) -> str:
         return _("Close: %(operation)s") % {"operation": self.object}
@@ -100,6 +104,7 @@ class CloseOperation(BetweenGaugings):
 class WriteOff(FormPage):
     roles, form_class, parent = (Role.ACCOUNTANT, Role.MANAGER), forms.WriteOffForm, OPERATIONS
     title, submit_label = _("Write off a loss"), _("Write off")
+    success_message = _("The loss is written off.")
     intro = _("Takes a known loss, such as a spill, off the book stock. It needs no gaugings.")
 
     def get_initial(self) -> dict[str, Any]:
@@ -129,6 +134,10 @@ class NameSample(ActionPage):
         "The sample is found by time unless you name one. The net mass is recomputed at once; "
         "an issued act stays as it is, and is marked if it differs."
     )
+
+    def get_actions(self) -> Iterator[Link]:
+        if self.can(*REGISTRARS) and (filled := self.object.filled_gauging):
+            yield Link(_("Register a sample"), sample_form_url(filled))
 
     def get_form_kwargs(self) -> dict[str, Any]:
         movement, reach = self.object, OLDEST_SAMPLE

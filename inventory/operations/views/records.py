@@ -15,16 +15,16 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from common import files
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, from_width
 from common.templatetags.ui import badge
 from farm.access import roles_of
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
-from inventory.gaugings.columns import MassColumn, from_width
-from inventory.gaugings.details import url_if_any
+from inventory.gaugings.columns import MassColumn
 from inventory.operations import comparisons, details, discrepancy, results
 from inventory.operations.filters import MovementFilter
+from inventory.operations.links import close_url
 from inventory.operations.models import Movement, Operation
 from inventory.operations.services import KEEPERS, cancellers_of
 from inventory.operations.views.entry import OPERATIONS
@@ -84,15 +84,15 @@ class OperationList(ListPage):
 class OperationPage(DetailPage):
     model, parent, template_name = Operation, OPERATIONS, "operations/operation.html"
 
-    def _link(self, label: Any, name: str, primary: bool = False) -> Link:
-        return Link(label, reverse(f"operations:{name}", args=[self.object.pk]), primary=primary)
+    def _link(self, label: Any, name: str) -> Link:
+        return Link(label, reverse(f"operations:{name}", args=[self.object.pk]))
 
     def get_actions(self) -> Iterator[Link]:
         operation = self.object
         if operation.cancelled_at:
             return
         if not operation.closed_at and self.can(Role.OPERATOR):
-            yield self._link(_("Close the operation"), "close", primary=True)
+            yield Link(_("Close the operation"), close_url(operation), primary=True)
         if self.can(*KEEPERS):
             yield self._link(_("Contract, waybill, note"), "papers")
         if self.can(*cancellers_of(operation)):
@@ -111,7 +111,7 @@ class OperationPage(DetailPage):
             "waybill": comparisons.against_waybill(movements[0]),
             "between_tanks": comparisons.between_tanks(movements),
             "may_name_sample": self.can(*KEEPERS, Role.LABORATORY) and not self.object.cancelled_at,
-            "recalculation_url": url_if_any("corrections:pending"),
+            "recalculation_url": reverse("corrections:pending"),
             # What other apps say of it, such as its act, is the next step, so it stands first.
             "upper_panels": context["panels"],
             "panels": [],

@@ -14,9 +14,8 @@ from common.importing.preview import Errors, Preview, Skipped
 from common.numbers import show
 from common.tables import NumberColumn, Table
 from farm.import_pages import ImportPage
-from farm.pages import EditPage, ListPage, Page, edit_link
+from farm.pages import ActionPage, EditPage, ListPage, Page, edit_link
 from farm.registry import Link
-from inventory.gaugings.views.titles import ActionPage
 from inventory.stocktaking import forms, norm_files, norms
 from inventory.stocktaking.filters import NormFilter
 from inventory.stocktaking.models import LossNorm

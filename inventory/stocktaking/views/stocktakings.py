@@ -15,10 +15,9 @@ from common.forms import Form, ReasonForm
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm.models import Role
-from farm.pages import DetailPage, EditPage, ListPage, Page
+from farm.pages import ActionPage, DetailPage, EditPage, ListPage, Page
 from farm.registry import Link
 from inventory.balance import reports
-from inventory.gaugings.views.titles import ActionPage
 from inventory.stocktaking import forms, layout, selectors, services
 from inventory.stocktaking.filters import StocktakingFilter
 from inventory.stocktaking.models import Pipe, Stocktaking
@@ -70,7 +69,7 @@ class StocktakingList(ListPage):
 
 class StocktakingEdit(EditPage):
     model, form_class, parent, roles = Stocktaking, forms.StocktakingForm, PARENT, services.KEEPERS
-    add_title, template_name = _("New stocktaking"), "stocktaking/form.html"
+    add_title = _("New stocktaking")
 
     def get_initial(self) -> dict[str, Any]:
         if self.object:

@@ -122,3 +122,14 @@ def test_lists_show_whole_tonnes_where_the_site_keeps_them(depot, web):
 def test_a_drafts_button_comes_before_its_long_table(depot, receipt, web):
     page = web(depot.accountant).get(f"/acts/issue/?operations={receipt.operation_id}").text
     assert page.index('id="totals"') < page.index("Issue the act") < page.index('id="lines"')
+
+
+def test_the_mass_in_words_is_in_the_language_of_the_page(depot, receipt, web):
+    client, url = web(depot.auditor), issue(depot, receipt).get_absolute_url()
+    assert "six thousand seven hundred and seventy-six tonnes two hundred kilograms" in client.get(url).text
+    russian = client.get(url, headers={"Accept-Language": "ru"}).text
+    assert "шесть тысяч семьсот семьдесят шесть тонн двести килограммов" in russian
+
+
+def test_preparing_an_act_of_nothing_says_what_to_do(depot, web):
+    assert "Tick the operations" in web(depot.accountant).get("/acts/issue/", follow=True).text

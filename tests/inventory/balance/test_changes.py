@@ -104,3 +104,12 @@ def test_the_accountant_explains_it_on_the_page_or_by_the_api(depot, other_depot
     assert api(depot.manager).post(url, said).status_code == 400
     gauge(depot, tank, hour(3), 4800)
     assert standing() == []
+
+
+def test_the_missing_operation_is_offered_on_the_two_gaugings(depot, web):
+    tank, client = depot.add_tank(), web(depot.operator)
+    before, after = gauge(depot, tank, hour(0), 5000), gauge(depot, tank, hour(6), 4000)
+    gauge(depot, tank, hour(12), 4000)
+    (link,) = client.get(UnexplainedChange.objects.get().get_absolute_url()).context["actions"]
+    offered = client.get(link.url).context["form"].initial
+    assert (offered["kind"], offered["opening"], offered["closing"]) == ("delivery", before, after)

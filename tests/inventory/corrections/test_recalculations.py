@@ -293,3 +293,10 @@ def test_the_preview_on_a_tables_approval_form_follows_its_date(depot, tank, rec
     assert "+68.000" in preview("2025-03-01")
     assert "+68.000" not in preview("2025-04-01") + preview("rubbish")
     assert masses(receipt)[0] == 6800 and not Recalculation.objects.exists()
+
+
+def test_the_list_gives_the_time_as_other_pages_do(depot, receipt, web):
+    retest(depot, receipt.analysis.sample, water_mass_pct="0.4")
+    Recalculation.objects.update(created_at=hour(24))
+    page = web(depot.accountant).get("/recalculations/", headers={"Accept-Language": "ru"}).text
+    assert ">11.03.2025 08:00</a>" in page

@@ -148,3 +148,25 @@ def test_a_column_that_a_phone_leaves_out_is_still_exported(depot, tank, web):
 def test_a_form_is_headed_by_what_it_does_and_to_what(depot, tank, web):
     url = move(depot, tank, 2000, 10000).get_absolute_url()
     assert "<h1>Cancel the operation: Receipt" in text(web(depot.manager).get(f"{url}cancel/"))
+
+
+def test_closing_leads_to_the_gauging_form_until_there_is_a_gauging(depot, tank, web):
+    operation = services.open_operation(depot.operator, "receipt", [gauge(depot, tank, hour(0), 2000)])
+    close = f"/operations/{operation.pk}/close/"
+
+    def button():
+        return urlsplit(web(depot.operator).get(operation.get_absolute_url()).context["actions"][0].url)
+
+    assert parse_qs(button().query) == {"tank": [str(tank.pk)], "next": [f"{close}?for=closing"]}
+    gauge(depot, tank, hour(6), 10000)
+    assert button().path == close
+
+
+def test_a_sites_only_tank_is_chosen_already(depot, tank, web):
+    def chosen():
+        pages = ("/operations/open/", "/lab/samples/add/")
+        return [web(depot.operator).get(path).context["form"]["tank"].value() for path in pages]
+
+    assert chosen() == [tank.pk, tank.pk]
+    depot.add_tank("Р-2")
+    assert chosen() == [None, None]

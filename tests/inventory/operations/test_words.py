@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from inventory.operations.words import mass_in_words
+from inventory.operations.words import mass_in_english, mass_in_words
 
 
 @pytest.mark.parametrize(
@@ -22,3 +22,16 @@ from inventory.operations.words import mass_in_words
 )
 def test_mass_in_words(mass_t, words):
     assert mass_in_words(Decimal(mass_t)) == words
+
+
+@pytest.mark.parametrize(
+    ("mass_t", "words"),
+    [
+        ("21189.090", "twenty-one thousand one hundred and eighty-nine tonnes ninety kilograms"),
+        ("1.001", "one tonne one kilogram"),
+        ("-0.002", "minus two kilograms"),
+        ("0", "zero tonnes"),
+    ],
+)
+def test_mass_in_english(mass_t, words):
+    assert mass_in_english(Decimal(mass_t)) == words
