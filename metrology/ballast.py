@@ -1,5 +1,6 @@
 """Ballast and net mass: РМГ 86 (15)–(17), ГОСТ Р 8.786 (44), (45)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +23,20 @@ _LARGEST["salts_mg_dm3"] = 100_000
 class Ballast:
     """The laboratory's results by their JSON keys, and r and R of each method when all that are needed are known."""
 
-    results: dict[str, float]
-    precision: dict[str, tuple[float, float]] | None
+    results: dict[str, Any]
+    precision: dict[str, tuple[Any, Any]] | None
+
+    @property
+    def kind(self) -> tuple[Any, ...]:
+        return *self.results, self.precision is None
+
+    @classmethod
+    def stacked(cls, ballasts: Sequence["Ballast"]) -> "Ballast":
+        """Several with the same `kind`, as one that holds an array in place of each number."""
+        results = {key: np.array([each.results[key] for each in ballasts]) for key in ballasts[0].results}
+        known = [each.precision for each in ballasts if each.precision]
+        pairs = {key: np.array([each[key] for each in known]).T for key in ballasts[0].precision or ()}
+        return cls(results, {key: (r, big_r) for key, (r, big_r) in pairs.items()} or None)
 
     @property
     def has_salts(self) -> bool:

@@ -1,8 +1,13 @@
 """The mass in a tank, or that of a transfer, from a case in the JSON format of `tankfarm calc`."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from metrology import METHOD_VERSION, findings
+from metrology.ballast import Ballast
 from metrology.case import Setup, read_case
 from metrology.figures import BLOCK
 from metrology.gaugings import Gaugings, read_gauging
@@ -11,11 +16,13 @@ from metrology.reading import inside
 from metrology.results import Outcome, outcome_of
 from metrology.steps import steps_of
 from metrology.tank import Tank, prepare_tank
-from metrology.transfer import transfer_of
+from metrology.transfer import Transfers, transfers_of
 
-__all__ = ["Tank", "calculate", "calculate_many", "prepare_tank"]
+__all__ = ["Tank", "calculate", "calculate_many", "calculate_transfers", "prepare_tank"]
 
 MOST_GAUGINGS = 10_000_000
+# A gauging's setup, and its values in the order of `Gaugings`.
+_Read = tuple[Setup, tuple[float, ...]]
 
 
 def calculate(case: Any, partial: bool = False, *, steps: bool = True) -> Json:
@@ -27,23 +34,63 @@ def calculate(case: Any, partial: bool = False, *, steps: bool = True) -> Json:
     """
     setup, gaugings = read_case(case, 2, partial)
     outcomes = [gauging_outcome(setup, gauging, index, len(gaugings) == 1) for index, gauging in enumerate(gaugings)]
+    result = _result(outcomes, transfers_of(*outcomes) if len(outcomes) == 2 else None, 0)
+    if steps:
+        result["steps"] = [step.as_json() for step in steps_of(outcomes, result.get("transfer"))]
+    return result
+
+
+def _result(outcomes: Sequence[Outcome], transfers: Transfers | None, row: int) -> Json:
+    for part in (*outcomes, transfers):
+        if part and row in part.refusals:
+            raise part.refusals[row]
+    setup = outcomes[0].setup
     result: Json = {
         "method": setup.method.name,
         "method_version": METHOD_VERSION,
         "rounding": setup.rounding.name,
         "product_group": setup.product_group,
-        "gaugings": [outcome.results[0] for outcome in outcomes],
+        "gaugings": [outcome.results[row] for outcome in outcomes],
     }
-    found = [finding for outcome in outcomes for finding in outcome.findings[0]]
-    if len(outcomes) == 2:
-        result["transfer"] = None
-        if all(gauging["gross_t"] is not None for gauging in result["gaugings"]):
-            result["transfer"], of_transfer = transfer_of(*outcomes)
-            found += [finding.as_json() for finding in of_transfer]
-    result["findings"] = found + _of_setup(outcomes[0].setup)
-    if steps:
-        result["steps"] = [step.as_json() for step in steps_of(outcomes, result.get("transfer"))]
+    found = [finding for outcome in outcomes for finding in outcome.findings[row]]
+    if transfers:
+        result["transfer"] = transfers.results[row]
+        found += [finding.as_json() for finding in transfers.findings[row]]
+    result["findings"] = found + _of_setup(setup)
     return result
+
+
+def calculate_transfers(cases: Sequence[Any], partial: bool = False) -> list[Json]:
+    """For each case of two gaugings, what `calculate` gives without the steps, or `{"refusal": …}`.
+
+    Cases that share a prepared `tank`, a method and a kind of ballast are computed as one array.
+    """
+    results: dict[int, Json] = {}
+    groups: dict[Any, dict[int, list[_Read]]] = defaultdict(dict)
+    for number, case in enumerate(cases):
+        try:
+            setup, gaugings = read_case(case, 2, partial, fewest=2)
+            ends = [_read(setup, gauging, index) for index, gauging in enumerate(gaugings)]
+        except Refusal as refusal:
+            results[number] = {"refusal": refusal.as_json()}
+        else:
+            shared = setup.method.name, setup.rounding.name, setup.product_group, setup.grade
+            groups[shared, setup.ballast and setup.ballast.kind, ends[0][0].tank, ends[1][0].tank][number] = ends
+    for group in groups.values():
+        outcomes = [_stacked([ends[index] for ends in group.values()], index) for index in (0, 1)]
+        transfers = transfers_of(*outcomes)
+        for row, number in enumerate(group):
+            try:
+                results[number] = _result(outcomes, transfers, row)
+            except Refusal as refusal:
+                results[number] = {"refusal": refusal.as_json()}
+    return [results[number] for number in range(len(cases))]
+
+
+def _stacked(ends: list[_Read], index: int) -> Outcome:
+    ballasts = [setup.ballast for setup, _values in ends if setup.ballast]
+    shared = replace(ends[0][0], ballast=Ballast.stacked(ballasts) if ballasts else None)
+    return outcome_of(shared, Gaugings.from_rows(chain.from_iterable(values for _setup, values in ends)), index, False)
 
 
 def calculate_many(case: Any, partial: bool = False) -> list[Json]:
@@ -58,13 +105,17 @@ def calculate_many(case: Any, partial: bool = False) -> list[Json]:
     return items
 
 
-def gauging_outcome(setup: Setup, gauging: Any, index: int = 0, alone: bool = True) -> Outcome:
-    """One gauging of a case, read and computed. Raises `Refusal`."""
+def _read(setup: Setup, gauging: Any, index: int) -> _Read:
     try:
         setup = setup.for_gauging(gauging)
-        values = read_gauging(gauging, setup, setup.shape)
+        return setup, read_gauging(gauging, setup, setup.shape)
     except Refusal as refusal:
         raise inside(refusal, f"gaugings[{index}]", index) from None
+
+
+def gauging_outcome(setup: Setup, gauging: Any, index: int = 0, alone: bool = True) -> Outcome:
+    """One gauging of a case, read and computed. Raises `Refusal`."""
+    setup, values = _read(setup, gauging, index)
     outcome = outcome_of(setup, Gaugings.from_rows(values), index, alone)
     if outcome.refusals:
         raise outcome.refusals[0]

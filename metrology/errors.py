@@ -63,9 +63,10 @@ def transfer_squares(first: Json, first_t: Any, second: Json, second_t: Any, mov
     return {**squares, "processing": np.maximum(first["processing"], second["processing"])}
 
 
-def laboratory_error(repeatability: float, reproducibility: float, determinations: int = 2) -> float:
+def laboratory_error(repeatability: Any, reproducibility: Any, determinations: int = 2) -> Any:
     """ГОСТ Р 8.786 (48), РМГ 86 (Г.1): ΔW = √(R² − r²·(1 − 1/n))/√2, in the unit of r and R."""
-    return float(np.sqrt((reproducibility**2 - repeatability**2 * (1 - 1 / determinations)) / 2))
+    error = np.sqrt((reproducibility**2 - repeatability**2 * (1 - 1 / determinations)) / 2)
+    return error if error.ndim else float(error)
 
 
 def net_squares(gross_error_pct: Any, laboratory_errors_pct: Json, ballast_pct: Any) -> Json:

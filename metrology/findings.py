@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from metrology import errors
-from metrology.case import GRADE_TEMPERATURES_C, Setup
+from metrology.case import GRADE_TEMPERATURES_C, RMG86, Setup
 from metrology.figures import Figures
 from metrology.gaugings import Gaugings
 from metrology.levels import LEVEL_BY
@@ -111,3 +111,19 @@ def of_masses(setup: Setup, masses: Mapping[str, Any], densities_kg_m3: list[Any
         )
         coarse = cost_pct > errors.PROCESSING_LIMIT_PCT
         yield from _where(coarse, "rounding_too_coarse", template, gauging, cost_pct=cost_pct)
+
+
+def of_levels(setup: Setup, first_mm: Any, second_mm: Any, least_ratio: Any) -> Rows:
+    """РМГ 86 9.1.1, for the two levels of a transfer."""
+    if setup.method is not RMG86:
+        return
+    template = N_(
+        "The ratio of the levels, %(high_mm)s mm to %(low_mm)s mm, is %(ratio)s; "
+        "with this table it must be at least %(least_ratio)s."
+    )
+    high_mm, low_mm = np.maximum(first_mm, second_mm), np.minimum(first_mm, second_mm)
+    with np.errstate(all="ignore"):
+        ratio = 1000 * high_mm // low_mm / 1000  # cut, not rounded: 1.5997 must not read as 1.6
+    too_close = ~errors.level_ratio_met(first_mm, second_mm, least_ratio)
+    params = {"high_mm": high_mm, "low_mm": low_mm, "ratio": ratio, "least_ratio": least_ratio}
+    yield from _where(too_close, "level_ratio", template, None, **params)

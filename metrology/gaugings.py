@@ -129,6 +129,8 @@ def _spots(value: Any, path: str, low: float, high: float, shape: str, optional:
         if optional:
             return nan, nan, nan
         raise missing(path)
+    if type(value) is float and low <= value <= high:
+        return nan, value, nan
     if not isinstance(value, dict):
         return nan, number(value, path, low, high), nan
     spots = _object(value, path, _SPOT_KEYS)

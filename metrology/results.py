@@ -28,8 +28,13 @@ class Outcome:
 
 def records(columns: Mapping[str, Any]) -> list[Json]:
     """An object for each row of the arrays, with null for NaN."""
-    names = tuple(columns)
-    return [dict(zip(names, row, strict=False)) for row in zip(*map(_nullable, columns.values()), strict=True)]
+    # Copying an object that has its keys is quicker than growing one.
+    blank = dict.fromkeys(columns)
+    rows = [blank.copy() for _ in range(len(next(iter(columns.values()))))]
+    for name, column in columns.items():
+        for row, value in zip(rows, _nullable(column), strict=True):
+            row[name] = value
+    return rows
 
 
 def _nullable(column: Any) -> list[Any]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -147,6 +148,8 @@ def prepare_tank(value: Any, path: str = "tank") -> Tank:
 def _rows(tank: Fields, key: str, fewest: int, largest: float) -> Floats:
     """Rows of a level and a value, by rising level."""
     rows = tank.array(key, fewest, MOST_ROWS, [])
+    if (sound := _if_sound(rows, largest)) is not None:
+        return sound
     for index, row in enumerate(rows):
         path = f"{tank.at(key)}[{index}]"
         level_mm, value = reading.array(row, path, 2, 2)
@@ -155,6 +158,18 @@ def _rows(tank: Fields, key: str, fewest: int, largest: float) -> Floats:
         if index and level_mm < rows[index - 1][0] + 0.001:
             raise invalid(path, N_("The level in %(field)s must be above that of the row before."))
     return np.array(rows, dtype=float).reshape(-1, 2)
+
+
+def _if_sound(rows: list[Any], largest: float) -> Floats | None:
+    """Checks plain rows all at once. Going through them one by one is for wording a refusal."""
+    if set(map(type, rows)) != {list} or set(map(len, rows)) != {2}:
+        return None
+    values = list(chain.from_iterable(rows))
+    if not set(map(type, values)) <= {int, float} or not max(map(abs, values)) <= reading.LARGEST:
+        return None
+    table = np.array(values, dtype=float).reshape(-1, 2)
+    in_range = ((table >= 0) & (table <= (HIGHEST_MM, largest))).all()
+    return table if in_range and (table[1:, 0] >= table[:-1, 0] + 0.001).all() else None
 
 
 def _table(tank: Fields, origin_mm: float) -> Table:

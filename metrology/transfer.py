@@ -1,13 +1,13 @@
 """A receipt or a delivery between two gaugings: РМГ 86 (13)–(15), ГОСТ Р 8.786 (39)–(47)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from metrology import errors, faults, findings
-from metrology.case import RMG86, Setup
+from metrology.case import Setup
 from metrology.figures import Figures, squares_of
-from metrology.messages import N_, Finding, Json
+from metrology.messages import N_, Finding, Json, Refusal
 from metrology.results import Outcome, budgets, net_columns, records
 from metrology.rounding import round_half_away
 
@@ -39,41 +39,39 @@ def least_ratio(first: Setup, first_mm: Any, second: Setup, second_mm: Any) -> A
     return errors.least_level_ratio(table_pct)
 
 
-def transfer_of(first: Outcome, second: Outcome) -> tuple[Json, list[Finding]]:
-    """The result of a transfer and its findings. Ballast is converted with the density of the filled tank."""
+class Transfers(NamedTuple):
+    """By row. A result is None while either gauging has no mass."""
+
+    results: list[Json | None]
+    findings: list[list[Finding]]
+    refusals: dict[int, Refusal]
+
+
+def transfers_of(first: Outcome, second: Outcome) -> Transfers:
+    """From each row of `first` to that row of `second`. Ballast is converted with the density of the filled tank."""
     setup, before, after = first.setup, first.figures, second.figures
-    change_t = after["gross_t"][0] - before["gross_t"][0]
-    filled = int(change_t > 0)
+    change_t = after["gross_t"] - before["gross_t"]
+    known, rose = ~np.isnan(change_t), change_t > 0
     columns, squares = _columns(setup, before, after)
     columns["budget"] = budgets(squares)
+    densities, refusals = [before["density_kg_m3"], after["density_kg_m3"]], {}
     if setup.ballast:
-        columns |= net_columns(setup, columns, squares, (before, after)[filled]["density_kg_m3"])
-        if columns["ballast_pct"][0] >= 100:
-            raise faults.ballast_refusal(columns["ballast_pct"][0])
-    result = {
-        "direction": "receipt" if change_t > 0 else "delivery" if change_t < 0 else "none",
-        "filled_gauging": filled,
-        **records(columns)[0],
-    }
-    for key in (*NET_KEYS, "net_budget"):
-        result.setdefault(key, None)
-    if change_t == 0:
-        return result, [Finding("no_movement", N_("The mass is the same at both gaugings: nothing was moved."))]
-    densities = [before["density_kg_m3"], after["density_kg_m3"]]
-    found = [finding for _, finding in findings.of_masses(setup, columns, densities, None)]
-    return result, found + _level_ratio(first, second)
+        columns |= net_columns(setup, columns, squares, np.where(rose, densities[1], densities[0]))
+        for row in np.flatnonzero(known & (columns["ballast_pct"] >= 100)).tolist():
+            refusals[row] = faults.ballast_refusal(columns["ballast_pct"][row])
+    directions = np.where(rose, "receipt", np.where(change_t < 0, "delivery", "none")).tolist()
+    absent = {key: [None] * len(rose) for key in (*NET_KEYS, "net_budget") if key not in columns}
+    results = records({"direction": directions, "filled_gauging": rose.astype(int).tolist(), **columns, **absent})
 
-
-def _level_ratio(first: Outcome, second: Outcome) -> list[Finding]:
-    levels_mm = first.figures["level_mm"][0], second.figures["level_mm"][0]
-    least = least_ratio(first.setup, levels_mm[0], second.setup, levels_mm[1])
-    if first.setup.method is not RMG86 or errors.level_ratio_met(*levels_mm, least):
-        return []
-    template = N_(
-        "The ratio of the levels, %(high_mm)s mm to %(low_mm)s mm, is %(ratio)s; "
-        "with this table it must be at least %(least_ratio)s."
-    )
-    high_mm, low_mm = max(levels_mm), min(levels_mm)
-    ratio = 1000 * high_mm // low_mm / 1000  # cut, not rounded: 1.5997 must not read as 1.6
-    params = {"high_mm": high_mm, "low_mm": low_mm, "ratio": ratio, "least_ratio": least}
-    return [Finding("level_ratio", template, params)]
+    found: list[list[Finding]] = [[] for _ in results]
+    levels_mm = before["level_mm"], after["level_mm"]
+    least = least_ratio(setup, levels_mm[0], second.setup, levels_mm[1])
+    for row, finding in (
+        *findings.of_masses(setup, columns, densities, None),
+        *findings.of_levels(setup, *levels_mm, least),
+    ):
+        if known[row]:
+            found[row].append(finding)
+    for row in np.flatnonzero(change_t == 0).tolist():
+        found[row] = [Finding("no_movement", N_("The mass is the same at both gaugings: nothing was moved."))]
+    return Transfers([each if has else None for each, has in zip(results, known, strict=True)], found, refusals)

@@ -4,9 +4,11 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import F
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
+from common.bulk import among
 from inventory.acts.models import Claim
 from inventory.acts.services import differs
 from inventory.operations.models import Movement, Operation
@@ -16,10 +18,12 @@ from inventory.operations.signals import movements_computed, operation_cancelled
 @receiver(movements_computed)
 def mark_disagreements(movements: Sequence[Movement], **kwargs: Any) -> None:
     by_id = {movement.pk: movement for movement in movements}
-    claims = Claim.objects.filter(movement__in=list(by_id)).select_related("line")
-    for claim in claims.only("differs", "line__gross_t", "line__net_t"):
-        if claim.differs != differs(claim.line, by_id[claim.pk]):
-            Claim.objects.filter(pk=claim.pk).update(differs=not claim.differs)
+    claims = Claim.objects.filter(movement__in=among(by_id)).annotate(
+        gross_t=F("line__gross_t"), net_t=F("line__net_t")
+    )
+    lines: Any = claims.values_list("pk", "differs", "gross_t", "net_t", named=True)
+    turned = [line.pk for line in lines if line.differs != differs(line, by_id[line.pk])]
+    Claim.objects.filter(pk__in=among(turned)).update(differs=~F("differs"))
 
 
 @receiver(operation_cancelled)

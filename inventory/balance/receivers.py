@@ -10,6 +10,7 @@ from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
+from common.bulk import among
 from inventory.balance.models import Closing, Posting, UnexplainedChange
 from inventory.balance.review import FAR_AHEAD, review
 from inventory.gaugings.models import Gauging
@@ -20,7 +21,7 @@ from inventory.operations.signals import movements_computed, operation_cancelled
 
 @receiver(gaugings_computed)
 def after_gaugings(gauging_ids: list[int], **kwargs: Any) -> None:
-    tanks = Gauging.objects.filter(pk__in=gauging_ids).values_list("tank")
+    tanks = Gauging.objects.filter(pk__in=among(gauging_ids)).values_list("tank")
     for tank_id, first, last in tanks.annotate(Min("taken_at"), Max("taken_at")):
         review(tank_id, first, last)
 
@@ -55,10 +56,12 @@ def after_movements(movements: Iterable[Movement], **kwargs: Any) -> None:
     times: dict[int, list[datetime]] = {}
     for movement in movements:
         times.setdefault(movement.tank_id, []).extend([movement.started_at, movement.ended_at or FAR_AHEAD])
-    for tank_id, moments in times.items():
-        standing = UnexplainedChange.objects.exclude(state=UnexplainedChange.State.CLEARED)
-        if standing.filter(tank_id=tank_id, ended_at__gt=min(moments), started_at__lt=max(moments)).exists():
-            review(tank_id, min(moments), max(moments))
+    standing = UnexplainedChange.objects.exclude(state=UnexplainedChange.State.CLEARED).filter(tank_id__in=times)
+    bounds = {tank_id: (min(moments), max(moments)) for tank_id, moments in times.items()}
+    earliest = min((first for first, _last in bounds.values()), default=FAR_AHEAD)
+    spans = standing.filter(ended_at__gt=earliest).values_list("tank", "started_at", "ended_at")
+    for tank_id in {tank for tank, start, end in spans if end > bounds[tank][0] and start < bounds[tank][1]}:
+        review(tank_id, *bounds[tank_id])
 
 
 @receiver(operation_cancelled)

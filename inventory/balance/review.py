@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import FloatField
+from django.db.models.functions import Cast
 
+from common.bulk import IsoText, among
 from farm.access import lock_ledger
 from farm.models import Site, Tank
 from inventory.balance.book import LONG_AGO
@@ -20,7 +22,7 @@ from inventory.balance.measured import figure
 from inventory.balance.models import Holding, UnexplainedChange
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement, Operation
-from inventory.tonnes import ZERO, combined_error_t, error_t
+from inventory.tonnes import ZERO, combined_error_t, error_t, to_kilogram
 
 FAR_AHEAD = datetime(2500, 1, 1, tzinfo=UTC)
 # An old journal often lists gaugings without their operations, and nobody can look into those now.
@@ -31,15 +33,31 @@ KILOGRAM_T = 0.001
 State = UnexplainedChange.State
 
 
-def _measured(tank_id: int, first: datetime, last: datetime) -> tuple[Any, list[Any]]:
+class _Measured(NamedTuple):
+    id: int
+    product_id: int
+    taken_at: datetime
+    # A float is quick to read and to sift by.
+    mass_t: float
+    error_pct: float | None
+
+    @property
+    def gross_t(self) -> Decimal:
+        return to_kilogram(self.mass_t)
+
+
+Pair = tuple[_Measured, _Measured]
+
+
+def _measured(tank_id: int, first: datetime, last: datetime) -> tuple[Any, list[_Measured]]:
     """The gauging before `first`, and those from `first` to the one after `last`. Only those with a mass count."""
-    gaugings: Any = Gauging.objects.live().filter(tank_id=tank_id, result__gross_t__isnull=False)
-    gaugings = gaugings.annotate(gross_t=F("result__gross_t"), error_pct=figure("gross_error_pct")).values_list(
-        "id", "product_id", "taken_at", "source", "signed_at", "gross_t", "error_pct", named=True
-    )
-    before = gaugings.filter(taken_at__lt=first).order_by("-taken_at").first()
-    within = list(gaugings.filter(taken_at__range=(first, last)).order_by("taken_at"))
-    return before, within + list(gaugings.filter(taken_at__gt=last).order_by("taken_at")[:1])
+    gaugings = Gauging.objects.live().filter(tank_id=tank_id, result__gross_t__isnull=False).order_by("taken_at")
+    figures = Cast("result__gross_t", FloatField()), figure("gross_error_pct")
+    rows = gaugings.values_list("id", "product_id", IsoText("taken_at"), *figures)
+    before = list(rows.filter(taken_at__lt=first).reverse()[:1])
+    found = [*before, *rows.filter(taken_at__range=(first, last)), *rows.filter(taken_at__gt=last)[:1]]
+    run = [_Measured(pk, product, datetime.fromisoformat(at), mass, error) for pk, product, at, mass, error in found]
+    return run[0] if before else None, run[len(before) :]
 
 
 def _review_holdings(site: Site, tank_id: int, span: tuple[datetime, datetime], before: Any, run: list[Any]) -> None:
@@ -58,37 +76,50 @@ def _review_holdings(site: Site, tank_id: int, span: tuple[datetime, datetime], 
         Holding.objects.bulk_create(Holding(site=site, tank_id=tank_id, **facts) for facts in wanted)
 
 
-def _jumps(site: Site, run: list[Any]) -> Iterator[UnexplainedChange]:
+def _outside_operations(tank_id: int, pairs: list[Pair]) -> list[Pair]:
+    if not pairs:
+        return []
+    first, last = pairs[0][0].taken_at, pairs[-1][1].taken_at
+    movements = Movement.objects.live().filter(tank_id=tank_id, opening__isnull=False).order_by("ended_at")
+    pumped = movements.values_list("started_at", "ended_at")
+    spans = [*pumped.filter(ended_at__gt=first, ended_at__lte=last)]
+    if not spans or spans[-1][1] != last:
+        spans += [*pumped.filter(ended_at__gt=last)[:1], *pumped.filter(ended_at=None)]
+    ends, starts = [end or FAR_AHEAD for _start, end in spans], [*(start for start, _end in spans), FAR_AHEAD]
+    return [pair for pair in pairs if starts[bisect_right(ends, pair[0].taken_at)] >= pair[1].taken_at]
+
+
+def _jumps(site: Site, tank_id: int, run: list[_Measured]) -> Iterator[UnexplainedChange]:
+    # Most pairs are too close to be a jump, and floats tell that sooner than the exact limit does.
+    apart = [
+        (earlier, later)
+        for earlier, later in pairwise(run)
+        if (change_t := abs(later.mass_t - earlier.mass_t))
+        and change_t >= later.mass_t * (later.error_pct or 0) / 100 - KILOGRAM_T
+    ]
+    if not (pairs := _outside_operations(tank_id, apart)):
+        return
+    imported = Gauging.objects.filter(pk__in=among([later.id for _, later in pairs]), source=Gauging.Source.IMPORTED)
+    signed_at = dict(imported.values_list("pk", "signed_at"))
     floor_t = WHOLE_ROUNDING_T if site.rounding == Site.Rounding.WHOLE else ZERO
-    for earlier, later in pairwise(run):
-        change_t = later.gross_t - earlier.gross_t
-        # Most pairs are too close to be a jump, and floats tell that sooner than the exact limit does.
-        if float(abs(change_t)) < float(later.gross_t) * (later.error_pct or 0) / 100 - KILOGRAM_T:
+    for earlier, later in pairs:
+        if signed_at.get(later.id, later.taken_at) - later.taken_at > IMPORT_ALERTS_WITHIN:
             continue
-        is_old = later.source == Gauging.Source.IMPORTED and later.signed_at - later.taken_at > IMPORT_ALERTS_WITHIN
-        if change_t and not is_old:
-            limit_t = max(combined_error_t(error_t(each.gross_t, each.error_pct) for each in (earlier, later)), floor_t)
-            if abs(change_t) > limit_t:
-                ends = {"earlier_id": earlier.id, "started_at": earlier.taken_at}
-                ends |= {"later_id": later.id, "ended_at": later.taken_at}
-                yield UnexplainedChange(site=site, change_t=change_t, limit_t=limit_t, **ends)
+        limit_t = max(combined_error_t(error_t(each.gross_t, each.error_pct) for each in (earlier, later)), floor_t)
+        if abs(later.gross_t - earlier.gross_t) > limit_t:
+            ends = {"earlier_id": earlier.id, "started_at": earlier.taken_at}
+            ends |= {"later_id": later.id, "ended_at": later.taken_at}
+            yield UnexplainedChange(site=site, change_t=later.gross_t - earlier.gross_t, limit_t=limit_t, **ends)
 
 
 def _unexplained(tank_id: int, jumps: list[UnexplainedChange]) -> Iterator[UnexplainedChange]:
+    """Those that write-offs and other operations without gaugings do not account for."""
     if not jumps:
         return
-    first, last = jumps[0].started_at, jumps[-1].ended_at
-    movements = Movement.objects.live().filter(tank_id=tank_id).order_by("ended_at")
-    pumped = movements.filter(opening__isnull=False).values_list("started_at", "ended_at")
-    spans = [*pumped.filter(ended_at__gt=first, ended_at__lte=last), *pumped.filter(ended_at__gt=last)[:1]]
-    spans += pumped.filter(ended_at=None)
-    ends = [ended_at or FAR_AHEAD for _started_at, ended_at in spans]
-    ungauged = movements.filter(opening=None, ended_at__gt=first, ended_at__lte=last, gross_t__isnull=False)
+    during = {"ended_at__gt": jumps[0].started_at, "ended_at__lte": jumps[-1].ended_at}
+    ungauged = Movement.objects.live().filter(tank_id=tank_id, opening=None, gross_t__isnull=False, **during)
     stated: list[Any] = list(ungauged.values_list("ended_at", "operation__kind", "direction", "gross_t"))
     for jump in jumps:
-        index = bisect_right(ends, jump.started_at)
-        if index < len(spans) and spans[index][0] < jump.ended_at:
-            continue
         written_off_t = ZERO
         for at, kind, direction, mass_t in stated:
             if not jump.started_at < at <= jump.ended_at:
@@ -106,7 +137,7 @@ def _unexplained(tank_id: int, jumps: list[UnexplainedChange]) -> Iterator[Unexp
 
 
 def _review_changes(site: Site, tank_id: int, span: tuple[datetime, datetime], run: list[Any]) -> None:
-    found = {(each.earlier_id, each.later_id): each for each in _unexplained(tank_id, list(_jumps(site, run)))}
+    found = {(each.earlier_id, each.later_id): each for each in _unexplained(tank_id, list(_jumps(site, tank_id, run)))}
     for stored in UnexplainedChange.objects.filter(tank_id=tank_id, ended_at__range=span):
         was = stored.state, stored.change_t, stored.limit_t
         if still := found.pop((stored.earlier_id, stored.later_id), None):

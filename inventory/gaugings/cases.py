@@ -56,6 +56,11 @@ def tank_input(settings: Json, table: CalibrationTable | None) -> Json:
     return tank
 
 
+def shared_part(settings: Json) -> str:
+    """Gaugings with one table and the same shared part can be computed as one array."""
+    return repr([settings.get(key) for key in ("case", "tank", "base_height")])
+
+
 def gauging_input(readings: Json, settings: Json, analysis: Analysis | None = None) -> Json:
     gauging = dict(readings)
     if "offset_mm" in settings:

@@ -4,13 +4,15 @@ It works on light records, because making model instances would take longer than
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import UTC, datetime, time
+from itertools import chain, starmap
 from typing import Any, cast
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
+from common.bulk import among
 from farm.models import Site
 from inventory.gaugings import cases
 from inventory.gaugings.findings import stored_findings
@@ -59,60 +61,81 @@ class Work:
 
 
 def _choose_tables(batch: Sequence[Work]) -> None:
-    versions: dict[int, list[CalibrationTable]] = defaultdict(list)
-    for table in tables.approved().filter(tank_id__in={work.tank_id for work in batch}):
-        versions[table.tank_id].append(table)
-    in_force: dict[tuple[int, date], CalibrationTable | None] = {}
+    versions: dict[int, list[tuple[datetime, CalibrationTable]]] = defaultdict(list)
+    sites = {work.tank_id: work.site for work in batch}
+    for table in tables.approved().filter(tank_id__in=sites):
+        if table.valid_from:
+            midnight = datetime.combine(table.valid_from, time(), sites[table.tank_id].zone)
+            versions[table.tank_id].append((midnight.astimezone(UTC), table))
     for work in batch:
-        key = work.tank_id, work.site.local_date(work.taken_at)
-        if key not in in_force:
-            in_force[key] = tables.pick(versions[key[0]], key[1])
-        work.table = in_force[key]
+        for since, table in versions[work.tank_id]:
+            if since <= work.taken_at:
+                work.table = table
+                break
 
 
-def _calculate(batch: Sequence[Work]) -> None:
-    """One array calculation for each set of gaugings that share a table and settings."""
+def _groups(batch: Iterable[Work]) -> list[tuple[Json, list[Work]]]:
+    """The sets of gaugings that share a table and settings, each with its `calc` input less the gaugings."""
     groups, shared = defaultdict(list), dict[int, str]()
     for work in batch:
         if (own := id(work.settings)) not in shared:
-            shared[own] = repr([work.settings.get(key) for key in ("case", "tank", "base_height")])
+            shared[own] = cases.shared_part(work.settings)
         groups[id(work.table), shared[own]].append(work)
-    for group in groups.values():
-        settings, table = group[0].settings, group[0].table
-        inputs = [cases.gauging_input(work.readings, work.settings, work.analysis) for work in group]
-        try:
-            outcomes = calculate_many(
-                {**settings["case"], "tank": cases.tank_input(settings, table), "gaugings": inputs}, partial=True
-            )
-        except Refusal as refusal:
-            outcomes = [{"refusal": refusal.as_json()}] * len(group)
-        for work, outcome in zip(group, outcomes, strict=True):
-            work.take(outcome)
+    return [
+        ({**group[0].settings["case"], "tank": cases.tank_input(group[0].settings, group[0].table)}, group)
+        for group in groups.values()
+    ]
 
 
-def _supply_densities(batch: Sequence[Work]) -> None:
+def _calculate(case: Json, group: list[Work]) -> list[Work]:
+    inputs = [cases.gauging_input(work.readings, work.settings, work.analysis) for work in group]
+    try:
+        outcomes = calculate_many({**case, "gaugings": inputs}, partial=True)
+    except Refusal as refusal:
+        outcomes = [{"refusal": refusal.as_json()}] * len(group)
+    for work, outcome in zip(group, outcomes, strict=True):
+        work.take(outcome)
+    return group
+
+
+def _keep_samples(batch: Sequence[Work]) -> None:
     """A gauging keeps the sample that it has used, following it to a re-test."""
-    used = GaugingResult.objects.filter(pk__in=[work.pk for work in batch if work.pk])
+    used = GaugingResult.objects.filter(pk__in=among([work.pk for work in batch if work.pk]))
     used = used.filter(analysis__sample__cancelled_at=None, analysis__isnull=False)
     kept = dict(used.values_list("pk", "analysis__sample__current"))
-    analyses = Analysis.objects.in_bulk({pk for pk in kept.values() if pk})
-    without = defaultdict(list)
+    analyses = densities_of(kept.values())
     for work in batch:
-        analysis = analyses.get(kept.get(work.pk or 0))
-        if analysis and analysis.density:
+        if (analysis := analyses.get(kept.get(work.pk or 0))) and analysis.density:
             work.analysis = analysis
-        else:
-            without[work.tank_id].append(work)
-    for tank_id, of_tank in without.items():
+
+
+def densities_of(analysis_ids: Iterable[int | None]) -> dict[int | None, Analysis]:
+    ids = among({pk for pk in analysis_ids if pk})
+    return {each.pk: each for each in Analysis.objects.filter(pk__in=ids).only("density")}
+
+
+def _find_samples(batch: Sequence[Work]) -> None:
+    by_tank = defaultdict(list)
+    for work in batch:
+        by_tank[work.tank_id].append(work)
+    for tank_id, of_tank in by_tank.items():
         finder = SampleFinder(tank_id, [work.taken_at for work in of_tank])
         for work in of_tank:
             nearby = (sample.current for sample in samples_of(cast("Gauging", work), work.level_mm, finder))
             work.analysis = next((each for each in nearby if each and each.density), None)
-    _calculate([work for work in batch if work.analysis])
+
+
+def computed(batch: Sequence[Work]) -> Iterator[list[Work]]:
+    """Computes the batch a group at a time, as it is asked for. The database is read before this returns."""
+    _choose_tables(batch)
+    without_density = [work for work in batch if not work.readings.get("density")]
+    _keep_samples(without_density)
+    # Which sample stands for a gauging depends on its level, so that is computed first.
+    levelled = [work for each in _groups(w for w in without_density if not w.analysis) for work in _calculate(*each)]
+    _find_samples([work for work in levelled if "density" in work.figures.get("waiting_for", ())])
+    remaining = _groups(work for work in batch if work.analysis or not work.status)
+    return chain([[work for work in levelled if not work.analysis]], starmap(_calculate, remaining))
 
 
 def compute(batch: Sequence[Work]) -> None:
-    _choose_tables(batch)
-    _calculate(batch)
-    if waiting := [work for work in batch if "density" in work.figures.get("waiting_for", ())]:
-        _supply_densities(waiting)
+    list(computed(batch))

@@ -27,13 +27,15 @@ def effect(finding: Json) -> str:
 def stored_findings(gauging: Gauging, table: CalibrationTable | None, index: int = 0) -> list[Json]:
     """Those that follow from frozen facts, and so are kept with a result."""
     found = []
-    if table and table.valid_until and gauging.site.local_date(gauging.taken_at) > table.valid_until:
+    until, moment = table and table.valid_until, gauging.taken_at
+    # Finding the site's day is slow, and long before the end there is no need.
+    if until and moment.toordinal() + 2 > until.toordinal() and gauging.site.local_date(moment) > until:
         template = N_("The tank's verification ran out on %(day)s, before this gauging.")
-        found.append(Finding("table_out_of_verification", template, {"day": f"{table.valid_until:%d.%m.%Y}"}, index))
+        found.append(Finding("table_out_of_verification", template, {"day": f"{until:%d.%m.%Y}"}, index).as_json())
     if gauging.settings.get("ullage_only") and gauging.readings["level"]["by"] == "dip":
         template = N_("The level was dipped while the tank was on ullage gauging because of its base height.")
-        found.append(Finding("dip_not_allowed", template, {}, index))
-    return [finding.as_json() for finding in found]
+        found.append(Finding("dip_not_allowed", template, {}, index).as_json())
+    return found
 
 
 def instrument_findings(gauging: Gauging, index: int = 0, past: dict[int, list[Verdict]] | None = None) -> list[Json]:

@@ -1,9 +1,9 @@
 """Computing and storing gaugings' results, one or a million, by the same code."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import datetime
 from functools import cache
-from operator import attrgetter
 from typing import Any
 
 import orjson
@@ -12,24 +12,23 @@ from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
 
+from calibration.tables.models import CalibrationTable
+from common import bulk
 from common.numbers import exact
 from farm.access import lock_ledger
 from farm.models import Site
-from inventory.gaugings.computing import Work, compute
+from inventory.gaugings.computing import Work, compute, computed, densities_of
 from inventory.gaugings.models import UNFINISHED, Gauging, GaugingResult, Status
 from inventory.gaugings.signals import gaugings_computed
 from labs.models import Sample
 from metrology import METHOD_VERSION
 
-# A batch is a stretch of time, as the rows lie on the disk, and long enough to give each tank an array worth making.
-BATCH = 20_000
-ANNOUNCED_TOGETHER = 2000
-# The ORM would take several times as long to prepare these rows as the database takes to store them.
+# A batch is one transaction. It is a stretch of time, as the rows lie on the disk, and gives each tank a long array.
+BATCH = 50_000
 _REPLACED = (
-    "status", "table_id", "analysis_id", "method_version", "level_mm", "gross_t", "figures", "findings", "refusal",
+    "status", "analysis", "table", "method_version", "level_mm", "gross_t", "figures", "findings", "refusal",
     "computed_at",
 )  # fmt: skip
-_STORE = f"UPDATE {GaugingResult._meta.db_table} SET {' = %s, '.join(_REPLACED)} = %s WHERE gauging_id = %s"
 
 
 def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
@@ -55,54 +54,71 @@ def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
 
 
 def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
-    texts = Cast("readings", TextField()), Cast("settings", TextField())
-    rows = list(gaugings.values_list("pk", "tank", "product", "taken_at", *texts, "sample"))
-    samples = Sample.objects.select_related("current").in_bulk({row[-1] for row in rows} - {None})
-    settings_of = cache(orjson.loads)
+    texts = bulk.IsoText("taken_at"), Cast("readings", TextField()), Cast("settings", TextField())
+    rows = list(gaugings.order_by("pk").values_list("pk", "tank", "product", *texts, "sample"))
+    named = Sample.objects.select_related("current").filter(pk__in=bulk.among({row[-1] for row in rows} - {None}))
+    samples, moment_of, settings_of = {each.pk: each for each in named}, datetime.fromisoformat, cache(orjson.loads)
     return [
-        Work(pk, site, tank, product, taken_at, orjson.loads(readings), settings_of(settings), samples.get(sample))
-        for pk, tank, product, taken_at, readings, settings, sample in rows
+        Work(pk, site, tank, product, moment_of(at), orjson.loads(readings), settings_of(settings), samples.get(sample))
+        for pk, tank, product, at, readings, settings, sample in rows
     ]
 
 
-def _write(batch: Sequence[Work]) -> None:
-    now = connection.ops.adapt_datetimefield_value(timezone.now())
-    rows: list[Any] = [
-        (
-            work.status,
-            work.table and work.table.id,
-            work.analysis and work.analysis.id,
-            METHOD_VERSION,
-            work.level_mm,
-            None if (gross_t := work.figures.get("gross_t")) is None else str(gross_t),
-            orjson.dumps(work.figures).decode(),
-            orjson.dumps(work.findings).decode(),
-            work.refusal and orjson.dumps(work.refusal).decode(),
-            now,
-            work.pk,
+def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int | None, Work]:
+    """These gaugings with the tables and samples that their `current` results name."""
+    ids = bulk.among(gauging_ids)
+    works = {work.pk: work for work in _read(site, Gauging.objects.filter(pk__in=ids))}
+    stored = GaugingResult.objects.filter(pk__in=ids).exclude(status=Status.PENDING)
+    named = {pk: sources for pk, *sources in stored.values_list("pk", "table", "analysis")}
+    tables = CalibrationTable.objects.defer("rows", "review").in_bulk({table for table, _analysis in named.values()})
+    analyses = densities_of(analysis for _table, analysis in named.values())
+    for pk, (table, analysis) in named.items():
+        works[pk].table, works[pk].analysis = tables.get(table), analyses.get(analysis)
+    compute([work for pk, work in works.items() if pk not in named])
+    return works
+
+
+def _rows(group: list[Work], now: Any) -> list[tuple[Any, ...]]:
+    """In the order of `_REPLACED`. The figures are let go, or a batch would hold them all."""
+    rows = []
+    for work in group:
+        figures, work.figures = work.figures, None
+        rows.append(
+            (
+                work.status,
+                work.analysis and work.analysis.id,
+                work.table and work.table.id,
+                METHOD_VERSION,
+                work.level_mm,
+                figures.get("gross_t"),
+                orjson.dumps(figures).decode(),
+                bulk.as_json(work.findings) if work.findings else "[]",
+                work.refusal and bulk.as_json(work.refusal),
+                now,
+                work.pk,
+            )
         )
-        for work in batch
-    ]
-    with connection.cursor() as cursor:
-        cursor.executemany(_STORE, rows)
+    return rows
 
 
-def _batches(gaugings: QuerySet[Gauging]) -> Iterator[list[int]]:
+def _batches(gaugings: QuerySet[Gauging]) -> Iterator[Any]:
     ids = array("q", gaugings.order_by("taken_at").values_list("pk", flat=True).iterator())
     for start in range(0, len(ids), BATCH):
-        yield ids[start : start + BATCH].tolist()
+        yield bulk.among(ids[start : start + BATCH].tolist())
 
 
+def _replace(site: Site, gaugings: QuerySet[Gauging]) -> list[Any]:
+    batch, now = _read(site, gaugings), connection.ops.adapt_datetimefield_value(timezone.now())
+    bulk.update(GaugingResult, _REPLACED, (row for group in computed(batch) for row in _rows(group, now)))
+    return [work.pk for work in batch]
+
+
+@transaction.atomic
 def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
-    with transaction.atomic():
-        lock_ledger(site)
-        if batch := _read(site, gaugings):
-            compute(batch)
-            _write(batch)
-        ids = [work.pk for work in sorted(batch, key=attrgetter("tank_id"))]
-        for start in range(0, len(ids), ANNOUNCED_TOGETHER):
-            gaugings_computed.send(Gauging, gauging_ids=ids[start : start + ANNOUNCED_TOGETHER])
-    return len(batch)
+    lock_ledger(site)
+    if ids := _replace(site, gaugings):
+        gaugings_computed.send(Gauging, gauging_ids=ids)
+    return len(ids)
 
 
 def recalculate(site: Site, gaugings: QuerySet[Gauging]) -> int:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.samples import samples_of
 from inventory.operations.models import Movement
-from labs.models import Sample
+from labs.models import Analysis, Sample
 
 OLDEST_SAMPLE = timedelta(days=31)
 
@@ -40,3 +40,8 @@ def ballast_sample(movement: Movement) -> Sample | None:
     # One that was approved for density alone gives way to a fully tested one.
     tested = (each for each in candidates if not each.current or each.current.ballast)
     return next(tested, candidates[0] if candidates else None)
+
+
+def ballast_analysis(movement: Movement) -> Analysis | None:
+    sample = ballast_sample(movement)
+    return sample.current if sample and sample.current and sample.current.ballast else None

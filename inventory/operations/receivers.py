@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 
 from common import audit
 from common.background import enqueue
+from common.bulk import among
 from farm.access import lock_ledger, require_open_period
 from farm.models import Site, User
 from inventory.gaugings import shifts
@@ -25,9 +26,10 @@ from labs.signals import analysis_approved, sample_changed
 
 @receiver(gaugings_computed)
 def after_gaugings(gauging_ids: list[int], **kwargs: Any) -> None:
-    touched = Movement.objects.live().filter(Q(opening__in=gauging_ids) | Q(closing__in=gauging_ids))
-    if first := touched.select_related("site").first():
-        results.recalculate(first.site, touched)
+    ids = among(gauging_ids)
+    touched = Movement.objects.live().filter(Q(opening__in=ids) | Q(closing__in=ids))
+    for site in Site.objects.filter(pk__in=touched.values("site")):
+        results.recalculate(site, touched)
 
 
 @receiver(gauging_superseded)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from metrology import calc, figures
-from metrology.calc import calculate, calculate_many, prepare_tank
+from metrology.calc import calculate, calculate_many, calculate_transfers, prepare_tank
 from metrology.case import read_case
 from metrology.gaugings import Gaugings, read_gauging
 from metrology.messages import Refusal
@@ -50,3 +50,38 @@ def test_columns_are_filled_block_by_block(monkeypatch):
     values = [value for step in range(8) for value in read_gauging(gauging(1000 * step), setup, setup.shape)]
     gross_t = figures.evaluate_columns(setup, Gaugings.from_rows(values))["gross_t"]
     assert gross_t.tolist() == [850 * step for step in range(8)]
+
+
+def transfer_alone(given, partial):
+    try:
+        return calculate(given, partial, steps=False)
+    except Refusal as refused:
+        return {"refusal": refused.as_json()}
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_transfers_computed_together_get_what_each_gets_alone(partial):
+    tank = prepare_tank(case()["tank"])
+    precision = {key: {"r": 0.1} for key in ("water_pct", "impurities_pct", "salts_mg_dm3")}
+    ballasts = [
+        {},
+        {"ballast": {"water_mass_pct": 0.3, "impurities_pct": 0.02, "salts_pct": 0.01}},
+        {"ballast": {"water_mass_pct": 99.99, "impurities_pct": 0.02, "salts_pct": 0.01}},
+        {"ballast": {"water_volume_pct": 0.4, "impurities_pct": 0.01, "salts_mg_dm3": 90}, "errors": precision},
+        {"ballast": {"water_volume_pct": 0.1, "impurities_pct": 0.03, "salts_mg_dm3": 20}, "errors": precision},
+    ]
+    lighter = gauging(9000, density={"by": "meter", "kg_m3": 820, "at_c": 20})
+    ends = [gauging(0), gauging(2000), gauging(2100), lighter, gauging(11_000), gauging(density=None)]
+    ends += [gauging(7000, tank={"table_error_pct": 0.2})]
+    cases = [
+        {**case(first, second), "tank": tank, **ballast} for first in ends for second in ends for ballast in ballasts
+    ]
+    cases += [known["input"] for known in CASES if len(known["input"]["gaugings"]) == 2]
+    # Of a fault in the form and one in the figures, a batch names the first and a lone case the earlier.
+    cases = [each for each in cases if partial or each["gaugings"] != [ends[4], ends[5]]]
+
+    results = calculate_transfers(cases, partial)
+
+    assert results == [transfer_alone(each, partial) for each in cases]
+    found = {finding["code"] for result in results for finding in result.get("findings", [])}
+    assert found >= {"no_movement", "level_ratio", "error_over_limit"}

@@ -1,0 +1,21 @@
+import pytest
+
+from common import bulk
+from common.models import Counter, Notification
+
+
+@pytest.mark.parametrize("count", [0, 3, 40_000])
+def test_any_number_of_ids_may_be_named(db, count):
+    Counter.objects.bulk_create(Counter(pk=pk, name=str(pk)) for pk in (1, 2, 39_999, 50_000))
+    found = Counter.objects.filter(pk__in=bulk.among(range(count))).values_list("pk", flat=True)
+    assert set(found) == {pk for pk in (1, 2, 39_999) if pk < count}
+
+
+@pytest.mark.parametrize("count", [2, 120])
+def test_an_update_stores_text_as_it_is_and_leaves_other_rows(depot, count):
+    notes = [Notification(user=depot.operator, key=str(number), texts={}, url="was") for number in range(count + 1)]
+    *changed, spared = Notification.objects.bulk_create(notes)
+    texts = {each.pk: f"%s '\t\\N\n«{each.pk}»" for each in changed}
+    for _again in range(2):
+        bulk.update(Notification, ["url", "read_at"], [(text, None, pk) for pk, text in texts.items()])
+    assert dict(Notification.objects.values_list("pk", "url")) == texts | {spared.pk: "was"}
