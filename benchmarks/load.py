@@ -98,6 +98,11 @@ class Person:
             if signed := self.request("Saving a gauging", url, form, expected=302):
                 self.request("Gauging", signed)
 
+    def warm_up(self) -> None:
+        for habit in self.dice.sample(sorted(set(HABITS[self.role])), 2):
+            self.do(habit, patience=0)
+        self.log.clear()
+
     def work(self, until: float) -> None:
         pause_s = self.dice.uniform(0, READING_S[1])
         while time.monotonic() + pause_s < until:
@@ -107,10 +112,10 @@ class Person:
 
 
 @contextmanager
-def _served(farm: Place, port: int) -> Iterator[int]:
+def _served(farm: Place, port: int, processes: int) -> Iterator[int]:
     with socket.create_server(("127.0.0.1", port)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "manage.py", "serve", "--port", str(port)]
+    command = [sys.executable, "manage.py", "serve", "--port", str(port), "--processes", str(processes)]
     with subprocess.Popen(command, cwd=CHECKOUT, env=farm.environment, stdout=subprocess.PIPE, text=True) as server:
         try:
             if not any("Ctrl+C" in line for line in server.stdout or ()):
@@ -127,22 +132,21 @@ def _line(name: str, entries: list[tuple[str, float, str]]) -> str:
     return f"  {name:24}{len(entries):9}{errors:7}{median(times_ms):11.0f}{most_ms:9.0f}{max(times_ms):12.0f}"
 
 
-def run(farm: Place, seconds: float, port: int) -> None:
+def run(farm: Place, seconds: float, port: int, processes: int) -> None:
     hired = farm.call("benchmarks.load:hire")
-    with _served(farm, port) as port:
+    with _served(farm, port, processes) as port:
         people = [Person(**each, port=port, dice=random.Random(number)) for number, each in enumerate(hired)]
         # A server that has just started has compiled no template and read no table.
-        for person in {each.role: each for each in people}.values():
-            for habit in dict.fromkeys(HABITS[person.role]):
-                person.do(habit, patience=0)
-            person.log.clear()
-        until = time.monotonic() + seconds
         with ThreadPoolExecutor(len(people)) as pool:
+            list(pool.map(Person.warm_up, people))
+            until = time.monotonic() + seconds
             list(pool.map(lambda person: person.work(until), people))
     entries, by_name = [entry for person in people for entry in person.log], defaultdict(list)
     for entry in entries:
         by_name[entry[0]].append(entry)
-    print(f"\n{len(people)} people for {seconds:.0f} s (goal: no error, 95 % within 300 ms)")
+    print(
+        f"\n{len(people)} people for {seconds:.0f} s on {processes} web processes (goal: no error, 95 % within 300 ms)"
+    )
     print(f"{'':26}{'requests':>9}{'errors':>7}{'median, ms':>11}{'95 %, ms':>9}{'slowest, ms':>12}")
     print(_line("All", entries), *(_line(name, own) for name, own in sorted(by_name.items())), sep="\n")
     for name, fault in sorted({(name, fault) for name, _seconds, fault in entries if fault}):

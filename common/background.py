@@ -95,10 +95,10 @@ def _repeat(task: Callable[[], Any], every: timedelta) -> None:
         time.sleep(every.total_seconds())
 
 
-def run_in_this_process() -> None:
+def run_in_this_process(*, periodic_too: bool = True) -> None:
     """Stands in for the worker and beat. Each periodic task runs at once, which catches up after downtime."""
     _serving.set()
-    for task, every in PERIODIC:
+    for task, every in PERIODIC if periodic_too else ():
         threading.Thread(target=_repeat, args=(task, every), name=task.name, daemon=True).start()
 
 

@@ -16,6 +16,7 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir()) / "tankfarm-benchmark")
     parser.add_argument("--postgres", default="", help="a superuser's URL, such as postgres://me@127.0.0.1/postgres")
     parser.add_argument("--seconds", type=int, default=300, help="how long the 50 people work, from 30 to 900")
+    parser.add_argument("--processes", type=int, default=2, help="how many web processes serve them")
     parser.add_argument("--port", type=int, default=0, help="for the server (default: any free one)")
     parser.add_argument("--remove", action="store_true", help="delete the farms and do nothing else")
     options = parser.parse_args()
@@ -34,7 +35,7 @@ def main() -> None:
     if "memory" in parts:
         recalculation.run_for_memory(large)
     if "load" in parts:
-        load.run(large, options.seconds, options.port)
+        load.run(large, options.seconds, options.port, options.processes)
 
 
 if __name__ == "__main__":

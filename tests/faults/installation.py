@@ -25,9 +25,9 @@ class Installation:
         self.processes.append(Process(command, log, is_ready=says(ready), env=self.env))
         return self.processes[-1]
 
-    def add_web(self):
+    def add_web(self, *options):
         port = free_port()
-        web = self._add("web", [*TANKFARM, "serve", "--port", port], "Stop it with")
+        web = self._add("web", [*TANKFARM, "serve", "--port", port, *options], "Stop it with")
         web.port = port
         return web
 

@@ -94,6 +94,16 @@ def test_killing_the_only_process_of_a_depot_on_sqlite(on_sqlite):
     assert on_sqlite.query("PRAGMA integrity_check") == [("ok",)]
 
 
+def test_a_second_web_process_works_alone_and_ends_with_the_first(on_postgres):
+    start(web := on_postgres.add_web("--processes", 2))
+    web.running.send_signal(signal.SIGSTOP)
+    number = next_number()
+    pk = send_gauging(on_postgres, web, number)[1]["id"]
+    assert_each_has_its_result(on_postgres, {pk: number}, after_id=pk - 1)
+    web.running.kill()
+    wait_for(lambda: on_postgres.call(web, "admin", "/healthz")[0] == 0, "the port to close")
+
+
 def test_an_operator_does_not_wait_for_a_broker_that_never_answers(on_sqlite):
     with socket.create_server(("127.0.0.1", 0)) as broker:
         broker.settimeout(PATIENCE_S)
