@@ -4,10 +4,10 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import load, pages, recalculation
+from benchmarks import backup, load, pages, recalculation
 from benchmarks.farm.place import CYCLES, Place
 
-PARTS = ("pages", "recalculation", "memory", "load")
+PARTS = ("pages", "recalculation", "memory", "backup", "load")
 
 
 def main() -> None:
@@ -34,6 +34,8 @@ def main() -> None:
         recalculation.run(small)
     if "memory" in parts:
         recalculation.run_for_memory(large)
+    if "backup" in parts:
+        backup.run(small, large)
     if "load" in parts:
         load.run(large, options.seconds, options.port, options.processes)
 

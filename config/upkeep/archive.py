@@ -4,16 +4,20 @@ import base64
 import json
 import os
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date, time, timedelta
+from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import orjson
 from django.db import connection, models, transaction
+from django.db.models.functions import Cast
 from django.utils import timezone
 from django.utils.duration import duration_string
 
+from common.bulk import IsoText
 from config import __version__
 from config.upkeep import schema, sequences
 
@@ -30,7 +34,7 @@ def _as_json(value: Any) -> str:
         return base64.b64encode(value).decode()
     if isinstance(value, timedelta):
         return duration_string(value)
-    return value.isoformat() if isinstance(value, date | time) else str(value)
+    return str(value)
 
 
 @contextmanager
@@ -52,17 +56,30 @@ def snapshot() -> Iterator[None]:
                 cursor.execute("ROLLBACK")
 
 
+def _selected(field: Any) -> tuple[Any, Callable[[str], Any] | None]:
+    """What to select, and what makes it ready to write. Parsing JSON only to write it again took most of the time."""
+    if isinstance(field, models.JSONField):
+        return Cast(field.attname, models.TextField()), orjson.Fragment
+    if isinstance(field, models.DateTimeField):
+        return IsoText(field.attname), datetime.fromisoformat
+    return field.attname, None
+
+
 def _write_table(archive: zipfile.ZipFile, label: str, model: type[models.Model]) -> dict[str, Any]:
     fields = model._meta.local_concrete_fields
     columns = [field.attname for field in fields]
-    holds_files = any(isinstance(field, models.BinaryField) for field in fields)
-    rows = model._base_manager.order_by("pk").values_list(*columns).iterator(4 if holds_files else 500)
-    encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_as_json).encode
+    selected, readers = zip(*map(_selected, fields), strict=True)
+    texts = [(index, read) for index, read in enumerate(readers) if read]
+    together = 4 if any(isinstance(field, models.BinaryField) for field in fields) else 500
+    rows = map(list, model._base_manager.order_by("pk").values_list(*selected).iterator(together))
     count = 0
     with archive.open(member(label), "w", force_zip64=True) as lines:
-        for row in rows:
-            lines.write(encode(row).encode() + b"\n")
-            count += 1
+        while chunk := list(islice(rows, together)):
+            for index, read in texts:
+                for row in chunk:
+                    row[index] = row[index] and read(row[index])
+            lines.write(b"".join(orjson.dumps(row, _as_json, orjson.OPT_APPEND_NEWLINE) for row in chunk))
+            count += len(chunk)
     return {"columns": columns, "rows": count, "last_id": sequences.last_id(model)}
 
 
@@ -72,7 +89,7 @@ def write(path: Path) -> None:
     try:
         draft.touch(mode=0o600)
         with draft.open("wb") as file:
-            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive, snapshot():
+            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, snapshot():
                 migrations = schema.applied()
                 tables = {
                     label: _write_table(archive, label, model) for label, model in schema.models_at(migrations).items()
