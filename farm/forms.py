@@ -3,11 +3,13 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.core.exceptions import ValidationError
 from django.forms.models import ModelChoiceIterator
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from common.forms import DateField, Form, ModelForm
+from common.forms import DateField, Form, Grouped, ModelForm
 from farm.models import Contract, Counterparty, Product, Role, Site, Tank, User
 from farm.services import Unconfirmed
 from farm.zones import zone_choices
@@ -161,6 +163,8 @@ class TankForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial.setdefault("product", self.instance.product_id)
+        if self.data.get("confirmed"):
+            self.fields["confirmed"].widget = forms.CheckboxInput()
 
     def add_refusal(self, error: ValidationError) -> None:
         super().add_refusal(error)
@@ -185,10 +189,13 @@ class NewCounterpartyForm(CounterpartyForm):
     ]
 
     number = forms.CharField(
-        label=_("Contract number"), max_length=60, required=False, help_text=_("Leave empty to add the contract later.")
+        label=capfirst(_("contract number")),
+        max_length=60,
+        required=False,
+        help_text=_("Leave empty to add the contract later."),
     )
-    signed_on = DateField(label=_("Contract date"), required=False)
-    valid_until = DateField(label=_("Valid until"), required=False)
+    signed_on = DateField(label=capfirst(_("contract date")), required=False)
+    valid_until = DateField(label=capfirst(_("valid until")), required=False)
 
     def clean(self) -> None:
         super().clean()
@@ -208,3 +215,14 @@ class ContractForm(ModelForm):
 
 class TokenForm(Form):
     name = forms.CharField(label=_("What the token is for"), max_length=100)
+
+
+class LoginForm(Grouped, AuthenticationForm):
+    error_messages = {**AuthenticationForm.error_messages, "invalid_login": _("The login or the password is wrong.")}
+
+
+class PasswordForm(Grouped, PasswordChangeForm):
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(user, *args, **kwargs)
+        self.fields["new_password1"].help_text = _("At least 8 characters.")
+        self.fields["new_password2"].label, self.fields["new_password2"].help_text = _("Password again"), ""

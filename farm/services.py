@@ -91,6 +91,15 @@ def _set_password(person: User, password: str) -> None:
     person.set_password(password)
 
 
+@transaction.atomic
+def change_password(user: User, person: User, password: str) -> None:
+    if person.pk != user.pk:
+        require(user, None, ADMINISTRATOR)
+    _set_password(person, password)
+    person.save(update_fields=["password"])
+    audit.record(user, gettext_noop("password changed"), person)
+
+
 def _set_roles(user: User, site: Site, person: User, roles: Iterable[str]) -> None:
     held = Membership.objects.filter(user=person, site=site)
     was, now = sorted(held.values_list("role", flat=True)), sorted({Role(role).value for role in roles})
@@ -114,9 +123,7 @@ def save_person(
     if person.pk:
         person = edits.save_edit(user, person, values, version)
         if password:
-            _set_password(person, password)
-            person.save(update_fields=["password"])
-            audit.record(user, gettext_noop("password changed"), person)
+            change_password(user, person, password)
     else:
         person = User(**values)
         _set_password(person, password)

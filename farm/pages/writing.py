@@ -104,6 +104,8 @@ class EditPage(FormPage):
     add_title: Any = ""
 
     def get_title(self) -> Any:
+        if hasattr(self.object, "get_absolute_url"):
+            return _("Editing: %(record)s") % {"record": self.object}
         return str(self.object) if self.object else self.add_title
 
     def get_initial(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth import views as auth_views
-from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.contrib.auth.forms import AuthenticationForm
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -14,12 +14,10 @@ from django.urls import reverse
 from django.utils import translation
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 from django.views import i18n
 from django.views.decorators.http import require_http_methods, require_POST
 
-from common import audit
-from common.forms import Form, Grouped
+from common.forms import Form
 from farm import forms, services
 from farm.models import ApiToken, User
 from farm.pages import ActionPage, FormPage, SecretPage
@@ -51,13 +49,9 @@ def first_start(request: HttpRequest) -> HttpResponse:
     return render(request, "common/form.html", {**context, "form": form, "submit_label": _("Start")})
 
 
-class LoginForm(Grouped, AuthenticationForm):
-    error_messages = {**AuthenticationForm.error_messages, "invalid_login": _("The login or the password is wrong.")}
-
-
 class Login(auth_views.LoginView):
     template_name = "farm/login.html"
-    form_class = LoginForm
+    form_class = forms.LoginForm
     extra_context = {"title": _("Log in"), "submit_label": _("Log in")}
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -79,22 +73,16 @@ def set_language(request: HttpRequest) -> HttpResponse:
     return i18n.set_language(request)
 
 
-class PasswordForm(Grouped, PasswordChangeForm):
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
-        super().__init__(user, *args, **kwargs)
-        self.fields["new_password1"].help_text = _("At least 8 characters.")
-
-
 class ChangePassword(FormPage):
-    form_class = PasswordForm
+    form_class = forms.PasswordForm
     title, success_message = _("Change password"), _("The password is changed.")
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return {"user": self.user}
 
-    def submit(self, form: PasswordForm) -> str:
-        auth.update_session_auth_hash(self.request, form.save())
-        audit.record(self.user, gettext_noop("password changed"), self.user)
+    def submit(self, form: forms.PasswordForm) -> str:
+        services.change_password(self.user, self.user, form.cleaned_data["new_password1"])
+        auth.update_session_auth_hash(self.request, self.user)
         return reverse("farm:home")
 
 

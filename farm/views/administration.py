@@ -40,6 +40,10 @@ class SiteDetail(DetailPage):
     model, parent = Site, (_("Sites"), "farm:sites")
     facts = (*forms.SITE_FIELDS[1:], "closed_until")
 
+    def get_facts(self) -> list[tuple[Any, Any]]:
+        named = zip(self.facts, super().get_facts(), strict=True)
+        return [(label, zone_label(value) if value and "zone" in name else value) for name, (label, value) in named]
+
     def get_actions(self) -> Iterator[Link]:
         if self.can(access.ADMINISTRATOR):
             yield Link(_("Edit"), reverse("farm:site_edit", args=[self.object.pk]), primary=True)

@@ -4,6 +4,7 @@ import django_tables2 as tables
 from django.apps import apps
 from django.db import models
 from django.db.models import Q, QuerySet
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -58,7 +59,7 @@ class AuditTable(Table):
     at = tables.DateTimeColumn(order_by="id")
     user = tables.Column(default=_("system"), orderable=False)
     model = tables.Column(_("Kind of record"), orderable=False)
-    label = tables.Column(_("Record"), accessor="readers_label", orderable=False)
+    label = tables.Column(capfirst(_("record")), accessor="readers_label", orderable=False)
     action = tables.Column(orderable=False)
     changes = tables.Column(empty_values=({},), orderable=False)
     reason = tables.Column(orderable=False)

@@ -137,6 +137,10 @@ class CounterpartyEdit(EditPage):
 class CounterpartyAdd(CounterpartyEdit):
     form_class = forms.NewCounterpartyForm
 
+    def get_actions(self) -> Iterator[Link]:
+        if Counterparty.objects.filter(site=self.site).exists():
+            yield Link(_("A contract with an existing one"), reverse("farm:contract_add"))
+
     def submit(self, form: forms.NewCounterpartyForm) -> Counterparty:
         saved = services.add_counterparty(self.user, self.site, form.cleaned_data, form.contract)
         return self.saved(saved)

@@ -94,8 +94,10 @@ class TankState:
     @property
     def age(self) -> str:
         minutes = (timezone.now() - self.gauging.taken_at) // timedelta(minutes=1) if self.gauging else 0
+        if minutes < 1:
+            return _("gauged just now")
         if minutes < 60:
-            return _("gauged %(number)s min ago") % {"number": max(minutes, 0)}
+            return _("gauged %(number)s min ago") % {"number": minutes}
         if minutes < 48 * 60:
             return _("gauged %(number)s h ago") % {"number": minutes // 60}
         return _("gauged %(number)s days ago") % {"number": minutes // (24 * 60)}

@@ -14,9 +14,10 @@ for (const select of document.querySelectorAll("[data-browser-zone]")) {
   if ([...select.options].some((option) => option.value === zone)) select.value = zone;
 }
 
-// "/" goes to the search box from any page.
+// "/" goes to the search box from any page, and from the field where the cursor started while that is empty.
 document.addEventListener("keydown", (event) => {
-  if (event.key !== "/" || event.target.closest("input, textarea, select")) return;
+  const isUntouched = event.target === firstField && firstField.type === "text" && !firstField.value;
+  if (event.key !== "/" || (event.target.closest("input, textarea, select") && !isUntouched)) return;
   event.preventDefault();
   [...document.querySelectorAll("[role=search] input")].find((box) => box.offsetParent)?.focus();
 });

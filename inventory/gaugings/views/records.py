@@ -105,7 +105,7 @@ def _figure(key: str, label: Any, places: int) -> NumberColumn:
 
 class GaugingTable(Table):
     taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False, attrs=ONE_LINE)
-    tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"), attrs=ONE_LINE)
+    tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"))
     level_mm = from_width("sm", NumberColumn(_("Level, mm"), accessor="result__level_mm"))
     water_mm = from_width("lg", _figure("water_mm", _("Water, mm"), 0))
     temperature_c = from_width("md", _figure("temperature_c", _("Temperature, °C"), 1))
