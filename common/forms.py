@@ -11,6 +11,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from common.numbers import parse_typed
+from common.sent_values import YEARS
 
 MAX_TEXT_LENGTH = 2000
 
@@ -64,7 +65,7 @@ class DateTimeInput(forms.DateTimeInput):
 
 
 def _in_our_era(value: Any) -> None:
-    if not 1950 <= value.year <= 2200:
+    if value.year not in YEARS:
         raise ValidationError(_("Check the year: %(year)s."), "year", {"year": value.year})
 
 

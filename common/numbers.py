@@ -24,6 +24,11 @@ def exact(value: float | Decimal | str) -> Decimal:
     return Decimal(str(value))
 
 
+def fixed(value: float | Decimal | str, places: int) -> Decimal:
+    """With exactly this many decimals. A half goes away from zero, and a zero has no sign."""
+    return exact(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0
+
+
 def json_number(value: Any) -> Any:
     """A decimal as JSON holds it, whole if it is; anything else as it is."""
     if not isinstance(value, Decimal):
@@ -37,7 +42,7 @@ def show(value: float | Decimal | str | None, places: int | None = None, *, lang
         return DASH
     number = exact(value)
     if places is not None:
-        number = number.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+        number = fixed(number, places)
     elif isinstance(value, float):
         number = number.normalize()
     text = f"{number or abs(number):,f}".replace(",", NO_BREAK_SPACE).replace("-", "−")

@@ -153,9 +153,6 @@ def set_up(administrator: dict[str, Any], site_values: dict[str, Any], *, all_ro
     return user, site
 
 
-token_hash = digests.of_secret
-
-
 @transaction.atomic
 def create_token(user: User, name: str) -> tuple[ApiToken, str]:
     secret, sha256 = digests.new_secret("tf_")

@@ -4,7 +4,7 @@ from rest_framework import routers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from config.management.commands.selfcheck import report
+from config.about.report import report
 from farm import rest
 
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from config.management.commands.selfcheck import report
+from config.about.report import report
 from farm.pages import Page
 
 

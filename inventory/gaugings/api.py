@@ -70,7 +70,7 @@ class GaugingViewSet(rest.ReadViewSet):
         """What these readings come to. Stores nothing."""
         values = {"taken_at": timezone.now(), **self.read(serializers.GaugingDraftSerializer)}
         gauging, result = services.draft_gauging(**values)
-        previous = selectors.gauging_before(gauging.tank, gauging.taken_at)
+        previous = selectors.latest_gauging(gauging.tank, gauging.taken_at)
         questions = [] if result.refusal else slips.questions(gauging, result, previous)
         return Response(serializers.GaugingPreviewSerializer({"result": result, "questions": questions}).data)
 

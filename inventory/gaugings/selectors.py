@@ -13,16 +13,14 @@ def open_shift_of(site: Site) -> Shift | None:
     return Shift.objects.filter(site=site, closed_at=None).first()
 
 
-def latest_gauging(tank: Tank, moment: datetime | None = None) -> Gauging | None:
+def latest_gauging(tank: Tank, moment: datetime | None = None, excluding: Gauging | None = None) -> Gauging | None:
+    """The last live one at or before `moment`."""
     gaugings = Gauging.objects.live().filter(tank=tank, **({"taken_at__lte": moment} if moment else {}))
+    gaugings = gaugings.exclude(pk=excluding.pk) if excluding else gaugings
     return gaugings.select_related("result").order_by("-taken_at").first()
 
 
-def gauging_before(tank: Tank, moment: datetime, excluding: Gauging | None = None) -> Gauging | None:
-    gaugings = (
-        Gauging.objects.live().filter(tank=tank, taken_at__lte=moment).exclude(pk=excluding.pk if excluding else 0)
-    )
-    return gaugings.select_related("result").order_by("-taken_at").first()
+gauging_before = latest_gauging
 
 
 def usual_gauging(previous: Gauging | None) -> Gauging | None:

@@ -57,16 +57,10 @@ class GaugingSerializer(serializers.ModelSerializer):
         fields += ["superseded_by", "cancels", "reason", "result"]
 
 
-class MomentField(serializers.DateTimeField):
-    def to_internal_value(self, value: Any) -> Any:
-        moment = super().to_internal_value(value)
-        if not 1950 <= moment.year <= 2200:
-            self.fail("overflow")
-        return moment
-
-
 class ReadingsSerializer(rest.Strict):
-    taken_at = MomentField(required=False, help_text="Now, or for a correction the original's time, if left out.")
+    taken_at = serializers.DateTimeField(
+        required=False, help_text="Now, or for a correction the original's time, if left out."
+    )
     readings = serializers.JSONField(help_text=READINGS_HELP)
     instruments = serializers.ListField(
         child=rest.Visible(queryset=Instrument.objects.all()), max_length=MOST_INSTRUMENTS, required=False

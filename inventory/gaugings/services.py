@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import partial
 from types import EllipsisType
 from typing import Any
 
@@ -162,9 +161,6 @@ def sign_gauging(
     gauging, result = draft_gauging(tank, taken_at, readings, instruments=instruments, sample=sample)
     gauging.source = source
     return sign_draft(user, gauging, result, instruments=instruments, note=note, open_shift=open_shift)
-
-
-sign_opening_shift = partial(sign_gauging, open_shift=True)
 
 
 def _begin_superseding(user: User, gauging: Gauging, reason: str) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from common.numbers import exact, show
+from common.numbers import fixed, show
 from farm.models import Tank
 from inventory.gaugings import results, selectors
 from inventory.gaugings.models import Gauging, GaugingResult
@@ -83,7 +83,7 @@ class Journal:
 
 
 def _fixed(value: Any, places: int) -> Decimal | None:
-    return None if value is None else exact(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0
+    return None if value is None else fixed(value, places)
 
 
 @dataclass(frozen=True)

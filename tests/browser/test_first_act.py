@@ -37,6 +37,7 @@ def approve_the_table(page, file):
     while (keep := page.get_by_role("button", name="Keep as it is")).count():
         with page.expect_navigation():
             keep.first.click()
+    follow(page, "Go to approval")
     heights = {"base_height_mm": 20634, "dead_cavity_mm": 300, "rests_below_mm": 1700, "afloat_from_mm": 2000}
     first_act.approve_table(page, **heights, roof_diameter_mm=30075, roof_openings_mm="800", calibration_gap_mm=655)
     # The example's roof is half as wide as its tank, and the form asks about that.

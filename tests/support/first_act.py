@@ -41,7 +41,6 @@ def upload_table(page, file):
 
 
 def approve_table(page, **typed):
-    follow(page, "Go to approval")
     submit(page, certificate="С-86", valid_from="2024-01-01", valid_until="2099-01-01", error_pct="0,1", **typed)
 
 

@@ -3,8 +3,9 @@
 from datetime import timedelta
 from typing import Any
 
-from calibration.instruments import gauges, services
+from calibration.instruments import services
 from calibration.instruments.models import Instrument
+from calibration.instruments.services import gauges
 from config.demo.farm import Farm
 from config.demo.words import say
 

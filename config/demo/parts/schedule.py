@@ -4,8 +4,9 @@ from datetime import datetime, timedelta
 
 from calibration.instruments import services as instruments
 from calibration.instruments.models import Instrument
-from calibration.schedule import base_height, reminders, services
+from calibration.schedule import reminders, services
 from calibration.schedule.models import BaseHeightCheck, Job
+from calibration.schedule.services import base_height
 from calibration.tables.selectors import table_in_force
 from config.demo.farm import Farm
 from config.demo.parts.instruments import VERIFIER, register

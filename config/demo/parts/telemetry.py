@@ -14,10 +14,11 @@ from config.demo.words import say
 from farm.models import Tank
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
-from telemetry import alarms, comparisons, ingest, services
+from telemetry import comparisons, ingest, services
 from telemetry.live import Live, live_of
 from telemetry.models import Channel, Device
 from telemetry.polling.simulator import Course
+from telemetry.services import alarms
 
 ORDER = 80
 PUMPING_MM_PER_H = 400

@@ -43,7 +43,7 @@ class GaugingForm(Form):
         self.result: GaugingResult | None = None
         self.questions: list[slips.Question] = []
         self.moment = self._moment()
-        self.previous = selectors.gauging_before(tank, self.moment, excluding=original)
+        self.previous = selectors.latest_gauging(tank, self.moment, excluding=original)
         self.pattern = original or selectors.usual_gauging(self.previous)
         self.table = table_in_force(tank, self.moment)
         state = base_height_state(tank, self.moment)

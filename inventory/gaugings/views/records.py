@@ -96,7 +96,7 @@ class CalcInput(Page):
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         case = details.worked_out(self.object, results.current(self.object))[0]
-        return files.download(f"gauging-{self.object.pk}.json", json.dumps(case).encode(), "application/json")
+        return files.download(f"gauging-{self.object.pk}.json", json.dumps(case).encode(), files.JSON)
 
 
 def _figure(key: str, label: Any, places: int) -> NumberColumn:

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 from django.utils import timezone
 
-from calibration.schedule import base_height
+from calibration.schedule.services import base_height
 from inventory.gaugings import services
 from inventory.gaugings.forms import GaugingForm
 from inventory.gaugings.models import Gauging, Shift
@@ -185,7 +185,7 @@ def test_a_named_sample_gives_the_density(depot, tank):
     named = typed(tank, density_by="laboratory", sample=taken)
     assert named.result.gross_t == 4300
 
-    original = services.sign_opening_shift(depot.operator, tank, **named.arguments())
+    original = services.sign_gauging(depot.operator, tank, open_shift=True, **named.arguments())
     kept = services.correct_gauging(depot.operator, original, original.readings, "Keeps the sample")
     form = GaugingForm(posted(level=5000, taken_at=hour(1), density_by="laboratory"), tank=tank, original=kept)
     assert form.is_valid()
@@ -213,7 +213,9 @@ def test_a_named_sample_gives_the_density(depot, tank):
 def test_an_untouched_form_gives_back_the_stored_gauging(depot, tank, readings):
     instruments = {add_instrument(depot, kind) for kind in ("tape", "rod", "thermometer", "hydrometer")}
     moment = START + timedelta(seconds=17)
-    original = services.sign_opening_shift(depot.operator, tank, moment, readings, instruments=instruments, note="x")
+    original = services.sign_gauging(
+        depot.operator, tank, moment, readings, instruments=instruments, note="x", open_shift=True
+    )
     blank = GaugingForm(tank=tank, original=original)
     shown = {field.name: field.field.widget.format_value(field.value()) for field in blank if field.value() is not None}
     sent = {name: value[0] if isinstance(value, list) else value for name, value in shown.items()}

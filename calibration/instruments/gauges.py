@@ -1,1 +1,0 @@
-from calibration.instruments.services.gauges import *  # noqa: F403

@@ -1,1 +1,0 @@
-from calibration.schedule.services.base_height import *  # noqa: F403

@@ -1,1 +1,0 @@
-from telemetry.services.alarms import *  # noqa: F403
