@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from common.tables import NumberColumn, from_width
+from common.tables import NumberColumn
 from inventory.gaugings.templatetags.gaugings import tonnes
-
-__all__ = ["MassColumn", "from_width"]
 
 
 class MassColumn(NumberColumn):

@@ -1,9 +1,8 @@
 """What a gauging's page says beyond its stored result."""
 
 from typing import Any
-from urllib.parse import urlencode
 
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -19,14 +18,6 @@ from metrology.calc import calculate
 from metrology.messages import Refusal
 
 Json = dict[str, Any]
-
-
-def url_if_any(name: str, *args: Any, **query: Any) -> str:
-    """The address of a page of an app above this one, which may be switched off."""
-    try:
-        return reverse(name, args=args) + (f"?{urlencode(query)}" if query else "")
-    except NoReverseMatch:
-        return ""
 
 
 def sample_form_url(gauging: Gauging) -> str:

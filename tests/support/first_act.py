@@ -52,7 +52,6 @@ def deliver(page, opening, closing):
     expect(page.locator("[name=waybill_t]")).to_have_count(0)
     submit(page)
     follow(page, "Close the operation")
-    follow(page, "Log a new gauging")
     log_gauging(page, **closing)
     submit(page)
     expect(page.locator("h1")).to_contain_text("Delivery")

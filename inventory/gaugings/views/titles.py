@@ -1,3 +1,0 @@
-from farm.pages import ActionPage
-
-__all__ = ["ActionPage"]
