@@ -105,8 +105,8 @@ def main() -> None:
     print(", ".join(f"{name}: {number}" for name, number in counts.items()))
     print(f"Measured waits, the server's first start included: {waits_s:.0f} s")
     for typist, key_s in TYPISTS.items():
-        minutes = (modelled_s(counts, key_s) + waits_s) / 60
-        print(f"Modelled for {typist}, at {key_s} s a key: {minutes:.1f} min")
+        own_s = modelled_s(counts, key_s)
+        print(f"For {typist}, at {key_s} s a key: {own_s / 60:.1f} min, {(own_s + waits_s) / 60:.1f} with the waits")
 
 
 if __name__ == "__main__":
