@@ -4,12 +4,13 @@ import io
 import os
 import sys
 
-from config import __version__
+from config import __version__, memory
 
 OFFLINE_COMMANDS = {"calc", "calibrate", "table", "selfcheck"}
 
 
 def main() -> None:
+    memory.relax()
     from django.core.management import execute_from_command_line
     from django.db import OperationalError, ProgrammingError
 

@@ -8,6 +8,7 @@ from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
 
 from common import triggers
+from config import memory
 from farm.services import create_token
 from scripts.translations import compile_catalogues
 from tests.support.databases import own_postgres
@@ -29,6 +30,7 @@ TransactionTestCase._fixture_teardown = _empty_frozen_database
 
 
 def pytest_configure(config):
+    memory.relax()
     if not hasattr(config, "workerinput"):
         compile_catalogues()
         trans_real._translations.clear()
@@ -40,6 +42,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if not item.get_closest_marker("django_db") and not {"db", "transactional_db"} & set(item.fixturenames):
             item.add_marker("standalone")
+
+
+def pytest_collection_finish():
+    memory.settle()
 
 
 @pytest.hookimpl(wrapper=True)
