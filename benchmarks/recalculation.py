@@ -10,7 +10,7 @@ from benchmarks import spreadsheet
 from benchmarks.farm.place import Place
 
 GOAL_RATIO = 3
-RUNS = 2
+RUNS = 3
 
 
 def _back_date_tables() -> None:
@@ -27,9 +27,13 @@ def _back_date_tables() -> None:
         CalibrationTable.objects.bulk_create([larger])
 
 
-def recalculate(with_all_that_follows: bool, with_new_tables: bool) -> dict[str, Any]:
+def _figures(seconds: float) -> dict[str, Any]:
     import resource
 
+    return {"seconds": seconds, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+
+
+def recalculate(with_all_that_follows: bool, with_new_tables: bool) -> dict[str, Any]:
     from farm.models import Site
     from inventory.gaugings import results
     from inventory.gaugings.models import Gauging
@@ -42,14 +46,34 @@ def recalculate(with_all_that_follows: bool, with_new_tables: bool) -> dict[str,
         started = time.perf_counter()
         count = results.recalculate(Site.objects.get(), Gauging.objects.all())
         seconds = time.perf_counter() - started
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return {"seconds": seconds, "count": count, "peak_mb": peak_mb, "operations": Movement.objects.count()}
+    return _figures(seconds) | {"count": count, "operations": Movement.objects.count()}
 
 
-def _on_a_copy(farm: Place, with_all_that_follows: bool) -> Any:
+def preview_and_confirm() -> dict[str, Any]:
+    """As an accountant has it done, tank by tank."""
+    from django.db import transaction
+
+    from calibration.tables.selectors import approved
+    from farm.models import User
+    from inventory.corrections import services
+    from inventory.corrections.models import Recalculation
+
+    _back_date_tables()
+    accountant, started = User.objects.get(username="accountant"), time.perf_counter()
+    for table in {table.tank_id: table for table in approved()}.values():
+        with transaction.atomic():
+            cause = Recalculation.Cause.TABLE
+            services.raise_if_needed(accountant, table.tank, cause, table=table, since=table.valid_from)
+    for each in Recalculation.objects.all():
+        services.confirm(accountant, each, each.preview)
+    assert set(Recalculation.objects.values_list("state", flat=True)) == {"done"}
+    return _figures(time.perf_counter() - started)
+
+
+def _on_a_copy(farm: Place, function: str, *arguments: Any) -> Any:
     twin = farm.copy("copy")
     try:
-        return twin.call("benchmarks.recalculation:recalculate", with_all_that_follows, True)
+        return twin.call(f"benchmarks.recalculation:{function}", *arguments)
     finally:
         twin.remove()
 
@@ -61,17 +85,23 @@ def prepare(small: Place) -> None:
 
 def run(small: Place) -> None:
     prepare(small)
-    alone = min((_on_a_copy(small, False) for _ in range(RUNS)), key=lambda figures: figures["seconds"])
-    whole, calc_s = _on_a_copy(small, True), None
+    workbook, total_t = small.folder / "journal.xlsx", float((small.folder / "journal.sum").read_text())
+    ours, calc = [], []
+    for _ in range(RUNS):
+        ours.append(_on_a_copy(small, "recalculate", False, True))
+        calc += [spreadsheet.calc_seconds(workbook, total_t)] if shutil.which("soffice") else []
+    alone, calc_s = min(ours, key=lambda figures: figures["seconds"]), min(calc, default=None)
     print(f"\nRecalculating {alone['count']:,} gaugings (goal: {GOAL_RATIO} times faster than Calc, under 500 MB)")
-    if shutil.which("soffice"):
-        workbook, total_t = small.folder / "journal.xlsx", float((small.folder / "journal.sum").read_text())
-        calc_s = min(spreadsheet.calc_seconds(workbook, total_t) for _ in range(RUNS))
     print(f"  {'LibreOffice Calc':52}" + (f"{calc_s:6.1f} s" if calc_s else "is not installed"))
-    following = f"with {whole['operations']:,} operations, their acts and the books"
-    for name, figures in (("the gaugings' results", alone), (following, whole)):
+
+    def show(name: str, figures: dict[str, Any]) -> None:
         ratio = f"  {calc_s / figures['seconds']:.1f} times Calc's speed" if calc_s else ""
         print(f"  {name:52}{figures['seconds']:6.1f} s{figures['peak_mb']:5.0f} MB{ratio}", flush=True)
+
+    show("the gaugings' results", alone)
+    following = f"with {alone['operations']:,} operations, their acts and the books"
+    show(following, _on_a_copy(small, "recalculate", True, True))
+    show("previewed, confirmed and audited, tank by tank", _on_a_copy(small, "preview_and_confirm"))
 
 
 def run_for_memory(large: Place) -> None:

@@ -1,5 +1,6 @@
 """The audit trail: who did what to which record."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import models
@@ -16,18 +17,30 @@ def record(
 
     `user` is None when the system acts by itself.
     """
-    labels = in_each_language(lambda: str(instance)[:300])
-    return AuditEntry.objects.create(
-        user=user,
-        site_id=getattr(instance, "site_id", None),
-        action=action,
-        model=instance._meta.label_lower,
-        object_id=instance.pk,
-        label=labels.get(get_language()) or str(instance)[:300],
-        labels=labels if len(set(labels.values())) > 1 else None,
-        changes=changes or {},
-        reason=reason,
-    )
+    return record_each(user, action, [(instance, changes)], reason=reason)[0]
+
+
+def record_each(
+    user: Any, action: str, changed: Sequence[tuple[models.Model, dict[str, Any] | None]], *, reason: str = ""
+) -> list[AuditEntry]:
+    """`record` for each of many records with its changes."""
+    entries = []
+    for instance, changes in changed:
+        labels = {code: text[:300] for code, text in in_each_language(instance.__str__).items()}
+        entries.append(
+            AuditEntry(
+                user=user,
+                site_id=getattr(instance, "site_id", None),
+                action=action,
+                model=instance._meta.label_lower,
+                object_id=instance.pk,
+                label=labels.get(get_language()) or str(instance)[:300],
+                labels=labels if len(set(labels.values())) > 1 else None,
+                changes=changes or {},
+                reason=reason,
+            )
+        )
+    return AuditEntry.objects.bulk_create(entries)
 
 
 def history(instance: models.Model) -> models.QuerySet[AuditEntry]:

@@ -8,6 +8,7 @@ from typing import Any
 import orjson
 from django.db import connection, models
 from django.db.models.expressions import RawSQL
+from django.db.models.lookups import Exact
 
 Row = Sequence[Any]
 _FEW = 50
@@ -31,6 +32,11 @@ def among(ids: Collection[int]) -> Any:
     if connection.vendor == "sqlite":
         return RawSQL("SELECT value FROM json_each(%s)", [f"[{listed}]"])
     return RawSQL(listed, [])
+
+
+def checked(name: str, value: int) -> Exact:
+    """A condition that no index serves. SQLite would rather walk all of a site's rows than look up a list of ids."""
+    return Exact(models.F(name) + 0, value)
 
 
 def as_json(value: Any) -> str | None:

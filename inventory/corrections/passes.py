@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common import audit
+from common.bulk import among
 from common.notifications import notify
 from farm.access import lock_ledger, people
 from farm.models import Role, Site
@@ -27,7 +28,7 @@ from inventory.operations.models import Movement
 from inventory.operations.results import DERIVED
 from inventory.operations.signals import movements_computed
 
-BATCH = 200
+BATCH = 1000
 State = Recalculation.State
 
 
@@ -94,13 +95,17 @@ def _tell_accountants(recalculation: Recalculation) -> None:
 
 
 def _audit(recalculation: Recalculation, changes: QuerySet[Change]) -> None:
-    reason = str(recalculation.sample or recalculation.table)
-    for change in changes.select_related("gauging__tank", "movement__operation"):
-        masses = {name: [getattr(change, f"was_{name}"), getattr(change, name)] for name in ("gross_t", "net_t")}
+    changed: list[Any] = []
+    named = ("gauging__site", "gauging__tank", "gauging__taken_at", "movement__operation")
+    masses = ("was_gross_t", "gross_t", "was_net_t", "net_t")
+    for change in changes.select_related("gauging", "movement__operation").only("recalculation", *named, *masses):
+        if change.gauging:
+            change.gauging.tank = recalculation.tank
+        pairs = {name: [getattr(change, f"was_{name}"), getattr(change, name)] for name in ("gross_t", "net_t")}
         record = change.movement.operation if change.movement else change.gauging
-        assert record
-        changed = {name: pair for name, pair in masses.items() if pair[0] != pair[1]}
-        audit.record(recalculation.confirmed_by, gettext_noop("recalculated"), record, changes=changed, reason=reason)
+        changed.append((record, {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}))
+    reason = str(recalculation.sample or recalculation.table)
+    audit.record_each(recalculation.confirmed_by, gettext_noop("recalculated"), changed, reason=reason)
 
 
 @contextmanager
@@ -117,12 +122,12 @@ def _store_batch(recalculation: Recalculation) -> None:
     scope, after = selectors.scope_of(recalculation), recalculation.reached
     ids, until = _next_batch(recalculation, scope)
     promised = recalculation.changes.filter(_between("at", after, until), is_applied=False)
-    outcomes = {each.outcome for each in promised}
+    outcomes = set(promised.values_list("gauging", "movement", "gross_t", "net_t"))
     promised_ids: set[Any] = {movement_id for _gauging, movement_id, *_masses in outcomes if movement_id}
     ending = set(scope.movements().filter(_between("ended_at", after, until)).values_list("pk", flat=True))
     later = scope.gaugings().filter(taken_at__gt=until) if until else scope.gaugings().none()
     with transaction.atomic():
-        with _sparing(Movement.objects.live().filter(opening__in=ids, closing__in=later.values("pk"))):
+        with _sparing(Movement.objects.live().filter(opening__in=among(ids), closing__in=later.values("pk"))):
             changes = scopes.recalculate(recalculation.site, ids, list(ending | promised_ids))
         made = {each.outcome for each in changes if each.differs or each.outcome in outcomes}
         is_as_promised = made == outcomes and scope.closed_until == recalculation.closed_until

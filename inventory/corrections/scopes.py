@@ -7,6 +7,7 @@ from django.db.models import Max, Min, Q, QuerySet
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
+from common.bulk import among
 from farm.models import Site, Tank
 from inventory.corrections.effects import digest, watching
 from inventory.corrections.models import Change
@@ -109,13 +110,14 @@ def of_tables(tank: Tank, since: date) -> Scope:
 
 def recalculate(site: Site, gauging_ids: list[int], movement_ids: list[int]) -> list[Change]:
     """Stores new results, and returns was and is for each of these, changed or not."""
-    results = GaugingResult.objects.filter(pk__in=gauging_ids).order_by("gauging__taken_at")
+    ids = among(gauging_ids)
+    results = GaugingResult.objects.filter(pk__in=ids).order_by("gauging__taken_at")
     before = dict(results.values_list("pk", "gross_t"))
     movements, changes = Movement.objects.filter(pk__in=movement_ids), list[Change]()
     with watching(movements, changes):
-        gauging_results.recalculate(site, Gauging.objects.filter(pk__in=gauging_ids))
+        gauging_results.recalculate(site, Gauging.objects.filter(pk__in=ids))
         # Those on these gaugings have just followed them.
-        movement_results.recalculate(site, movements.exclude(Q(opening__in=gauging_ids) | Q(closing__in=gauging_ids)))
+        movement_results.recalculate(site, movements.exclude(Q(opening__in=ids) | Q(closing__in=ids)))
     return changes + [
         Change(gauging_id=pk, at=taken_at, was_gross_t=before[pk], gross_t=gross_t)
         for pk, taken_at, gross_t in results.values_list("pk", "gauging__taken_at", "gross_t")

@@ -23,7 +23,7 @@ from inventory.gaugings.signals import gaugings_computed
 from labs.models import Sample
 from metrology import METHOD_VERSION
 
-# A batch is one transaction. It is a stretch of time, as the rows lie on the disk, and gives each tank a long array.
+# A batch is one transaction. Its rows lie together on the disk, and are enough to give each tank a long array.
 BATCH = 50_000
 _REPLACED = (
     "status", "analysis", "table", "method_version", "level_mm", "gross_t", "figures", "findings", "refusal",
@@ -101,8 +101,9 @@ def _rows(group: list[Work], now: Any) -> list[tuple[Any, ...]]:
     return rows
 
 
-def _batches(gaugings: QuerySet[Gauging]) -> Iterator[Any]:
-    ids = array("q", gaugings.order_by("taken_at").values_list("pk", flat=True).iterator())
+def _batches(site: Site, gaugings: QuerySet[Gauging]) -> Iterator[Any]:
+    own = gaugings.filter(bulk.checked("site", site.pk))
+    ids = array("q", sorted(own.order_by().values_list("pk", flat=True).iterator()))
     for start in range(0, len(ids), BATCH):
         yield bulk.among(ids[start : start + BATCH].tolist())
 
@@ -123,13 +124,13 @@ def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
 
 def recalculate(site: Site, gaugings: QuerySet[Gauging]) -> int:
     """Replaces these gaugings' results, and those of their operations, a batch to a transaction."""
-    return sum(_store(site, Gauging.objects.filter(pk__in=ids)) for ids in _batches(gaugings.filter(site=site)))
+    return sum(_store(site, Gauging.objects.filter(pk__in=ids)) for ids in _batches(site, gaugings))
 
 
 def complete(site: Site, gaugings: QuerySet[Gauging], statuses: Sequence[str] = UNFINISHED) -> int:
     """Computes those that are pending or waiting. A finished figure changes only by `recalculate`."""
     unfinished = Gauging.objects.filter(result__status__in=statuses)
-    return sum(_store(site, unfinished.filter(pk__in=ids)) for ids in _batches(gaugings.filter(site=site) & unfinished))
+    return sum(_store(site, unfinished.filter(pk__in=ids)) for ids in _batches(site, gaugings & unfinished))
 
 
 def current(gauging: Gauging) -> GaugingResult:

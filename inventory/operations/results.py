@@ -97,7 +97,7 @@ def _row(movement: Movement) -> tuple[Any, ...]:
 def recalculate(site: Site, movements: QuerySet[Movement]) -> int:
     """Replaces the results of the closed ones among these."""
     lock_ledger(site)
-    found = movements.filter(site=site, is_cancelled=False, closing__isnull=False)
+    found = movements.filter(bulk.checked("site", site.pk), is_cancelled=False, closing__isnull=False)
     closed = list(found.select_related("operation", "sample__current", "analysis__sample__current").only(*_READ))
     if measured := [each for each in closed if not each.is_stated]:
         ids: list[Any] = [(each.opening_id, each.closing_id) for each in measured]
