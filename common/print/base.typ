@@ -8,15 +8,18 @@
     paper: "a4",
     flipped: landscape,
     margin: if landscape { (x: 12mm, top: 16mm, bottom: 16mm) } else { (left: 20mm, right: 12mm, y: 16mm) },
-    footer: context text(8pt)[
-      #title
-      #if data.demo [ · Демонстрация: данные сгенерированы]
-      #h(1fr) Лист #counter(page).display() из #counter(page).final().first()
-    ],
+    footer: context text(8pt, grid(
+      columns: (1fr, auto), column-gutter: 2em,
+      [#title #if data.demo [ · Демонстрация: данные сгенерированы]],
+      [Лист #counter(page).display() из #counter(page).final().first()],
+    )),
   )
   set table(stroke: 0.4pt, inset: (x: 3pt, y: 3.5pt), align: center + horizon)
-  // A long unbroken word wraps instead of running off the sheet.
-  show regex("[^\s]{28,}"): word => word.text.clusters().join(sym.zws)
+  // A long unbroken word wraps instead of running off the sheet: at its hyphens, where those are enough.
+  show regex("[^\s]{28,}"): word => {
+    let parts = word.text.split("-")
+    if parts.all(part => part.clusters().len() <= 20) { parts.join("-" + sym.zws) } else { word.text.clusters().join(sym.zws) }
+  }
   // Initials stay together.
   show regex("\\b\\p{Lu}\\. \\p{Lu}\\."): initials => box(initials)
   body

@@ -1,5 +1,6 @@
 """The journal and the hand-over on paper: always in Russian."""
 
+from collections import defaultdict
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -10,9 +11,12 @@ from common import files, pdf
 from common.numbers import show
 from common.spreadsheets import Sheet, write_xlsx
 from common.templatetags.ui import shown
+from farm.models import Site
 from inventory.gaugings.models import Shift
+from inventory.gaugings.templatetags.gaugings import tonnes
 from inventory.journal import columns, handover
 from inventory.journal.entries import Journal, Row, as_text
+from inventory.operations.models import Movement
 
 FORMATS = ("pdf", "xlsx")
 
@@ -76,39 +80,35 @@ def journal_file(journal: Journal, kind: str) -> HttpResponseBase:
         return files.download(name, write_xlsx([sheet]), files.XLSX)
 
 
+def _tank_row(state: dict[str, Any]) -> list[str]:
+    places = {"level_mm": 0, "water_mm": 0, "temperature_c": 1, "density_kg_m3": 1}
+    return [
+        state["name"],
+        shown(state["taken_at"]) + ("" if state["is_fresh"] else " *"),
+        *(show(state[key], digits) for key, digits in places.items()),
+        show(state["gross_t"], state["mass_places"]),
+        state["operation_name"],
+    ]
+
+
+def _movement_row(movement: Movement, site: Site) -> list[str]:
+    named = [str(movement.operation), movement.tank.name, str(movement.get_direction_display())]
+    return [*named, shown(movement.ended_at), tonnes(movement.gross_t, site), tonnes(movement.net_t, site)]
+
+
 def shift_file(shift: Shift) -> HttpResponseBase:
     with pdf.in_russian(), timezone.override(shift.site.zone):
-        places = {"level_mm": 0, "water_mm": 0, "temperature_c": 1, "density_kg_m3": 1}
-        tanks = [
-            [
-                state["name"],
-                state["product"],
-                shown(state["taken_at"]) + ("" if state["is_fresh"] else " *"),
-                *(show(state[key], digits) for key, digits in places.items()),
-                show(state["gross_t"], state["mass_places"]),
-                state["operation_name"],
-            ]
-            for state in handover.states_of(shift)
-        ]
-        movements = [
-            [
-                str(each.operation),
-                each.tank.name,
-                str(each.get_direction_display()),
-                shown(each.ended_at),
-                show(each.gross_t, shift.site.mass_places),
-                show(each.net_t, shift.site.mass_places),
-            ]
-            for each in handover.movements_of(shift)
-        ]
+        states, by_product = handover.states_of(shift), defaultdict(list)
+        for state in states:
+            by_product[state["product"]].append(_tank_row(state))
         data = {
             "shift": str(shift),
             "owner": f"{shift.site.organisation}, {shift.site.name}",
             "opened": f"{shown(shift.opened_at)}, {shift.opened_by}",
             "closed": shown(shift.closed_at) if shift.closed_at else None,
-            "tanks": tanks,
-            "any_stale": any(row[2].endswith("*") for row in tanks),
-            "movements": movements,
+            "products": list(by_product.items()),
+            "any_stale": not all(state["is_fresh"] for state in states),
+            "movements": [_movement_row(each, shift.site) for each in handover.movements_of(shift)],
             "note": shift.note,
             "giver": str(shift.closed_by or shift.opened_by),
             "taker": str(shift.handed_to or ""),

@@ -6,11 +6,12 @@
 #facts((("Начало смены", data.opened), ("Конец смены", if data.closed == none [*смена ещё не сдана*] else { data.closed })))
 
 *Состояние резервуаров*
-#listing(
-  ("Резервуар", "Продукт", "Замер", "Уровень, мм", "Вода, мм", "t, °C", "Плотность, кг/м³", "Масса брутто, т", "Идёт операция"),
-  data.tanks,
-  columns: (1fr, 1.5fr, 18mm, 15mm, 10mm, 10mm, 18mm, 19mm, 1fr),
-  align: (x, y) => horizon + if x in (3, 4, 5, 6, 7) { right } else { left },
+#let titles = ("Резервуар", "Замер", "Уровень, мм", "Вода, мм", "t, °C", "Плотность, кг/м³", "Масса брутто, т", "Идёт операция")
+#table(
+  columns: (1fr, 30mm, 15mm, 10mm, 11mm, 18mm, 20mm, 1fr),
+  align: (x, y) => horizon + if y == 0 { center } else if x in (2, 3, 4, 5, 6) { right } else { left },
+  table.header(..titles),
+  ..data.products.map(((product, tanks)) => (table.cell(colspan: titles.len(), strong(product)), ..tanks)).flatten(),
 )
 #if data.any_stale { text(8pt)[\* В эту смену резервуар не замеряли.] }
 

@@ -76,7 +76,6 @@ class ShiftPage(DetailPage):
         return super().get_context() | {
             "states": handover.states_of(self.object),
             "movements": handover.movements_of(self.object),
-            "places": self.site.mass_places,
             "gaugings": [(each, computed[each.pk]) for each in gaugings],
             "is_cut": len(gaugings) == GAUGINGS_SHOWN,
         }
