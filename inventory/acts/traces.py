@@ -9,7 +9,7 @@ from calibration.instruments.models import Instrument
 from calibration.instruments.selectors import doubtful_periods
 from inventory.acts.models import Act, ActLine
 from inventory.acts.selectors import with_state
-from inventory.gaugings.models import Gauging, Status
+from inventory.gaugings.models import UNFINISHED, Gauging
 from inventory.gaugings.samples import SAMPLE_REACH, samples_of
 from inventory.operations.ballast import OLDEST_SAMPLE, ballast_sample
 from inventory.operations.models import Movement
@@ -45,7 +45,7 @@ def of_gauging(gauging: Gauging) -> Trace:
 def of_sample(sample: Sample) -> Trace:
     """Those that took their density or ballast from it, and those that wait for it."""
     moment, analyses = sample.taken_at, list(sample.analyses.values_list("pk", flat=True))
-    of_tank = Gauging.objects.filter(tank_id=sample.tank_id, result__status=Status.WAITING)
+    of_tank = Gauging.objects.filter(tank_id=sample.tank_id, result__status__in=UNFINISHED)
     near = of_tank.filter(Q(taken_at__range=(moment - SAMPLE_REACH, moment + SAMPLE_REACH)) | Q(sample=sample))
     gauging_ids = [
         each.pk
@@ -53,7 +53,7 @@ def of_sample(sample: Sample) -> Trace:
         if "density" in each.result.waiting_for and sample in samples_of(each, each.result.level_mm)
     ]
     gauging_ids += Gauging.objects.filter(result__analysis__in=analyses).values_list("pk", flat=True)
-    waiting = Movement.objects.live().filter(tank_id=sample.tank_id, status=Status.WAITING)
+    waiting = Movement.objects.live().filter(tank_id=sample.tank_id, status__in=UNFINISHED)
     waiting = waiting.filter(started_at__lte=moment + OLDEST_SAMPLE, ended_at__gte=moment - OLDEST_SAMPLE)
     movement_ids = [each.pk for each in with_inputs(waiting) if ballast_sample(each) == sample]
     used = Q(analysis__in=analyses)

@@ -47,6 +47,12 @@ class JournalImport(SiteRecord):
         return reverse("imports:import", args=[self.pk])
 
     @property
+    def counts(self) -> dict[str, int]:
+        """What it adds, or would add. A file with errors adds nothing."""
+        names = () if self.state == self.State.REFUSED else ("gauging_count", "operation_count")
+        return {name: self.report[name] for name in names if name in self.report}
+
+    @property
     def is_busy(self) -> bool:
         return self.state in BUSY
 

@@ -33,6 +33,10 @@ AWAITED = "…"
 _NAMED = re.compile(r"\b(?:резервуар|tank)\s*(?:№|no\.|:)?\s*([^\s(),;]*\d[^\s(),;]*)", re.IGNORECASE)
 
 
+def _quoted(text: str) -> str:
+    return _("“%(heading)s”") % {"heading": text}
+
+
 class RowRefused(Exception):
     def __init__(self, cause: str, key: str = "") -> None:
         self.cause, self.key = cause, key
@@ -64,9 +68,7 @@ class Journal:
 
     def refuse(self, record: Record, cause: str, key: str = "") -> None:
         heading = self.headings[record.sheet].get(key)
-        self.errors.append(
-            RowError(record.sheet, record.row, _("“%(heading)s”") % {"heading": heading} if heading else "", cause)
-        )
+        self.errors.append(RowError(record.sheet, record.row, _quoted(heading) if heading else "", cause))
 
     def skip(self, record: Record, reason: str) -> None:
         self.skipped.append(Skipped(record.sheet, record.row, "", reason))
@@ -117,8 +119,12 @@ def _tank_of_sheet(grid: Grid, found: Records, tanks: Names, chosen: Tank | None
     return chosen or (named.pop() if len(named) == 1 else None)
 
 
+def _where(grid: Grid) -> str:
+    return f"{_quoted(grid.name)}: " if grid.name else ""
+
+
 def _check_sheet(grid: Grid, found: Records, tank: Tank | None) -> None:
-    where = f"“{grid.name}”: " if grid.name else ""
+    where = _where(grid)
     later = [each for each in found.skipped if found.records and each.row > found.records[0].row]
     if "tank" not in found.headings and (other := next((each for each in later if _NAMED.match(each.text)), None)):
         text = _("Row %(row)s seems to begin another tank. Give each tank a sheet, or add the column “%(name)s”.")
@@ -148,7 +154,7 @@ def _read_sheets(content: bytes, decimal_mark: str, journal: Journal) -> list[tu
         except SpreadsheetError as error:
             # A sheet of notes is passed over, but never one that holds gaugings.
             if _has_gaugings(grid):
-                raise SpreadsheetError(f"“{grid.name}”: {error}" if grid.name else str(error)) from None
+                raise SpreadsheetError(f"{_where(grid)}{error}") from None
             refusals.append(error)
             journal.skipped.append(Skipped(grid.name, 0, "", _("hidden sheet") if grid.hidden else str(error)))
     if not sheets:

@@ -39,8 +39,8 @@ class ImportTable(Table):
     name = tables.Column(_("File"), linkify=True)
     created_at = tables.DateTimeColumn(verbose_name=_("Time"))
     created_by = tables.Column(_("Uploaded by"))
-    gaugings = NumberColumn(_("New gaugings"), accessor="report__gauging_count", orderable=False)
-    operations = NumberColumn(_("New operations"), accessor="report__operation_count", orderable=False)
+    gaugings = NumberColumn(_("New gaugings"), accessor="counts__gauging_count", orderable=False)
+    operations = NumberColumn(_("New operations"), accessor="counts__operation_count", orderable=False)
     state = tables.Column(_("State"))
 
     def render_state(self, record: JournalImport) -> str:

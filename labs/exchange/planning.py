@@ -184,8 +184,10 @@ def plan_file(site: Site, content: bytes, options: Options) -> Plan:
         try:
             line = planner.line(record)
         except BadRow as fault:
-            heading = reading.headings.get(fault.key)
-            errors.append(RowError(record.sheet, record.row, f"“{heading}”" if heading else "", str(fault)))
+            heading = reading.headings.get(fault.key, "")
+            errors.append(
+                RowError(record.sheet, record.row, heading and _("“%(heading)s”") % {"heading": heading}, str(fault))
+            )
             continue
         if isinstance(line, str):
             reading.skipped.append(Skipped(record.sheet, record.row, record["tank"], line))

@@ -10,6 +10,7 @@
     const labels = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
     for (const cell of table.querySelectorAll("td:not([data-label])")) {
       cell.dataset.label = labels[cell.cellIndex] ?? "";
+      cell.classList.toggle("bare-number", /^\d+$/.test(cell.textContent.trim()));
       cell.classList.toggle("long", !cell.matches(".number") && cell.textContent.trim().length > LONG_TEXT);
     }
   }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import urlencode
 
 import django_tables2 as tables
 from django.db.models import QuerySet
@@ -67,11 +68,15 @@ class ActPage(DetailPage):
 
     def get_actions(self) -> Iterator[Link]:
         act, state = self.object, self.object.state
-        yield Link("PDF", reverse("acts:pdf", args=[act.pk]), primary=state != selectors.DIFFERS)
+        yield Link("PDF", reverse("acts:pdf", args=[act.pk]), primary=state == selectors.LIVE)
         for kind in exports.KINDS:
             yield Link(kind.upper(), reverse(f"acts:{kind}", args=[act.pk]))
         if self.can(Role.ACCOUNTANT) and state == selectors.DIFFERS:
             yield Link(_("Issue a corrective act"), reverse("acts:correct", args=[act.pk]), primary=True)
+        if self.can(Role.ACCOUNTANT) and state == selectors.ANNULLED:
+            freed = selectors.awaiting_act(self.site).filter(act_lines__act=act).values_list("operation", flat=True)
+            if query := urlencode({"operations": list(freed)}, doseq=True):
+                yield Link(_("Prepare a new act"), f"{reverse('acts:issue')}?{query}&_site={act.site_id}", primary=True)
         if self.can(Role.ACCOUNTANT) and state in (selectors.LIVE, selectors.DIFFERS):
             yield Link(_("Annul the act"), reverse("acts:annul", args=[act.pk]))
 

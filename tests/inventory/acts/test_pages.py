@@ -3,6 +3,7 @@ from html import unescape
 
 from common.spreadsheets import read_grids
 from inventory.acts.models import Act
+from inventory.acts.services import annul_act
 from inventory.gaugings.services import correct_gauging
 from metrology.calc import calculate
 from tests.support.acts import issue, squeezed
@@ -133,3 +134,12 @@ def test_the_mass_in_words_is_in_the_language_of_the_page(depot, receipt, web):
 
 def test_preparing_an_act_of_nothing_says_what_to_do(depot, web):
     assert "Tick the operations" in web(depot.accountant).get("/acts/issue/", follow=True).text
+
+
+def test_an_annulled_act_offers_a_new_one_while_its_operations_are_free(depot, receipt, web):
+    act, client = issue(depot, receipt), web(depot.accountant)
+    annul_act(depot.accountant, act, "Wrong power of attorney")
+    link = client.get(act.get_absolute_url()).context["actions"][-1]
+    assert (link.label, client.get(link.url).context["movements"]) == ("Prepare a new act", [receipt])
+    issue(depot, receipt)
+    assert "Prepare a new act" not in client.get(act.get_absolute_url()).text

@@ -1,7 +1,9 @@
 from datetime import date
 
+from inventory.acts import traces
 from inventory.gaugings.services import correct_gauging
 from inventory.operations import services as operations
+from inventory.operations.models import Movement
 from labs.services import register_sample
 from tests.support.acts import issue
 from tests.support.instruments import add_instrument, fail_verification
@@ -55,3 +57,8 @@ def test_a_failed_instrument_names_what_relied_on_it_since_its_last_good_verific
     assert (
         browser.get(f"/instruments/{tape.pk}/doubtful-gaugings/?export=csv").content.decode().count("Act № 1/2025") == 2
     )
+
+
+def test_an_operation_that_is_still_being_computed_stands_on_its_sample(depot, receipt):
+    Movement.objects.update(status="pending", analysis=None)
+    assert list(traces.of_sample(receipt.analysis.sample).movements) == [receipt]
