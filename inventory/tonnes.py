@@ -1,9 +1,10 @@
 """Arithmetic on masses that may be unknown. It is decimal and done here: SQLite's own sums are binary."""
 
 from collections.abc import Iterable
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
+from typing import Any
 
-from common.numbers import exact
+from common.numbers import exact, fixed
 
 Mass = Decimal | None
 ZERO = Decimal("0.000")
@@ -11,7 +12,7 @@ KILOGRAM = Decimal("0.001")
 
 
 def to_kilogram(mass_t: Decimal | float) -> Decimal:
-    return exact(mass_t).quantize(KILOGRAM, ROUND_HALF_UP)
+    return fixed(mass_t, 3)
 
 
 def total(masses: Iterable[Mass]) -> Mass:
@@ -26,6 +27,18 @@ def total(masses: Iterable[Mass]) -> Mass:
 
 def minus(first: Mass, second: Mass) -> Mass:
     return None if first is None or second is None else first - second
+
+
+class WasAndIs:
+    """For whatever has `gross_t` and `net_t` beside `was_gross_t` and `was_net_t`."""
+
+    @property
+    def gross_difference_t(self: Any) -> Mass:
+        return minus(self.gross_t, self.was_gross_t)
+
+    @property
+    def net_difference_t(self: Any) -> Mass:
+        return minus(self.net_t, self.was_net_t)
 
 
 def error_t(gross_t: Decimal, error_pct: float | None) -> Decimal:

@@ -10,11 +10,11 @@ from common.models import StoredFile
 from farm.models import Contract, Product, SiteRecord, User
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement, Operation
-from inventory.tonnes import minus
+from inventory.tonnes import WasAndIs
 from labs.models import Analysis
 
 
-class Tonnes(models.Model):
+class Tonnes(WasAndIs, models.Model):
     """`was_…` are the figures of the act that is corrected, and are empty on any other."""
 
     gross_t = models.DecimalField(_("gross mass, t"), max_digits=14, decimal_places=3)
@@ -28,14 +28,6 @@ class Tonnes(models.Model):
     @property
     def ballast_t(self) -> Decimal:
         return self.gross_t - self.net_t
-
-    @property
-    def gross_difference_t(self) -> Decimal | None:
-        return minus(self.gross_t, self.was_gross_t)
-
-    @property
-    def net_difference_t(self) -> Decimal | None:
-        return minus(self.net_t, self.was_net_t)
 
 
 class ActQuerySet(models.QuerySet["Act"]):

@@ -16,7 +16,7 @@ from inventory.acts.models import Act, ActLine
 from inventory.acts.selectors import with_state
 from inventory.corrections.models import Change
 from inventory.operations.models import Movement
-from inventory.tonnes import minus, total
+from inventory.tonnes import WasAndIs, total
 
 
 @contextmanager
@@ -48,7 +48,7 @@ def watching(movements: QuerySet[Movement], changes: list[Change]) -> Iterator[N
 
 
 @dataclass(frozen=True)
-class ActChange:
+class ActChange(WasAndIs):
     """The act as it was issued, beside what its operations come to in the ledger after the change."""
 
     act: Any
@@ -64,14 +64,6 @@ class ActChange:
     @property
     def was_net_t(self) -> Decimal:
         return self.act.net_t
-
-    @property
-    def gross_difference_t(self) -> Decimal | None:
-        return minus(self.gross_t, self.was_gross_t)
-
-    @property
-    def net_difference_t(self) -> Decimal | None:
-        return minus(self.net_t, self.was_net_t)
 
 
 class Effect:

@@ -12,7 +12,7 @@ from farm.models import SiteRecord, Tank, User
 from inventory.acts.models import Act
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
-from inventory.tonnes import minus
+from inventory.tonnes import WasAndIs
 from labs.models import Sample
 
 
@@ -79,7 +79,7 @@ def _tonnes() -> "models.DecimalField[Any, Decimal | None]":
     return models.DecimalField(max_digits=12, decimal_places=3, null=True)
 
 
-class Change(models.Model):
+class Change(WasAndIs, models.Model):
     """Was and is, of one gauging or one movement. A mass is None while it waits for something."""
 
     recalculation = models.ForeignKey(Recalculation, models.CASCADE, "changes", db_index=False)
@@ -102,14 +102,6 @@ class Change(models.Model):
     @property
     def differs(self) -> bool:
         return (self.was_gross_t, self.was_net_t) != (self.gross_t, self.net_t)
-
-    @property
-    def gross_difference_t(self) -> Decimal | None:
-        return minus(self.gross_t, self.was_gross_t)
-
-    @property
-    def net_difference_t(self) -> Decimal | None:
-        return minus(self.net_t, self.was_net_t)
 
     @property
     def outcome(self) -> tuple[object, ...]:

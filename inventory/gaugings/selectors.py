@@ -20,9 +20,6 @@ def latest_gauging(tank: Tank, moment: datetime | None = None, excluding: Gaugin
     return gaugings.select_related("result").order_by("-taken_at").first()
 
 
-gauging_before = latest_gauging
-
-
 def usual_gauging(previous: Gauging | None) -> Gauging | None:
     """The one whose methods an operator will repeat: a measuring system's only if nobody has gauged for a month."""
     if not previous or previous.source != Gauging.Source.AUTOMATIC:

@@ -11,11 +11,12 @@ from django.utils.translation import gettext as _
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
 from common.numbers import json_number, show
+from common.spreadsheets.refusals import RowRefused
 from common.templatetags.ui import message
 from farm.models import Site, Tank
 from inventory.gaugings import cases, results
 from inventory.gaugings.models import Gauging, GaugingResult, Status
-from inventory.imports.reading import Journal, Row, RowRefused
+from inventory.imports.reading import Journal, Row
 
 BATCH = 1000
 MINUTE = timedelta(minutes=1)

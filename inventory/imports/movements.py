@@ -11,9 +11,10 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from common.numbers import exact, show
+from common.spreadsheets.refusals import RowRefused
 from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging
-from inventory.imports.reading import Journal, Row, RowRefused
+from inventory.imports.reading import Journal, Row
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import KILOGRAM
 from metrology.ballast import net_mass_t

@@ -21,6 +21,7 @@ from common.spreadsheets import (
     read_records,
 )
 from common.spreadsheets.names import Names
+from common.spreadsheets.refusals import RowRefused, quoted, row_error
 from farm.models import Product, Site, Tank
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.imports.columns import COLUMNS, label_of
@@ -31,15 +32,6 @@ LONGEST_TEXT = {"operator": 120, "note": 2000}
 # Our own export puts it in place of a mass that waits for the laboratory.
 AWAITED = "…"
 _NAMED = re.compile(r"\b(?:резервуар|tank)\s*(?:№|no\.|:)?\s*([^\s(),;]*\d[^\s(),;]*)", re.IGNORECASE)
-
-
-def _quoted(text: str) -> str:
-    return _("“%(heading)s”") % {"heading": text}
-
-
-class RowRefused(Exception):
-    def __init__(self, cause: str, key: str = "") -> None:
-        self.cause, self.key = cause, key
 
 
 @dataclass
@@ -67,8 +59,7 @@ class Journal:
     headings: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def refuse(self, record: Record, cause: str, key: str = "") -> None:
-        heading = self.headings[record.sheet].get(key)
-        self.errors.append(RowError(record.sheet, record.row, _quoted(heading) if heading else "", cause))
+        self.errors.append(row_error(record, cause, self.headings[record.sheet].get(key)))
 
     def skip(self, record: Record, reason: str) -> None:
         self.skipped.append(Skipped(record.sheet, record.row, "", reason))
@@ -120,7 +111,7 @@ def _tank_of_sheet(grid: Grid, found: Records, tanks: Names, chosen: Tank | None
 
 
 def _where(grid: Grid) -> str:
-    return f"{_quoted(grid.name)}: " if grid.name else ""
+    return f"{quoted(grid.name)}: " if grid.name else ""
 
 
 def _check_sheet(grid: Grid, found: Records, tank: Tank | None) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from common.numbers import exact
+from common.numbers import fixed
 from common.templatetags.ui import message
 from farm.models import Product
 
@@ -17,7 +17,7 @@ _PLACES = {"_mm": 0, "_c": 1, "_kg_m3": 1, "_error_pct": 3, "_limit_pct": 2, "_p
 def rounded(name: str, value: float | Decimal | None, places: int = 3) -> Decimal | None:
     """With exactly the decimals that the figure of this name is computed to."""
     places = next((own for suffix, own in _PLACES.items() if name.endswith(suffix)), places)
-    return None if value is None else exact(value).quantize(Decimal(1).scaleb(-places))
+    return None if value is None else fixed(value, places)
 
 
 def labelled_masses(record: Any, places: int) -> list[tuple[str, str, Decimal | None]]:

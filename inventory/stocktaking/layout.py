@@ -1,12 +1,13 @@
 """A sheet's tables, for the page, the exports and the printed forms."""
 
 from datetime import date, datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from common import numbers
 from common.numbers import exact
 from inventory.balance.reports import Cell, Report
 from inventory.stocktaking.models import LossNorm
@@ -15,7 +16,7 @@ from inventory.tonnes import total
 
 
 def fixed(value: float | None, places: int = 3) -> Decimal | None:
-    return None if value is None else exact(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+    return None if value is None else numbers.fixed(value, places)
 
 
 def _masses(row: Json, *keys: str) -> list[Any]:

@@ -9,14 +9,15 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from common.spreadsheets import Record, RowError, Skipped, SpreadsheetError
+from common.spreadsheets import Record, Skipped, SpreadsheetError
 from common.spreadsheets.headings import words
 from common.spreadsheets.names import Names
+from common.spreadsheets.refusals import RowRefused, row_error
 from farm.models import Product, Site, Tank
 from labs import display, evaluation, indicators
 from labs.exchange.columns import Options
 from labs.exchange.reading import Reading, read_results
-from labs.exchange.rows import BadRow, given_results
+from labs.exchange.rows import given_results
 from labs.models import Analysis, Sample, Upload
 from labs.models.samples import CLOCK_SLACK, FIRST_YEAR
 from labs.results import Circumstances
@@ -67,7 +68,7 @@ def _minute(moment: datetime) -> datetime:
 
 def _named(text: str, names: Names, key: str, message: str) -> Any:
     if not (found := names.find(text)):
-        raise BadRow(key, message % {"name": text[:60]})
+        raise RowRefused(message % {"name": text[:60]}, key)
     return found
 
 
@@ -105,24 +106,24 @@ class _Planner:
         moment = record["taken_at"]
         if record["time"] is not None:
             if moment.time() not in (time(), record["time"]):
-                raise BadRow("time", _("the row gives two different times of sampling"))
+                raise RowRefused(_("the row gives two different times of sampling"), "time")
             moment = datetime.combine(moment.date(), record["time"], moment.tzinfo)
         moment = moment if moment.tzinfo else moment.replace(tzinfo=self.site.zone)
         if moment.year < FIRST_YEAR or moment > timezone.now() + CLOCK_SLACK:
-            raise BadRow("taken_at", _("the time of sampling is in the future or before 1950"))
+            raise RowRefused(_("the time of sampling is in the future or before 1950"), "taken_at")
         return moment
 
     def _about(self, record: Record, tank: Tank) -> dict[str, Any]:
         about = {"label": record["label"] or record["number"], "taken_by": record["taken_by"], "note": record["note"]}
         for name, text in about.items():
             if len(text) > (longest := Sample._meta.get_field(name).max_length):  # type: ignore[union-attr,operator]
-                raise BadRow(name, _("a text is longer than %(limit)s characters") % {"limit": longest})
+                raise RowRefused(_("a text is longer than %(limit)s characters") % {"limit": longest}, name)
         product = tank.product
         if record["product"]:
             product = _named(record["product"], self.products, "product", _("the site has no product “%(name)s”"))
         if not (kind := self.kinds.get(words(record["kind"] or Sample.Kind.COMPOSITE))):
-            raise BadRow(
-                "kind", _("the kind must be one of: %(kinds)s") % {"kinds": ", ".join(map(str, Sample.Kind.labels))}
+            raise RowRefused(
+                _("the kind must be one of: %(kinds)s") % {"kinds": ", ".join(map(str, Sample.Kind.labels))}, "kind"
             )
         return about | {"product": product, "kind": kind}
 
@@ -134,10 +135,10 @@ class _Planner:
                 del line.given[code]
             elif passports and code in passports[-1]:
                 message = _("sample № %(number)s has another approved result; enter a re-test on its page")
-                raise BadRow(sources[code], message % {"number": sample.number})
+                raise RowRefused(message % {"number": sample.number}, sources[code])
         if line.given and sample.state == Sample.State.DRAFT:
             message = _("sample № %(number)s has a draft of results; approve or discard it first")
-            raise BadRow("", message % {"number": sample.number})
+            raise RowRefused(message % {"number": sample.number})
         line.sample, line.outcome = sample, ADDED if line.given else KNOWN
 
     def line(self, record: Record) -> Line | str:
@@ -149,12 +150,12 @@ class _Planner:
         taken_on, key = self.site.local_date(taken_at), (tank.pk, _minute(taken_at))
         tested_on = record["tested_on"] or taken_on
         if not taken_on <= tested_on <= max(taken_on, self.site.local_date()):
-            raise BadRow("tested_on", _("The test must be between the day of sampling and today."))
+            raise RowRefused(_("The test must be between the day of sampling and today."), "tested_on")
         given, sources = given_results(record, self.reading.slots, self.book, tested_on, self.options)
         if not given:
             return _("no results")
         if key in self.seen:
-            raise BadRow("taken_at", _("row %(row)s has the same tank and time") % {"row": self.seen[key]})
+            raise RowRefused(_("row %(row)s has the same tank and time") % {"row": self.seen[key]}, "taken_at")
         self.seen[key] = record.row
         about, sample = self._about(record, tank), self.samples.get(key)
         around = Circumstances(self.book, sample.product if sample else about["product"], taken_on, tested_on)
@@ -165,7 +166,7 @@ class _Planner:
                 raise ValidationError(faults)
         except ValidationError as error:
             where, messages = next(iter(error.message_dict.items()))
-            raise BadRow(sources[where.partition(".")[0]], messages[0]) from None
+            raise RowRefused(messages[0], sources[where.partition(".")[0]]) from None
         # Years of imported history must not fill the queue.
         about["density_only"] = not results.keys() >= set(indicators.ballast_of(around.product))
         source = ", ".join(filter(None, [record["source"], record["passport"] and f"паспорт № {record['passport']}"]))
@@ -183,11 +184,8 @@ def plan_file(site: Site, content: bytes, options: Options) -> Plan:
     for record in reading.records:
         try:
             line = planner.line(record)
-        except BadRow as fault:
-            heading = reading.headings.get(fault.key, "")
-            errors.append(
-                RowError(record.sheet, record.row, heading and _("“%(heading)s”") % {"heading": heading}, str(fault))
-            )
+        except RowRefused as fault:
+            errors.append(row_error(record, fault.cause, reading.headings.get(fault.key)))
             continue
         if isinstance(line, str):
             reading.skipped.append(Skipped(record.sheet, record.row, record["tank"], line))

@@ -9,18 +9,11 @@ from django.utils.translation import gettext as _
 
 from common.spreadsheets import Record
 from common.spreadsheets.headings import words
+from common.spreadsheets.refusals import RowRefused
 from labs import written
 from labs.exchange.columns import Options, Slot
 from labs.indicators import DENSITY, STATED
 from labs.rulebook import Rulebook
-
-
-class BadRow(ValueError):
-    """`key` is that of the column at fault, if there is one."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
 
 
 def _check_mean(result: str, determinations: list[str], key: str) -> None:
@@ -28,14 +21,14 @@ def _check_mean(result: str, determinations: list[str], key: str) -> None:
         stated, numbers = Decimal(result), [Decimal(each) for each in determinations]
         slack = Decimal("0.5").scaleb(int(stated.as_tuple().exponent))
         if not min(numbers) - slack <= stated <= max(numbers) + slack:
-            raise BadRow(key, _("the result does not agree with its determinations"))
+            raise RowRefused(_("the result does not agree with its determinations"), key)
 
 
 def _density(parts: dict[str, str], extras: dict[str, str], slot: Slot, options: Options) -> dict[str, Any]:
     if slot.at_c:
         return {"by": STATED, "at_c": slot.at_c}
     if not (by := extras.get("by") or options.density_by):
-        raise BadRow(slot.key, _("say what the density was measured with, in a column “Instrument” or on the form"))
+        raise RowRefused(_("say what the density was measured with, in a column “Instrument” or on the form"), slot.key)
     numbers = [number for number in "12" if number in parts] or ["1"]
     return {"by": by, "at_c": [extras.get(f"at_{number}", extras.get("at_1", "?")) for number in numbers]}
 
@@ -46,7 +39,7 @@ def _method(name: str, code: str, book: Rulebook, day: date, key: str) -> int:
         if words(method.name) == words(name):
             return method.pk
     message = _("“%(name)s” is not among the methods in force that day: %(methods)s")
-    raise BadRow(key, message % {"name": name[:80], "methods": ", ".join(map(str, in_force)) or "—"})
+    raise RowRefused(message % {"name": name[:80], "methods": ", ".join(map(str, in_force)) or "—"}, key)
 
 
 def given_results(

@@ -1,5 +1,6 @@
 #import "/common/print/base.typ": *
 #show: sheet.with(title: data.title)
+#set table.cell(breakable: false)
 #let head = data.heading
 #let small(lines) = for each in lines.filter(each => each != "") [\ #text(0.85em, each)]
 #let role(action, position) = if position == "" { action } else [#action:\ #position]
@@ -14,7 +15,7 @@
 #v(0.6em)
 
 #text(0.92em, table(
-  columns: (auto, 1.6fr, 1.25fr, 1.2fr, 1.35fr, 1.2fr, 1.15fr),
+  columns: (auto, 2.1fr, 1.25fr, 1.1fr, 1.35fr, 1.15fr, 1.25fr),
   align: (column, row) => horizon + if column == 1 and row > 0 { left } else { center },
   inset: (x: 3pt, y: 5pt),
   table.header([№], [Наименование показателя], [Метод испытаний], [Норма], [Определения], [Результат], [Оценка]),
@@ -31,9 +32,12 @@
 #if data.unconfirmed { text(0.8em)[\* Норма не сверена лабораторией с текстом нормативного документа.] }
 
 #v(0.4em)
-*Заключение:* #data.conclusion
+// Signatures never stand on a sheet without the conclusion that they sign for.
+#block(breakable: false)[
+  *Заключение:* #data.conclusion
 
-Результаты относятся только к испытанной пробе.
+  Результаты относятся только к испытанной пробе.
 
-#signature(role("Результаты внёс", head.recorded_by_position), head.recorded_by)
-#signature(role("Паспорт утвердил", head.approved_by_position), head.approved_by)
+  #signature(role("Результаты внёс", head.recorded_by_position), head.recorded_by)
+  #signature(role("Паспорт утвердил", head.approved_by_position), head.approved_by)
+]

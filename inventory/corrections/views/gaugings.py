@@ -120,7 +120,7 @@ class CancelGauging(FormPage):
             self.template_name = "corrections/refused.html"
             on_it = (gauging.opens.all() | gauging.closes.all()).live()
             return self.render(obstacles=error.messages, movements=on_it.select_related("operation", "tank"))
-        previous = selectors.gauging_before(gauging.tank, gauging.taken_at, excluding=gauging)
+        previous = selectors.latest_gauging(gauging.tank, gauging.taken_at, excluding=gauging)
         context = layout.context_of(effect, absent=gettext("will not count"))
         return super().render_form(form, previous=previous, **context)
 

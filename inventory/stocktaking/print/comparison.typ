@@ -4,9 +4,10 @@
 #headline(data.title, subtitle: [результатов инвентаризации нефти и нефтепродуктов])
 #heading-facts(("Предыдущая инвентаризация", if data.since == none { "не проводилась" } else { data.since }))
 
+#if-empty
 #report("comparison", 1, (1.9fr,) + (1fr,) * 10)
-#report("differences", 2, (1.2fr, 2fr) + (1fr,) * 5)
-#report("norms", 5, (0.8fr, 2fr, 1.6fr, 1.4fr, 1fr, 1fr, 0.8fr, 0.8fr))
+#report("differences", 2, (1.9fr, 3.4fr) + (1fr,) * 5)
+#report("norms", 5, (1.5fr, 3fr, 1.3fr, 1.2fr, auto, 1fr, 0.8fr, 0.8fr))
 
 #if data.note != "" [
   #block(sticky: true, above: 1.3em, below: 0.6em)[*Заключение комиссии*]

@@ -8,11 +8,14 @@
 оприходован, выбывший списан.
 #signatures(custodian)
 
-#report("tanks", 3, (1.1fr, 2fr, auto, 0.8fr, 1fr, 1fr, 1.1fr, 1fr, 1.1fr, 1.1fr))
-#report("pipework", 2, (3fr, 2fr, 1fr, 1fr, 1fr, 1fr))
+#if-empty
+#report("tanks", 3, (1.6fr, 3fr, auto, 0.8fr, 1fr, 1fr, 1.1fr, 1fr, 1.1fr, 1.1fr))
+#report("pipework", 2, (3fr, 3fr, 1fr, 1fr, 1fr, 1fr))
 
-#block(sticky: true, above: 1.3em, below: 0.7em)[*Итого по описи, масса брутто*]
-#block(sticky: true, facts(data.in_words))
+#if data.in_words.len() > 0 {
+  block(sticky: true, above: 1.3em, below: 0.7em)[*Итого по описи, масса брутто*]
+  block(sticky: true, facts(data.in_words))
+}
 
 #block(breakable: false, above: 1.4em)[
   Остатки измерены комиссией в присутствии материально ответственного лица и находятся на его хранении.

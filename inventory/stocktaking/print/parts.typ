@@ -12,6 +12,7 @@
 // The first `labels` columns hold words and the rest numbers.
 #let report(name, labels, columns) = if name in data.tables {
   let part = data.tables.at(name)
+  set table.cell(breakable: false)
   block(sticky: true, above: 1.3em, below: 0.6em, strong(part.title))
   table(
     columns: columns,
@@ -22,6 +23,8 @@
   )
   if part.note != "" { block(above: 0.6em, text(0.9em, part.note)) }
 }
+
+#let if-empty = if data.tables.len() == 0 { block(above: 1.3em)[На этот момент в учёте нет ни резервуаров с замерами, ни трубопроводов.] }
 
 #let person(role, who) = signature([#role#if who.position != "" [\ #text(0.9em, who.position)]], who.name)
 

@@ -1,0 +1,19 @@
+from django.utils.translation import gettext as _
+
+from .records import Record, RowError
+
+
+def quoted(text: str) -> str:
+    return _("“%(heading)s”") % {"heading": text}
+
+
+class RowRefused(ValueError):
+    """A row that was read, but cannot be imported. `key` is that of the column at fault, if there is one."""
+
+    def __init__(self, cause: str, key: str = "") -> None:
+        super().__init__(cause)
+        self.cause, self.key = cause, key
+
+
+def row_error(record: Record, cause: str, heading: str | None = None) -> RowError:
+    return RowError(record.sheet, record.row, quoted(heading) if heading else "", cause)
