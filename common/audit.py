@@ -34,7 +34,7 @@ def record_each(
                 action=action,
                 model=instance._meta.label_lower,
                 object_id=instance.pk,
-                label=labels.get(get_language()) or str(instance)[:300],
+                label=labels.get(get_language() or "") or str(instance)[:300],
                 labels=labels if len(set(labels.values())) > 1 else None,
                 changes=changes or {},
                 reason=reason,
