@@ -103,7 +103,7 @@ class ImportPage(UploadPage):
             return self.render_form(form)
         if found.errors:
             return self.render_form(form, preview=found)
-        self.template_name = self.preview_template_name
+        self.template_name, self.intro, self.blank_url_name = self.preview_template_name, "", ""
         return self.render(
             form=_Confirmation(initial={"rows": signing.dumps(rows, salt=self._salt, compress=True)}),
             preview=found,

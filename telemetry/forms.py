@@ -122,6 +122,11 @@ class CopyForm(Form):
     tank = forms.ModelChoiceField(Tank.objects.all(), label=_("To tank"))
     register_shift = WholeNumberField(label=_("Shift the registers by"), min_value=-65_535, max_value=65_535, initial=0)
 
+    def __init__(self, *args: Any, device: Device, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not device.is_modbus:
+            del self.fields["register_shift"]
+
 
 class WatchForm(ModelForm):
     layout = [(_("Alarms"), _ALARMS), (_("Signing and sensors"), WATCH_FIELDS)]

@@ -17,6 +17,7 @@ from telemetry.models import Channel, MeasurementProtocol
 
 
 def channel_table(protocol: MeasurementProtocol) -> dict[str, Any]:
+    """A device that gave all the channels is named once, as `source`, and not in a column."""
     rows = []
     for frozen in protocol.channels:
         channel = Channel(quantity=frozen["quantity"], height_mm=frozen["height_mm"])
@@ -31,7 +32,10 @@ def channel_table(protocol: MeasurementProtocol) -> dict[str, Any]:
                 frozen["device"],
             ]
         )
-    return {"header": [_("Channel"), _("Value"), _("Time"), _("Counted"), _("Instrument"), _("Source")], "rows": rows}
+    header = [_("Channel"), _("Value"), _("Time"), _("Counted"), _("Instrument"), _("Source")]
+    if len({row[-1] for row in rows}) == 1:
+        return {"header": header[:-1], "rows": [row[:-1] for row in rows], "source": rows[0][-1]}
+    return {"header": header, "rows": rows, "source": ""}
 
 
 def by_hand(protocol: MeasurementProtocol) -> list[str]:

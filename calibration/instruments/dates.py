@@ -3,6 +3,8 @@
 import calendar
 from datetime import date, timedelta
 
+TANK_INTERVAL_MONTHS = 60  # РМГ 86 14.3
+
 
 def last_valid_day(start: date, months: int) -> date:
     """The day before the anniversary. Where the month has no such date, as for 29 February, its last day."""

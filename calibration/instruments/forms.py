@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.fields import LONGEST_MM, ReadingsField
 from calibration.instruments.models import Instrument, Repair
+from calibration.tables.forms import scan_field
 from common.forms import DateField, DateTimeField, Form, ModelForm, NumberField, TextField, WholeNumberField
 
 INSTRUMENT_GROUPS = [
@@ -16,15 +17,6 @@ INSTRUMENT_GROUPS = [
 INSTRUMENT_FIELDS = [name for _title, names in INSTRUMENT_GROUPS for name in names]
 
 
-def scan_field(*, required: bool) -> forms.FileField:
-    return forms.FileField(
-        label=_("Scan of the certificate"),
-        required=required,
-        help_text=_("PDF, PNG or JPEG, up to 20 MB."),
-        widget=forms.FileInput({"accept": ".pdf,.png,.jpg,.jpeg"}),
-    )
-
-
 class InstrumentForm(ModelForm):
     layout = INSTRUMENT_GROUPS
 
@@ -34,6 +26,7 @@ class InstrumentForm(ModelForm):
 
 
 class OutcomeForm(Form):
+    wide = ["certificate"]
     passed = forms.TypedChoiceField(
         label=_("Outcome"),
         choices=[("yes", _("Fit for use")), ("no", _("Unfit for use"))],

@@ -1,6 +1,5 @@
 from django.urls import path
 
-from calibration.instruments.models import Repair
 from calibration.instruments.views import history, importing, register
 
 app_name = "instruments"
@@ -19,5 +18,5 @@ urlpatterns = [
     path("instruments/verifications/<int:pk>/scan/", history.Scan.as_view(), name="scan"),
     path("instruments/verifications/<int:pk>/attach/", history.AttachScan.as_view(), name="attach"),
     path("instruments/verifications/<int:pk>/withdraw/", history.Withdraw.as_view(), name="withdraw"),
-    path("repairs/<int:pk>/withdraw/", history.Withdraw.as_view(model=Repair), name="repair_withdraw"),
+    path("repairs/<int:pk>/withdraw/", history.WithdrawRepair.as_view(), name="repair_withdraw"),
 ]

@@ -27,11 +27,12 @@ class StartForm(forms.Form):
 
 class GeneralForm(forms.ModelForm):
     layout = [(_("General data (Б.1)"), GENERAL_FIELDS[:8]), (_("Who signs the protocol"), GENERAL_FIELDS[8:])]
-    wide = ["place"]
+    wide = ["place", "verifier_position"]
 
     class Meta(forms.ModelForm.Meta):
         model = Protocol
         fields = GENERAL_FIELDS
+        help_texts = {"verifier": _("Needed to finish the protocol.")}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

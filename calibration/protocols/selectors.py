@@ -1,16 +1,17 @@
 """What a protocol gives: its `calibrate` input, its result, and what stands in the way of one."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 from django.db.models import QuerySet
-from django.utils.translation import gettext
 
+from calibration.instruments.dates import TANK_INTERVAL_MONTHS, last_valid_day
 from calibration.protocols.layout import Place, locate
 from calibration.protocols.models import Protocol
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
+from common.quoting import quoted
 from common.templatetags.ui import message
 from farm.models import Tank
 from metrology.messages import N_, Json, Refusal
@@ -19,7 +20,6 @@ from metrology.verification.calibrate import calibrate
 from metrology.verification.checks import NOTES
 from metrology.verification.result import shown
 
-INTERVAL_YEARS = 5
 # Two tape readings of one level may differ by this much.
 SAME_ORIGIN_MM = 2
 
@@ -74,9 +74,7 @@ def table_of(protocol: Protocol) -> CalibrationTable | None:
 
 
 def latest_due_date(verified_on: date) -> date:
-    """The last day of the five years. Those that begin on 29 February end on the 28th."""
-    first_of_month = verified_on.replace(year=verified_on.year + INTERVAL_YEARS, day=1)
-    return first_of_month + timedelta(days=verified_on.day - 2)
+    return last_valid_day(verified_on, TANK_INTERVAL_MONTHS)
 
 
 def calibrate_input(protocol: Protocol, measurements: Json) -> Json:
@@ -113,7 +111,7 @@ def _volume_below(table: CalibrationTable, origin_mm: int) -> float | None:
 
 def explain(method: str, measurements: Json, refusal: Refusal) -> Problem:
     place = locate(method, measurements, refusal.field)
-    return Problem(worded(refusal, field=gettext("“%(label)s”") % {"label": place.label}), place)
+    return Problem(worded(refusal, field=quoted(place.label)), place)
 
 
 def worded(refusal: Refusal, **params: str) -> str:

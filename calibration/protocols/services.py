@@ -22,14 +22,13 @@ from calibration.tables import services as tables
 from calibration.tables.models import CalibrationTable
 from common import audit
 from common.edits import apply_edit, save_new
+from common.importing.preview import Errors
 from common.spreadsheets import SpreadsheetError
 from farm.access import require
 from farm.models import Role, Tank, User
 from metrology.messages import Json, Refusal
 from metrology.verification.checks import STOPPING_FINDINGS
 from metrology.verification.result import ROW_STEP_MM
-
-MOST_ERRORS_SHOWN = 20
 
 
 @transaction.atomic
@@ -64,8 +63,8 @@ def import_measurements(
     except SpreadsheetError as error:
         raise ValidationError({"file": str(error)}) from None
     if found.errors:
-        heading = _("Nothing was read in. Errors in the file: %(count)s.") % {"count": len(found.errors)}
-        raise ValidationError([heading, *found.errors[:MOST_ERRORS_SHOWN]])
+        errors = Errors(found.errors)
+        raise ValidationError([errors.heading, *errors.lines])
     with transaction.atomic():
         stored = _draft(user, protocol)
         edit_protocol(user, stored, {"measurements": found.applied_to(stored.method, stored.measurements)}, source=name)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments import selectors as instruments
-from calibration.instruments.dates import last_valid_day
+from calibration.instruments.dates import TANK_INTERVAL_MONTHS, last_valid_day
 from calibration.instruments.models import Instrument, Repair
 from calibration.instruments.selectors import Verdict
 from calibration.protocols.models import Protocol
@@ -25,7 +25,6 @@ from calibration.tables.selectors import approved, approved_of
 from common.memo import once_a_page
 from farm.models import Site, Tank
 
-TANK_INTERVAL_MONTHS = 60  # РМГ 86 14.3
 BASE_HEIGHT_INTERVAL_MONTHS = 12  # РМГ 86 11.1.1.3, РМГ 108 10.2.4
 DUE_WITHIN_DAYS = 90
 

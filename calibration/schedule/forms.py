@@ -34,6 +34,8 @@ class PlanForm(ModelForm):
 
 
 class SettingsForm(ModelForm):
+    wide = ["remind_overdue_every_days", "most_tanks_out"]
+
     class Meta(ModelForm.Meta):
         model = ScheduleSettings
         fields = SETTINGS_FIELDS

@@ -6,6 +6,7 @@ from calibration.schedule.views import base_heights, feeds, overview, planning
 from farm.models import Tank
 
 app_name = "schedule"
+_OF_TANK = {"model": TankVerification, "parent": overview.SCHEDULE}
 urlpatterns = [
     path("schedule/", overview.ScheduleList.as_view(), name="list"),
     path("schedule/<int:year>/", overview.YearPage.as_view(), name="year"),
@@ -25,8 +26,8 @@ urlpatterns = [
     path("schedule/tanks/<int:pk>/verify/", planning.RecordTankVerification.as_view(), name="verify"),
     path("schedule/tanks/<int:pk>/repair/", planning.RecordTankRepair.as_view(), name="repair"),
     path("schedule/outcomes/<int:pk>/scan/", history.Scan.as_view(model=TankVerification), name="scan"),
-    path("schedule/outcomes/<int:pk>/attach/", history.AttachScan.as_view(model=TankVerification), name="attach"),
-    path("schedule/outcomes/<int:pk>/withdraw/", history.Withdraw.as_view(model=TankVerification), name="withdraw"),
+    path("schedule/outcomes/<int:pk>/attach/", history.AttachScan.as_view(**_OF_TANK), name="attach"),
+    path("schedule/outcomes/<int:pk>/withdraw/", history.Withdraw.as_view(**_OF_TANK), name="withdraw"),
     path("base-heights/", base_heights.BaseHeights.as_view(), name="base_heights"),
     path("base-heights/tanks/<int:pk>/", base_heights.TankBaseHeight.as_view(), name="base_height"),
     path(

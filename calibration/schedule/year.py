@@ -26,6 +26,8 @@ class Entry(Work):
     planned_on: date | None = None
     verifier: str = ""
     certificate: str = ""
+    # The job's next time, with no plan yet. Later times follow from it, and cannot be planned.
+    awaits_plan: bool = False
 
     @property
     def is_done(self) -> bool:
@@ -79,7 +81,9 @@ def _coming(item: Item, year: int, today: date) -> Iterator[Entry]:
     day = plan.planned_on if plan else item.due_on or today
     if max(day.year, today.year) == year:
         planned: dict[str, Any] = {"planned_on": plan.planned_on, "verifier": plan.verifier} if plan else {}
-        yield Entry(item.job, item.subject, item.status, day, item.last_on, item.due_on, **planned)
+        yield Entry(
+            item.job, item.subject, item.status, day, item.last_on, item.due_on, awaits_plan=not plan, **planned
+        )
     day = max(day, today)
     retired_on = (item.instrument and item.instrument.retired_on) or date.max
     while (day := last_valid_day(day, item.interval_months)).year <= year and day < retired_on:

@@ -10,6 +10,7 @@ from calibration.tables.models import CalibrationTable
 from calibration.tables.reading.outliers import Floats
 
 MOST_POINTS = 2000
+LEAST_SPAN_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,9 @@ def table_charts(table: CalibrationTable, marked_mm: list[float]) -> list[dict[s
     gains = 10 * np.diff(volumes) / np.diff(levels)
     return [
         _chart(_("Volume by level"), _("m³"), levels, volumes, marked_mm),
-        _chart(_("Volume per centimetre"), _("m³/cm"), levels[1:], gains, marked_mm),
+        # Without a least span, the rounding of an even table's last digit would fill the plot.
+        _chart(_("Volume per centimetre"), _("m³/cm"), levels[1:], gains, marked_mm)
+        | {"least_span": round(float(np.median(gains)) * LEAST_SPAN_SHARE, 4)},
     ]
 
 

@@ -15,6 +15,15 @@ from common.numbers import show
 from farm.models import Tank
 
 
+def scan_field(*, required: bool) -> forms.FileField:
+    return forms.FileField(
+        label=_("Scan of the certificate"),
+        required=required,
+        help_text=_("PDF, PNG or JPEG, up to 20 MB."),
+        widget=forms.FileInput({"accept": ".pdf,.png,.jpg,.jpeg"}),
+    )
+
+
 class UploadForm(FileOrCellsForm):
     tank = forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"))
     layout = [("", ["tank", "file", "pasted"])]
@@ -78,12 +87,7 @@ class NumberListField(forms.CharField):
 
 
 class ApprovalForm(ModelForm):
-    certificate_scan = forms.FileField(
-        label=_("Scan of the certificate"),
-        required=False,
-        widget=forms.FileInput({"accept": ".pdf,.png,.jpg,.jpeg"}),
-        help_text=_("PDF, PNG or JPEG."),
-    )
+    certificate_scan = scan_field(required=False)
     error_by_level = NumberListField(
         pairs=True,
         label=_("Error by level"),
@@ -110,6 +114,9 @@ class ApprovalForm(ModelForm):
             "base_height_mm": _("From the dip point up to the mark on the gauging hatch."),
             "dead_cavity_mm": _("What lies below it cannot be pumped out."),
             "limit_level_mm": _("The highest filling allowed."),
+            "rests_below_mm": _("Up to this level it stands on its legs."),
+            "afloat_from_mm": _("From this level it floats freely."),
+            "calibration_density_kg_m3": _("That of the liquid for which the table allows for the pontoon."),
             "origin_mm": _("0, unless the table counts from a datum point (РМГ 108)."),
         }
 

@@ -11,6 +11,7 @@ from common.models import StoredFile, Versioned
 from farm.models import SiteRecord, Tank, User
 
 ROOF_DIAMETER_TOLERANCE = 0.1
+PASTED_FILE_NAME = "pasted.txt"
 
 
 def _between(low: float, high: float) -> list[Any]:
@@ -105,6 +106,10 @@ class CalibrationTable(SiteRecord, Versioned):
 
     def get_absolute_url(self) -> str:
         return reverse("tables:table", args=[self.pk])
+
+    @property
+    def shown_source(self) -> str:
+        return gettext("pasted cells") if self.source == PASTED_FILE_NAME else self.source
 
     def is_far_from_implied(self, diameter_mm: int | None) -> bool:
         implied = self.implied_diameter_mm

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.tables import particulars, selectors
-from calibration.tables.models import CalibrationTable
+from calibration.tables.models import PASTED_FILE_NAME, CalibrationTable
 from calibration.tables.reading import Row
 from calibration.tables.reading.rows import MAX_LEVEL_MM, MAX_TABLE_ROWS, MAX_VOLUME_M3
 from calibration.tables.review import Review, decimal_of
@@ -52,7 +52,7 @@ def upload_table(
     """
     require(user, tank.site, Role.METROLOGIST)
     if isinstance(source, str):
-        field, name, content = "text", "pasted.txt", source.encode(errors="replace")
+        field, name, content = "text", PASTED_FILE_NAME, source.encode(errors="replace")
     else:
         field, name, content = "file", source.name or "table", source.read(MAX_UPLOAD_BYTES + 1)
     review = _read(content, options, field, ask_later)

@@ -49,12 +49,16 @@ class Course:
         return round(self.indicated_mm(second) + 0.3 * ripple, 1)
 
 
+# For a tank that the demo's visitor gives channels: a still level that any tank can hold.
+STILL = Course(start=0, from_mm=1500, to_mm=1500, mm_per_h=0, water_mm=40, temperature_c=15, density_kg_m3=855)
+
+
 def simulate(device: Device, channels: Sequence[Channel], moment: datetime) -> Poll:
     answers = {}
     for channel in channels:
-        if course := device.simulation.get(str(channel.tank_id)):
-            value = Course(**course).value(channel, moment.timestamp())
-            answers[channel.pk] = Answer(struct.unpack(">2H", struct.pack(">f", value)))
+        course = device.simulation.get(str(channel.tank_id))
+        value = (Course(**course) if course else STILL).value(channel, moment.timestamp())
+        answers[channel.pk] = Answer(struct.unpack(">2H", struct.pack(">f", value)))
     return Poll(moment, answers=answers)
 
 

@@ -2,15 +2,17 @@
 #let title = "Протокол измерений № " + data.number
 #show: sheet.with(title: title)
 #show heading: set text(10.5pt)
+#set table.cell(breakable: false)
 
 #headline(title, subtitle: [системы измерений количества продукта в резервуаре])
 #for warning in data.warnings { block(width: 100%, stroke: 0.8pt, inset: 5pt, strong(warning)) }
 #facts(data.facts)
 
 = Показания измерительных каналов
+#if data.channels.source != "" { block(sticky: true, text(9pt)[Источник: #data.channels.source]) }
 #text(9pt, listing(
   data.channels.header, data.channels.rows,
-  columns: (1.7fr, 1fr, 0.7fr, 1.3fr, 1.3fr, 1.6fr),
+  columns: (1.7fr, 1fr, 0.7fr, 1.3fr, 1.6fr, 1.6fr).slice(0, data.channels.header.len()),
   align: (left + horizon, right + horizon, ..(center + horizon,) * 4),
 ))
 

@@ -85,12 +85,10 @@ class DeviceDetail(DetailPage):
 
     def get_facts(self) -> list[tuple[Any, Any]]:
         device, names = self.object, ["link"]
-        names += ["host", "port"] * bool(device.host) + ["serial_port", "baud_rate", "parity"] * bool(
-            device.serial_port
-        )
-        names += ["unit_id", "poll_every_s"] * device.is_modbus + ["token_issued_at"] * (
-            device.link == Device.Link.PUSH
-        )
+        names += ["host", "port"] if device.host else []
+        names += ["serial_port", "baud_rate", "parity"] if device.serial_port else []
+        names += ["unit_id", "poll_every_s"] if device.is_modbus else []
+        names += ["token_issued_at"] if device.link == Device.Link.PUSH else []
         self.facts = (*names, "greatest_age_s", "frozen_after_s", "contacted_at")
         return super().get_facts()
 
@@ -192,6 +190,9 @@ class AddChannel(DevicePage):
 class CopyChannels(DevicePage):
     form_class, submit_label = forms.CopyForm, _("Copy the channels")
     intro = _("Gives a tank, on this device, the same profile as another tank has on any device.")
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return {"device": self.object}
 
     def submit(self, form: forms.CopyForm) -> None:
         added = services.copy_channels(self.user, self.object, **form.cleaned_data)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from calibration.instruments.importing import cells
 from calibration.instruments.models import ERROR_FIELDS
 from common.importing import preview
+from common.quoting import quoted
 from common.spreadsheets import (
     Cell,
     CellError,
@@ -135,7 +136,7 @@ def _add_row(register: Register, record: Record, kind: str, headings: dict[str, 
         try:
             return {} if record[key] in (None, "") else parse(record[key], *arguments)
         except CellError as error:
-            register.errors.append(str(RowError(record.sheet, record.row, f"“{headings[key]}”", str(error))))
+            register.errors.append(str(RowError(record.sheet, record.row, quoted(headings[key]), str(error))))
             return {}
 
     def unit(key: str) -> str | None:
@@ -149,7 +150,7 @@ def _add_row(register: Register, record: Record, kind: str, headings: dict[str, 
         and cells.is_accuracy_class(headings["error"])
     ):
         note = _("a class of accuracy is not an error, so the standard's error will be assumed")
-        register.skipped.append(str(RowError(record.sheet, record.row, f"“{headings['error']}”", note)))
+        register.skipped.append(str(RowError(record.sheet, record.row, quoted(headings["error"]), note)))
     else:
         values |= read("error", cells.errors, own_field, unit("error"))
     for name in ("level_error_mm", "temperature_error_c", "density_error_kg_m3"):

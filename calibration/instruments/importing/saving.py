@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from calibration.instruments import accuracy, services
 from calibration.instruments.models import Instrument, InstrumentVerification
+from common.quoting import quoted
 from common.spreadsheets import RowError
 from farm import access
 from farm.models import Role, Site, Tank, User
@@ -72,7 +73,7 @@ def import_rows(user: User, site: Site, rows: list[dict[str, Any]], *, preview: 
 
 def _label(name: str) -> str:
     fields = [*Instrument._meta.fields, *InstrumentVerification._meta.fields]
-    return next((f"“{capfirst(each.verbose_name)}”" for each in fields if each.name == name), "")
+    return next((quoted(capfirst(each.verbose_name)) for each in fields if each.name == name), "")
 
 
 def _save_row(user: User, site: Site, row: dict[str, Any], tanks: dict[str, Tank]) -> Line:

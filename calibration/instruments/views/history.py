@@ -6,8 +6,9 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments import forms, services
-from calibration.instruments.models import Instrument, InstrumentVerification
+from calibration.instruments.models import Instrument, InstrumentVerification, Repair
 from calibration.instruments.services import gauges, outcomes
+from calibration.instruments.views.register import REGISTER
 from common import files
 from common.forms import ReasonForm
 from farm.models import Role
@@ -17,6 +18,7 @@ from farm.pages import ActionPage, Page
 class MetrologistForm(ActionPage):
     roles: tuple[str, ...] = (Role.METROLOGIST,)
     model: Any = Instrument
+    parent: tuple[Any, str] | None = REGISTER
 
 
 class RecordVerification(MetrologistForm):
@@ -50,12 +52,20 @@ class AttachScan(MetrologistForm):
 
 
 class Withdraw(MetrologistForm):
-    model, form_class = InstrumentVerification, ReasonForm
-    title = submit_label = _("Withdraw the entry")
+    model: Any = InstrumentVerification
+    form_class = ReasonForm
+    title, submit_label = _("Withdraw the entry of a verification"), _("Withdraw the entry")
     intro = _("For an entry made by mistake. It stops counting, and stays in the history with your reason.")
 
     def submit(self, form: ReasonForm) -> Any:
         return outcomes.withdraw(self.user, self.object, form.cleaned_data["reason"])
+
+
+class WithdrawRepair(Withdraw):
+    model, parent = Repair, None
+
+    def get_title(self) -> str:
+        return _("Withdraw the entry of a repair: %(name)s") % {"name": self.object.subject}
 
 
 class Scan(Page):

@@ -5,8 +5,6 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from django.conf import settings
-from django.utils import translation
 from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -14,6 +12,7 @@ from django.utils.translation import gettext_lazy
 from calibration.protocols.files.sections import LOWER, UPPER
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
 from calibration.protocols.layout.values import Value
+from common.languages import in_each_language
 from common.spreadsheets import Cell, CellError, Column, SpreadsheetError, parse_text
 from common.spreadsheets.headings import words
 from metrology.verification.repeats import MOST_READINGS
@@ -46,11 +45,7 @@ _SCALES = {
 
 def in_every_language(label: Any) -> list[str]:
     """The reader's own language comes first."""
-    names = [str(label)]
-    for code, _name in settings.LANGUAGES:
-        with translation.override(code):
-            names.append(str(label))
-    return list(dict.fromkeys(names))
+    return list(dict.fromkeys([str(label), *in_each_language(lambda: label).values()]))
 
 
 def sheet_values(table: Table) -> list[Value]:

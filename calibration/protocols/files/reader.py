@@ -11,11 +11,12 @@ from calibration.protocols.layout import tables_of
 from calibration.protocols.layout.geometric import POINTS
 from calibration.protocols.layout.tables import Table
 from calibration.protocols.layout.volumetric import DOSES
+from common.quoting import quoted
 from common.spreadsheets import MAX_UPLOAD_BYTES, Grid, SpreadsheetError, read_grids
 from common.spreadsheets.headings import Header, find_header
 from common.spreadsheets.text_files import decode
+from common.spreadsheets.workbooks import OLE_SIGNATURE, ZIP_SIGNATURE
 
-_WORKBOOK_STARTS = (b"PK", b"\xd0\xcf\x11\xe0")
 _MAIN_TABLES = {"rmg108": DOSES, "mp0074": POINTS}
 
 
@@ -37,7 +38,7 @@ def read_measurements(method: str, source: bytes | str, angle_unit: str = "") ->
         else:
             parameters.read_parameters(grid, method, found)
     if not recognised:
-        names = ", ".join(f"“{column.label}”" for column in main.columns if column.key in main.telling)
+        names = ", ".join(quoted(column.label) for column in main.columns if column.key in main.telling)
         message = _("No sheet has the columns %(names)s. Check the headings, or use the protocol's workbook.")
         raise SpreadsheetError(message % {"names": names})
     if not (found.values or found.tables or found.errors):
@@ -48,7 +49,7 @@ def read_measurements(method: str, source: bytes | str, angle_unit: str = "") ->
 def _text(source: bytes | str) -> str:
     if isinstance(source, str):
         return source
-    return "" if source.startswith(_WORKBOOK_STARTS) else decode(source)
+    return "" if source.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)) else decode(source)
 
 
 def _recognise(grid: Grid, method: str) -> tuple[Header | None, Table | None]:

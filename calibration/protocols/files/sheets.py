@@ -12,6 +12,7 @@ from calibration.protocols.files.nikon import refuse_other_unit
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
 from calibration.protocols.layout.values import is_blank
 from common.numbers import json_number
+from common.quoting import quoted
 from common.spreadsheets import Grid, Record, Records, RowError, SpreadsheetError, read_records
 from metrology.messages import Json
 
@@ -39,7 +40,7 @@ def account_for(records: Records, found: Found) -> None:
 
 
 def refuse_cell(records: Records, record: Record, key: str, cause: Any) -> None:
-    heading = f"“{records.headings[key][:40]}”" if key in records.headings else ""
+    heading = quoted(records.headings[key][:40]) if key in records.headings else ""
     records.errors.append(RowError(record.sheet, record.row, heading, str(cause)))
 
 

@@ -29,14 +29,17 @@
     #text(0.7em)[должность, подпись, инициалы, фамилия] \ #v(0.3em)
     «#blank(8mm)» #blank(30mm) 20#blank(7mm) г.
   ]))
-  v(45mm)
+  // The gaps give way to long names, so that the signature stays on this sheet.
+  v(4fr)
   headline("ГРАДУИРОВОЧНАЯ ТАБЛИЦА", subtitle: item.subtitle)
   align(center, text(1.2em, item.tank))
-  v(18mm)
+  v(1.5fr)
   facts(item.facts)
   v(4mm)
   item.note
-  v(25mm)
+  v(2fr)
+  signature(item.signer.role, item.signer.name)
+  v(2fr)
 }
 
 #for item in data.blocks {
@@ -44,7 +47,7 @@
   else if item.kind == "table" { grid-block(item) }
   else if item.kind == "facts" { block(above: 1.2em, facts(item.pairs)) }
   else if item.kind == "line" { block(above: 1.2em, symbols(item.text)) }
-  else if item.kind == "text" { block(above: 1.2em)[*#item.heading* \ #item.lines.join(linebreak())] }
+  else if item.kind == "text" { block(above: 1.2em, sticky: true)[*#item.heading* \ #item.lines.join(linebreak())] }
   else if item.kind == "signature" { signature(item.role, item.name) }
   else if item.kind == "dated" { block(above: 1.6em)[«#blank(8mm)» #blank(30mm) 20#blank(7mm) г.] }
   else if item.kind == "title_page" { title-page(item) }

@@ -100,9 +100,10 @@ def journal_ending(protocol: Protocol, result: Json) -> list[Json]:
 
 def title_page(protocol: Protocol, result: Json, subtitle: str, more: list[tuple[str, str]], note: str) -> list[Json]:
     names = selectors.names_of(protocol)
+    error = "Относительная погрешность" if protocol.is_volumetric else "Погрешность"
     facts = [
         ("Организация", names["organisation"]),
-        ("Относительная погрешность" if protocol.is_volumetric else "Погрешность", f"{ERROR} %"),
+        (f"{error} определения вместимости", f"{ERROR} %"),
         ("Базовая высота", f"{show(result['base_height_mm'])} мм"),
         *more,
         ("Предельный уровень", f"{show(result['limit_level_mm'])} мм"),
@@ -112,12 +113,9 @@ def title_page(protocol: Protocol, result: Json, subtitle: str, more: list[tuple
         ),
         ("Срок очередной поверки", blocks.day(protocol.valid_until)),
     ]
-    facts[1] = (f"{facts[1][0]} определения вместимости", facts[1][1])
     tank = f"{names['type']} № {names['tank']}"
-    return [
-        {"kind": "title_page", "subtitle": subtitle, "tank": tank, "facts": facts, "note": note},
-        blocks.verifier(protocol),
-    ]
+    signer = blocks.verifier(protocol)
+    return [{"kind": "title_page", "subtitle": subtitle, "tank": tank, "facts": facts, "note": note, "signer": signer}]
 
 
 def table_page(protocol: Protocol) -> list[Json]:

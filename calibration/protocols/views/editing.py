@@ -16,6 +16,7 @@ from calibration.protocols.layout import PARTS
 from calibration.protocols.layout.tables import Part
 from calibration.protocols.models import Protocol
 from calibration.protocols.views.reading import PARENT
+from calibration.tables.selectors import tables_in_force
 from common.importing.preview import Skipped
 from common.spreadsheets import MAX_UPLOAD_BYTES
 from farm.models import Role
@@ -28,11 +29,14 @@ class Start(FormPage):
     parent = PARENT
     title = _("New verification protocol")
     intro = _("A concrete tank is verified by РМГ 108, and a vertical steel one by МП 0074.")
-    form_class = StartForm
+    form_class, template_name = StartForm, "protocols/start.html"
     submit_label = _("Start the protocol")
 
     def get_initial(self) -> dict[str, Any]:
-        return {"verified_on": self.site.local_date(), **super().get_initial()}
+        asked = super().get_initial()
+        has_table = asked.get("tank") in {str(pk) for pk in tables_in_force(self.site)}
+        kind = Protocol.Kind.PERIODIC if has_table else Protocol.Kind.PRIMARY
+        return {"verified_on": self.site.local_date(), "kind": kind, **asked}
 
     def submit(self, form: StartForm) -> str:
         return reverse("protocols:general", args=[services.start_protocol(self.user, **form.cleaned_data).pk])
@@ -157,5 +161,6 @@ class Import(TabPage):
         found = services.import_measurements(self.user, self.object, content, upload.name if upload else "", angle_unit)
         messages.success(self.request, " ".join(found.summary(self.object.method)))
         if found.skipped:
-            messages.info(self.request, render_to_string("importing/skipped.html", {"skipped": Skipped(found.skipped)}))
+            context = {"skipped": Skipped(found.skipped), "in_message": True}
+            messages.info(self.request, render_to_string("importing/skipped.html", context))
         return self.next_url() if "_go" in self.request.POST else self.object.get_absolute_url()

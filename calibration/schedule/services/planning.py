@@ -10,6 +10,7 @@ from django.utils import formats
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
+from calibration.instruments.dates import TANK_INTERVAL_MONTHS
 from calibration.instruments.models import Instrument
 from calibration.instruments.services import outcomes
 from calibration.schedule import agenda, selectors
@@ -112,7 +113,7 @@ def record_tank_verification(
     access.require(user, tank.site, Role.METROLOGIST)
     access.lock_ledger(tank.site)
     verification = TankVerification(site=tank.site, tank=tank, verified_on=verified_on, passed=passed, **values)
-    outcomes.save_outcome(user, verification, tank.verifications, agenda.TANK_INTERVAL_MONTHS, attachment)
+    outcomes.save_outcome(user, verification, tank.verifications, TANK_INTERVAL_MONTHS, attachment)
     fulfil_plan(user, Job.TANK, tank, verified_on)
     if not passed:
         text = gettext_lazy("Tank %(subject)s failed verification on %(day)s.")

@@ -96,7 +96,8 @@ class Measure(MetrologistForm):
 
 
 class Correct(MetrologistForm):
-    model, form_class, title = BaseHeightCheck, forms.CheckForm, _("Correct the measurement")
+    model, form_class, parent = BaseHeightCheck, forms.CheckForm, BASE_HEIGHTS
+    title = _("Correct the measurement")
     intro = _("The corrected measurement replaces this one. Both stay visible.")
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -149,7 +150,7 @@ class Act(Page):
 
 
 class CauseRemoved(MetrologistForm):
-    model, form_class, title = Tank, ReasonForm, _("The cause is removed")
+    model, form_class, parent, title = Tank, ReasonForm, BASE_HEIGHTS, _("The cause is removed")
     intro = _("Say what the cause was and what was done. The tank may then be dipped again, with its old base height.")
 
     def submit(self, form: ReasonForm) -> Any:
@@ -158,7 +159,7 @@ class CauseRemoved(MetrologistForm):
 
 class Establish(MetrologistForm):
     template_name = "instruments/constant.html"
-    model, form_class = BaseHeightCheck, ReasonForm
+    model, form_class, parent = BaseHeightCheck, ReasonForm, BASE_HEIGHTS
     title = submit_label = _("Establish a new base height")
 
     def get_title(self) -> str:

@@ -98,7 +98,7 @@ class PlanPage(DetailPage):
 
 
 class CancelPlan(MetrologistForm):
-    model, form_class = Plan, ReasonForm
+    model, form_class, parent = Plan, ReasonForm, SCHEDULE
     title = submit_label = _("Cancel the plan")
 
     def submit(self, form: ReasonForm) -> Plan:
@@ -130,7 +130,7 @@ class TankVerifications(Page):
 
 
 class RecordTankVerification(RecordVerification):
-    model = Tank
+    model, parent = Tank, SCHEDULE
     intro = _("Approving the tank's new calibration table records a passed verification by itself.")
 
     def submit(self, form: OutcomeForm) -> Any:
@@ -138,7 +138,7 @@ class RecordTankVerification(RecordVerification):
 
 
 class RecordTankRepair(RecordRepair):
-    model = Tank
+    model, parent = Tank, SCHEDULE
 
     def submit(self, form: Any) -> str:
         super().submit(form)

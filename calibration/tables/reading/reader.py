@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 
 from django.utils.translation import gettext as _
 
+from common.numbers import show
 from common.spreadsheets import (
     Grid,
     Skipped,
@@ -172,6 +173,6 @@ def _judge_whole(reading: Reading) -> None:
     diameter_m = math.sqrt(max(4000 * float((high_volume - low_volume) / (high - low)), 0) / math.pi)
     if table[-1][0] < 500 or not 0.4 < diameter_m < 120:
         reading.warnings.append(
-            _("Check the units: the table describes a tank %(height).2f m high and about %(diameter).1f m across.")
-            % {"height": table[-1][0] / 1000, "diameter": diameter_m}
+            _("Check the units: the table describes a tank %(height)s m high and about %(diameter)s m across.")
+            % {"height": show(table[-1][0] / 1000, 2), "diameter": show(diameter_m, 1)}
         )

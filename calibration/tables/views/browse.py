@@ -122,7 +122,7 @@ class TableDetail(DetailPage):
         link = '<a href="{}">{}</a>'
         if table.source_file_id:
             url = reverse("tables:file", args=[table.pk, "source"])
-            facts.append((_("source"), format_html(link, url, table.source)))
+            facts.append((_("source"), format_html(link, url, table.shown_source)))
         elif table.source:
             facts.append((_("source"), table.source))
         if table.certificate_file_id:

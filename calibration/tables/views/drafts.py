@@ -54,6 +54,7 @@ def _next_step(table: CalibrationTable) -> str:
 class Upload(UploadPage):
     parent, roles, form_class, title = PARENT, (Role.METROLOGIST,), forms.UploadForm, _("Upload a table")
     intro = _("You will see what was read, and can mend it, before anything comes into force.")
+    template_name = "tables/upload.html"
     file_notes = (
         _("Levels and volumes: in two columns, in blocks side by side, or as a grid. Pages may follow one another."),
         _("If the headings name no units, you will be asked for them."),
@@ -118,6 +119,12 @@ class DecideRow(TablePage):
 class ConfirmRows(TablePage):
     title = submit_label = _("Confirm all suspect rows")
     intro = _("You confirm that each of them is as the signed table gives it.")
+    template_name = "tables/confirm.html"
+
+    def get_context(self) -> dict[str, Any]:
+        return super().get_context() | {
+            "suspects": [each for each in Review.of(self.object).issues if not each.blocking]
+        }
 
     def act(self, **values: Any) -> CalibrationTable:
         return services.confirm_suspect_rows(self.user, self.object, self.seen_version())
@@ -143,10 +150,11 @@ class Approve(TablePage):
         return [Link(_("Back to the table"), self.object.get_absolute_url())]
 
     def get_context(self) -> dict[str, Any]:
-        table, names = self.object, ("source", "row_count", "top_level_mm", "capacity_m3")
+        table, names = self.object, ("row_count", "top_level_mm", "capacity_m3")
+        figures = [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names]
         return super().get_context() | {
             "panels": self.panels_of(table),
-            "read": [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names],
+            "read": [(_("source"), table.shown_source), *figures],
             "charts": comparison.table_charts(table, []),
             "skipped": Review.of(table).skipped,
         }

@@ -144,3 +144,18 @@ def test_an_unfit_tank_prints_a_notice_and_its_empty_protocol_but_no_table(depot
     send(client, f"/protocols/{protocol.pk}/unfit/", conclusion="Вмятина в третьем поясе")
     assert all("Вмятина в третьем поясе" in printed(client, protocol, form) for form in ("notice", "protocol"))
     assert client.get(f"{protocol.get_absolute_url()}files/table.pdf").status_code == 404
+
+
+def test_a_tank_with_a_table_starts_a_periodic_verification(depot, web):
+    client, tanks = web(depot.metrologist), [depot.add_tank("Р-1"), depot.add_tank("Р-2", rows=None)]
+    forms = [client.get("/protocols/add/", {"tank": tank.pk}).context["form"] for tank in tanks]
+    assert [form.initial["kind"] for form in forms] == ["periodic", "primary"]
+
+
+@pytest.mark.parametrize("measurements", [poured, shot])
+def test_the_title_page_keeps_its_signature_however_long_the_names(depot, web, measurements):
+    depot.site.organisation = "Акционерное общество «Транснефтепродукт» " * 4
+    depot.site.save()
+    protocol = add_protocol(depot, measurements(), verifier_position="Региональный центр метрологии " * 6)
+    printed = web(depot.metrologist).get(f"/protocols/{protocol.pk}/files/table.pdf").content
+    assert "Поверкин" in pdf_text(printed).partition("Лист 1 из")[0]

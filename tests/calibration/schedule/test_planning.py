@@ -1,4 +1,4 @@
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import icalendar
 import pytest
@@ -212,3 +212,17 @@ def test_the_api_plans_and_completes(depot, other_depot, tank, tape, api):
     assert Client().get(created["address"]).status_code == 200
     assert api(depot.operator).get("/api/v1/calendar-feeds/").json()["count"] == 0
     assert api(other_depot.metrologist).get("/api/v1/schedule/", {"site": depot.site.pk}).status_code == 400
+
+
+def test_the_years_calendar_offers_a_plan_only_for_what_comes_next_and_has_none(depot, web):
+    today = depot.site.local_date()
+    tape = add_instrument(depot, verified_on=today - timedelta(days=300), valid_until=today + timedelta(days=60))
+    due_on, link = today + timedelta(days=60), f"/schedule/instruments/{tape.pk}/plan/"
+
+    def offered(user, year):
+        return link in web(user).get(f"/schedule/{year}/").text
+
+    assert offered(depot.metrologist, due_on.year)
+    assert not offered(depot.auditor, due_on.year) and not offered(depot.metrologist, due_on.year + 1)
+    services.create_plan(depot.metrologist, "instrument", tape, planned_on=due_on)
+    assert not offered(depot.metrologist, due_on.year)
