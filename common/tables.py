@@ -41,6 +41,13 @@ class NumberColumn(tables.Column):
         return value
 
 
+class ProseColumn(tables.Column):
+    """Free text, which is never squeezed to a word a line."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, attrs={"td": {"class": "prose"}}, orderable=False, **kwargs)
+
+
 def _exported(row: Any, column: Any) -> Any:
     raw = column.accessor.resolve(row.record, quiet=True)
     if isinstance(raw, date) or (isinstance(raw, Decimal | float) and isinstance(column.column, NumberColumn)):

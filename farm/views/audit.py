@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.models import AuditEntry
 from common.numbers import DASH
-from common.tables import Table
+from common.tables import ProseColumn, Table
 from common.templatetags.ui import shown
 from farm import filters
 from farm.access import role_names
@@ -61,8 +61,8 @@ class AuditTable(Table):
     model = tables.Column(_("Kind of record"), orderable=False)
     label = tables.Column(capfirst(_("record")), accessor="readers_label", orderable=False)
     action = tables.Column(orderable=False)
-    changes = tables.Column(empty_values=({},), orderable=False)
-    reason = tables.Column(orderable=False)
+    changes = ProseColumn(empty_values=({},))
+    reason = ProseColumn()
 
     def render_model(self, record: AuditEntry) -> str:
         model = _model(record)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import Form
-from common.tables import Table
+from common.tables import ProseColumn, Table
 from farm.models import Role
 from farm.pages import DetailPage, FormPage, ListPage, Page
 from farm.registry import Link
@@ -40,7 +40,7 @@ class ShiftTable(Table):
     opened_at = tables.DateTimeColumn(verbose_name=_("Start of the shift"), short=False)
     closed_at = tables.DateTimeColumn(verbose_name=_("End of the shift"), short=False, default=_("still open"))
     handed_to = tables.Column(_("Who takes over"))
-    note = tables.Column(_("Note"), orderable=False)
+    note = ProseColumn(_("Note"))
 
 
 class ShiftList(ListPage):
