@@ -1,5 +1,6 @@
 """Creating and editing plain records: validated, audited, and refused when stale."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -20,6 +21,14 @@ class Difference:
     label: str
     stored: Any
     yours: Any
+    choices: Sequence[tuple[Any, Any]] = ()
+
+    @property
+    def worded(self) -> list[Any]:
+        """Both values, a choice under its name."""
+        return [
+            next((name for code, name in self.choices if code == value), value) for value in (self.stored, self.yours)
+        ]
 
 
 class StaleEdit(Exception):
@@ -35,8 +44,9 @@ def _plain(value: Any) -> Any:
 
 def differences(instance: models.Model, values: dict[str, Any]) -> list[Difference]:
     labels = {field.name: str(capfirst(field.verbose_name)) for field in instance._meta.fields}
+    choices = {field.name: field.flatchoices for field in instance._meta.fields}
     return [
-        Difference(name, labels.get(name, name), _plain(getattr(instance, name)), _plain(value))
+        Difference(name, labels.get(name, name), _plain(getattr(instance, name)), _plain(value), choices.get(name, ()))
         for name, value in values.items()
         if getattr(instance, name) != value
     ]

@@ -54,6 +54,13 @@ def test_a_stale_edit_shows_both_versions(depot, web):
     assert AuditEntry.objects.get(action="changed").changes == {"name": ["Crude", "Theirs"]}
 
 
+def test_a_stale_edit_names_choices_in_words(depot, web):
+    client, url = web(depot.admin), f"/products/{depot.crude.pk}/edit/"
+    client.post(url, {"name": "Crude", "group": "crude", "grade": "crude_3", "_version": 1})
+    refused = client.post(url, {"name": "Crude", "group": "crude", "grade": "crude_2", "_version": 1})
+    assert "<td>Crude, group 3</td><td>Crude, group 2</td>" in refused.text
+
+
 def test_a_counterparty_is_added_with_its_contract_or_without_but_never_half(depot, web):
     client, added = web(depot.admin), Counterparty.objects.filter(name="Refinery")
     whole = {"name": "Refinery", "number": "15", "signed_on": "2024-01-10"}
