@@ -23,7 +23,8 @@ class UploadPage(FormPage):
 
     template_name = "importing/upload.html"
     form_class: Any = FileOrCellsForm
-    intro, submit_label = preview.NOTHING_SAVED_YET, preview.READ_THE_FILE
+    intro: Any = preview.NOTHING_SAVED_YET
+    submit_label = preview.READ_THE_FILE
     file_notes: Sequence[Any] = ()
     blank_url_name = ""
 

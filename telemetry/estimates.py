@@ -108,8 +108,8 @@ def _weigh(estimate: Estimate, lender: Gauging | None) -> None:
     # The calculation takes whole millimetres, so a ripple below that is no new case.
     whole_mm = [round(each) for each in readings["level"]["readings_mm"]]
     readings["level"] |= {"readings_mm": whole_mm, "offset_mm": live.geometry.offset_mm}
-    case = {"method": tank.method, "rounding": tank.site.rounding, "product_group": tank.product.group}
-    case |= {"gaugings": [readings]}
+    case: dict[str, Any] = {"method": tank.method, "rounding": tank.site.rounding, "gaugings": [readings]}
+    case["product_group"] = tank.product.group
     text = repr((case, prepared.source | {"table": None}))
     outcome = _outcome(_Case(prepared.table, text, case | {"tank": prepared}))
     estimate.figures, estimate.refusal = outcome.get("gauging", {}), outcome.get("refusal")
