@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import get_language
 
 from common.languages import in_each_language
@@ -23,24 +24,27 @@ def record(
 def record_each(
     user: Any, action: str, changed: Sequence[tuple[models.Model, dict[str, Any] | None]], *, reason: str = ""
 ) -> list[AuditEntry]:
-    """`record` for each of many records with its changes."""
-    entries = []
-    for instance, changes in changed:
-        labels = {code: text[:300] for code, text in in_each_language(instance.__str__).items()}
-        entries.append(
-            AuditEntry(
-                user=user,
-                site_id=getattr(instance, "site_id", None),
-                action=action,
-                model=instance._meta.label_lower,
-                object_id=instance.pk,
-                label=labels.get(get_language() or "") or str(instance)[:300],
-                labels=labels if len(set(labels.values())) > 1 else None,
-                changes=changes or {},
-                reason=reason,
-            )
-        )
+    """`record` for each of many records of one site, with its changes."""
+    # A name may hold a time, and a task has no zone of its own.
+    site = getattr(changed[0][0], "site", None) if changed else None
+    with timezone.override(site.zone if site else timezone.get_current_timezone()):
+        entries = [_entry(user, action, instance, changes or {}, reason) for instance, changes in changed]
     return AuditEntry.objects.bulk_create(entries)
+
+
+def _entry(user: Any, action: str, instance: models.Model, changes: dict[str, Any], reason: str) -> AuditEntry:
+    labels = {code: text[:300] for code, text in in_each_language(instance.__str__).items()}
+    return AuditEntry(
+        user=user,
+        site_id=getattr(instance, "site_id", None),
+        action=action,
+        model=instance._meta.label_lower,
+        object_id=instance.pk,
+        label=labels.get(get_language() or "") or str(instance)[:300],
+        labels=labels if len(set(labels.values())) > 1 else None,
+        changes=changes,
+        reason=reason,
+    )
 
 
 def history(instance: models.Model) -> models.QuerySet[AuditEntry]:
