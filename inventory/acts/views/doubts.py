@@ -1,5 +1,7 @@
 """Every gauging that relied on an instrument which then failed its verification."""
 
+from typing import Any
+
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -7,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.instruments.models import Instrument
 from common.tables import NumberColumn, Table
 from farm.pages import ListPage
+from farm.registry import Link
 from inventory.acts import traces
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
@@ -38,6 +41,9 @@ class DoubtfulGaugings(ListPage):
 
     def get_title(self) -> str:
         return _("Gaugings in doubt: %(instrument)s") % {"instrument": self.object}
+
+    def get_context(self) -> dict[str, Any]:
+        return {"parent": Link(str(self.object), self.object.get_absolute_url())}
 
     def get_queryset(self) -> QuerySet[Gauging]:
         related = [f"{end}__{name}" for end in ("opens", "closes") for name in ("operation", "claim__act")]
