@@ -1,10 +1,6 @@
-from django.utils.translation import gettext as _
+from common.quoting import quoted
 
 from .records import Record, RowError
-
-
-def quoted(text: str) -> str:
-    return _("“%(heading)s”") % {"heading": text}
 
 
 class RowRefused(ValueError):

@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.numbers import show
+from common.quoting import quoted
 from common.spreadsheets import (
     Column,
     Grid,
@@ -21,7 +22,7 @@ from common.spreadsheets import (
     read_records,
 )
 from common.spreadsheets.names import Names
-from common.spreadsheets.refusals import RowRefused, quoted, row_error
+from common.spreadsheets.refusals import RowRefused, row_error
 from farm.models import Product, Site, Tank
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.imports.columns import COLUMNS, label_of
