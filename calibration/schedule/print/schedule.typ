@@ -5,7 +5,7 @@
 #headline(data.title, subtitle: [#data.site \ По состоянию на #data.as_of])
 
 // A long number has no place to wrap, and its column is narrow.
-#show regex("[0-9][^\s]{11,}"): number => number.text.clusters().join(sym.zws)
+#show regex("[0-9][0-9/-]{11,}"): number => number.text.clusters().join(sym.zws)
 #set table.cell(breakable: false)
 #table(
   columns: (8mm, 1.5fr, 1.1fr, 19mm, 1fr, 17mm, 21mm, 18mm, 18mm, 1.7fr, 20mm, 1.2fr),
