@@ -9,6 +9,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from common.quoting import quoted
+
 from .cells import Cell, Grid, Skipped, column_letter, excerpt, is_column_numbers, parse_text, place, row_text
 from .dates import day_first_in, parse_date, parse_datetime, parse_time
 from .errors import CellError, SpreadsheetError
@@ -79,7 +81,7 @@ def read_records(source: Source | list[Grid], columns: Sequence[Column], *, deci
         reason = _("hidden sheet") if grid.hidden else _("the sheet lacks the needed columns")
         found.skipped.append(Skipped(grid.name, 0, "", reason))
     if not found.headings:
-        names = ", ".join(f"“{column.label}”" for column in missing)
+        names = ", ".join(quoted(column.label) for column in missing)
         raise SpreadsheetError(_("These columns were not found: %s. Check the headings above the data.") % names)
     if not found.records and not found.errors:
         raise SpreadsheetError(_("The file has headings but no rows of data."))
@@ -122,7 +124,7 @@ def _read_sheet(grid: Grid, header: Header, columns: Sequence[Column], decimal_m
                     elif column.required:
                         raise CellError(_("the cell is empty"))
                 except CellError as error:
-                    name = f"{column_letter(position)} “{excerpt(header.headings[position])}”"
+                    name = f"{column_letter(position)} {quoted(excerpt(header.headings[position]))}"
                     errors.append(RowError(grid.name, index + 1, name, str(error)))
             if grid.separator == "," and len(cells) > len(header.headings):
                 cause = _("more cells than headings; a comma inside a value needs quotation marks")

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import xlsxwriter
@@ -18,6 +19,7 @@ from .errors import SpreadsheetError
 
 XLSX_CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CSV_CONTENT_TYPE = "text/csv; charset=utf-8"
+_WIDEST_COLUMN = 60
 _EXCEL_ROWS = 1_048_576
 _A4 = 9
 _HEADING = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "bg_color": "#EEF1F5"}
@@ -119,24 +121,26 @@ def _write_sheet(workbook: Any, page: Any, sheet: Sheet) -> None:
         column: min(max(8, len(tiers[-1]) / 2, *map(len, " ".join(tiers).split())), 24)
         for column, tiers in enumerate(headings)
     }
-    formats: dict[str, Any] = {}
+
+    @cache
+    def cell_format(code: str, wraps: bool) -> Any:
+        return workbook.add_format({"num_format": code, "text_wrap": wraps, "border": 1, "border_color": "#B8BEC6"})
+
     for cells in sheet.rows:
         if row >= _EXCEL_ROWS:
             raise SpreadsheetError(_("There are more rows than a sheet can hold. Choose a shorter period, or CSV."))
         for column, value in enumerate(map(_plain, cells)):
-            code = _number_format(value)
-            if code not in formats:
-                formats[code] = workbook.add_format({"num_format": code, "border": 1, "border_color": "#B8BEC6"})
+            style = cell_format(_number_format(value), isinstance(value, str) and len(value) > _WIDEST_COLUMN)
             if value is None or value == "":
-                page.write_blank(row, column, None, formats[code])
+                page.write_blank(row, column, None, style)
             elif isinstance(value, str):
-                _write_text(page, row, column, value, formats[code])
+                _write_text(page, row, column, value, style)
             elif isinstance(value, dt.date | dt.time):
-                page.write_datetime(row, column, value, formats[code])
+                page.write_datetime(row, column, value, style)
             else:
-                page.write_number(row, column, float(value), formats[code])
+                page.write_number(row, column, float(value), style)
             if row < first + 500:
-                widths[column] = max(widths.get(column, 8), min(len(_csv_text(value)), 60))
+                widths[column] = max(widths.get(column, 8), min(len(_csv_text(value)), _WIDEST_COLUMN))
         row += 1
     for offset, line in enumerate(str(sheet.footer).splitlines(), 1):
         page.write_string(row + offset, 0, line)
