@@ -42,7 +42,7 @@ class ProductViewSet(rest.EditViewSet):
 class TankSerializer(rest.EditSerializer):
     method = serializers.CharField(read_only=True)
     confirmed = serializers.BooleanField(
-        write_only=True, required=False, help_text="Needed to change the type or the product of a tank in use."
+        write_only=True, required=False, help_text="If false, a new type or product of a tank in use is refused."
     )
 
     class Meta:
@@ -65,7 +65,8 @@ class TankViewSet(rest.EditViewSet):
     filterset_class = TankFilter
 
     def save(self, record: Tank, values: dict[str, Any], version: int | None) -> Tank:
-        return services.save_tank(self.user, values.pop("site", None) or record.site, record, values, version)
+        site = values.pop("site", None) or record.site
+        return services.save_tank(self.user, site, record, {"confirmed": True, **values}, version)
 
 
 class CounterpartySerializer(rest.EditSerializer):

@@ -8,17 +8,15 @@ from .limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_UP
 from .numbers import NumberStyle, parse_number
 from .reading import ACCEPTED_EXTENSIONS, Source, read_grids
 from .records import Record, Records, RowError, read_records
-from .writing import CSV_CONTENT_TYPE, XLSX_CONTENT_TYPE, Sheet, write_csv, write_xlsx
+from .writing import Sheet, write_csv, write_xlsx
 
 __all__ = [
     "ACCEPTED_EXTENSIONS",
-    "CSV_CONTENT_TYPE",
     "MAX_CELLS",
     "MAX_COLUMNS",
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
     "MAX_UPLOAD_BYTES",
-    "XLSX_CONTENT_TYPE",
     "AmbiguousNumberError",
     "Cell",
     "CellError",

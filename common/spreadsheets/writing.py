@@ -17,8 +17,6 @@ from django.utils.translation import gettext as _
 
 from .errors import SpreadsheetError
 
-XLSX_CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-CSV_CONTENT_TYPE = "text/csv; charset=utf-8"
 _WIDEST_COLUMN = 60
 _EXCEL_ROWS = 1_048_576
 _A4 = 9

@@ -1,8 +1,9 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from django.db.models import F, OuterRef, Subquery
+from django.db.models import OuterRef, Subquery
 
+from common.bulk import checked
 from common.memo import once_a_page
 from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging, GaugingQuerySet, GaugingResult, Shift, Status
@@ -41,8 +42,8 @@ def latest_gaugings(site: Site, moment: datetime | None = None) -> dict[int, Gau
 
 def base_height_checks(tank: Tank) -> Iterator[tuple[datetime, float]]:
     """Operators' checks, newest first. Often only the first is read."""
-    checked = Gauging.objects.live().filter(tank=tank, readings__has_key="base_height_mm").order_by("-taken_at")
-    page = checked.values_list("taken_at", "readings")
+    with_check = Gauging.objects.live().filter(tank=tank, readings__has_key="base_height_mm").order_by("-taken_at")
+    page = with_check.values_list("taken_at", "readings")
     size = 10
     while batch := list(page[:size]):
         for taken_at, readings in batch:
@@ -56,7 +57,7 @@ def base_height_checks(tank: Tank) -> Iterator[tuple[datetime, float]]:
 def with_status(site: Site, status: str) -> GaugingQuerySet:
     """Few are unfinished, so the search starts from the results' index and never walks the journal."""
     unfinished = GaugingResult.objects.filter(status=status).values("pk")
-    return Gauging.objects.live().filter(pk__in=unfinished).alias(own=F("site_id") + 0).filter(own=site.pk)
+    return Gauging.objects.live().filter(pk__in=unfinished).filter(checked("site", site.pk))
 
 
 def waiting_for(site: Site, what: str) -> GaugingQuerySet:

@@ -58,13 +58,13 @@ def test_the_list_gives_each_cell_its_columns_attributes(depot, web):
     assert '<td >Crude</td><td class="number">12\u00a0000</td>' in page
 
 
-def test_the_api_asks_for_the_same_confirmation(depot, api):
+def test_the_api_gives_the_same_warning_when_asked(depot, api):
     url, client = f"/api/v1/tanks/{depot.add_tank().pk}/", api(depot.admin)
-    refused = client.patch(url, {"kind": "rvsp"})
+    refused = client.patch(url, {"kind": "rvsp", "confirmed": False})
     assert refused.status_code == 400
     assert "approved for its present type" in refused.json()["confirmed"][0]
     assert client.patch(url, {"name": "Р-7"}).json()["kind"] == "rvs"
-    assert client.patch(url, {"kind": "rvsp", "confirmed": True}).json()["kind"] == "rvsp"
+    assert client.patch(url, {"kind": "rvsp"}).json()["kind"] == "rvsp"
 
 
 def test_a_usual_product_is_added_with_its_tank_or_not_at_all(depot, web):

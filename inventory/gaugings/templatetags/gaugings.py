@@ -34,6 +34,6 @@ def error_budgets(figures: dict[str, Any] | None) -> list[dict[str, Any]]:
 def effect_on_act(finding: dict[str, Any]) -> dict[str, str]:
     return {
         findings.BLOCKS: {"tone": "danger", "text": _("An act cannot be issued on this.")},
-        findings.NEEDS_REASON: {"tone": "warning", "text": _("An act will need the site manager's reason.")},
+        findings.NEEDS_REASON: {"tone": "warning", "text": _("An act on this takes the site manager's reason.")},
         findings.NOTE: {"tone": "secondary", "text": _("This does not hold up an act.")},
     }[findings.effect(finding)]
