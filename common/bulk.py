@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import Any
 
 import orjson
@@ -12,7 +12,8 @@ from django.db.models.lookups import Exact
 
 Row = Sequence[Any]
 _FEW = 50
-_PARAMETERS = 32_000
+# In one part. A smaller one starts the database sooner, and leaves less to wait for at the end.
+_PARAMETERS = 7000
 
 
 class IsoText(models.Func):
@@ -43,51 +44,59 @@ def as_json(value: Any) -> str | None:
     return None if value is None else orjson.dumps(value).decode()
 
 
-def _updating(model: type[models.Model], names: Sequence[str]) -> tuple[str, list[str], str]:
-    quote = connection.ops.quote_name
-    fields: list[Any] = [*map(model._meta.get_field, names), model._meta.pk]
-    *columns, key = (quote(field.column) for field in fields)
-    return quote(model._meta.db_table), columns, key
+class _Update:
+    """Statements that set the columns `own` row by row, and those in `same` to one value."""
+
+    def __init__(self, model: type[models.Model], names: Sequence[str], same: dict[str, Any]) -> None:
+        quote = connection.ops.quote_name
+        meta: Any = model._meta
+        self.table, self.key = quote(meta.db_table), quote(meta.pk.column)
+        self.own = [quote(meta.get_field(name).column) for name in names]
+        self.same = {quote(meta.get_field(name).column): value for name, value in same.items()}
+
+    def _start(self, mark: str, values: Iterable[str]) -> str:
+        changes = [*zip(self.same, repeat(mark)), *zip(self.own, values, strict=False)]
+        return f"UPDATE {self.table} SET {', '.join(map(' = '.join, changes))}"
+
+    def row_by_row(self, rows: Iterable[Row]) -> None:
+        statement = f"{self._start('%s', repeat('%s'))} WHERE {self.key} = %s"
+        with connection.cursor() as cursor:
+            cursor.executemany(statement, [(*self.same.values(), *row) for row in rows])
+
+    def on_sqlite(self, database: Any, rows: list[Row]) -> None:
+        """As one statement: `executemany` would wait for Python's lock after every row."""
+        *columns, key = (f"sent.column{number + 1}" for number in range(len(self.own) + 1))
+        values = ",".join([f"({'?,' * len(columns)}?)"] * len(rows))
+        statement = f"{self._start('?', columns)} FROM (VALUES {values}) AS sent WHERE {self.key} = {key}"
+        database.execute(statement, [*self.same.values(), *chain(*rows)])
+
+    def on_postgresql(self, database: Any, rows: list[Row]) -> None:
+        listed, start = ", ".join([*self.own, self.key]), self._start("%s", (f"sent.{each}" for each in self.own))
+        with database.cursor() as cursor:
+            cursor.execute(f"CREATE TEMPORARY TABLE sent AS SELECT {listed} FROM {self.table} LIMIT 0")
+            with cursor.copy("COPY sent FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+            cursor.execute(f"ANALYZE sent ({self.key})")
+            cursor.execute(f"{start} FROM sent WHERE {self.table}.{self.key} = sent.{self.key}", [*self.same.values()])
+            cursor.execute("DROP TABLE sent")
 
 
-def _send_to_sqlite(database: Any, table: str, columns: list[str], key: str, rows: list[Row]) -> None:
-    """As one statement: `executemany` would wait for Python's lock after every row."""
-    changes = ", ".join(f"{column} = sent.column{number}" for number, column in enumerate(columns, 1))
-    values = ",".join([f"({','.join('?' * (len(columns) + 1))})"] * len(rows))
-    same = f"{key} = sent.column{len(columns) + 1}"
-    database.execute(f"UPDATE {table} SET {changes} FROM (VALUES {values}) AS sent WHERE {same}", [*chain(*rows)])
-
-
-def _send_to_postgres(database: Any, table: str, columns: list[str], key: str, rows: list[Row]) -> None:
-    listed = ", ".join([*columns, key])
-    with database.cursor() as cursor:
-        cursor.execute(f"CREATE TEMPORARY TABLE sent AS SELECT {listed} FROM {table} LIMIT 0")
-        with cursor.copy("COPY sent FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
-        changes = ", ".join(f"{column} = sent.{column}" for column in columns)
-        cursor.execute(f"ANALYZE sent ({key})")
-        cursor.execute(f"UPDATE {table} SET {changes} FROM sent WHERE {table}.{key} = sent.{key}")
-        cursor.execute("DROP TABLE sent")
-
-
-def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row]) -> None:
-    """A row is the values of the named fields and then its primary key, as plain numbers, text or None.
+def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row], **same: Any) -> None:
+    """A row is the values of the named fields and then its primary key. All values are as the driver takes them.
 
     The database stores one part while the next is being made, so making rows must not use the database.
     """
-    table, columns, key = target = _updating(model, names)
-    rows = iter(rows)
-    part = list(islice(rows, size := _PARAMETERS // (len(names) + 1)))
+    statements, rows, size = _Update(model, names, same), iter(rows), _PARAMETERS // (len(names) + 1)
+    if not (part := list(islice(rows, size))):
+        return
     # SQLite has had UPDATE FROM since 3.33.
     if len(part) <= _FEW or (connection.vendor == "sqlite" and connection.get_database_version() < (3, 33)):
-        with connection.cursor() as cursor:
-            statement = f"UPDATE {table} SET {' = %s, '.join(columns)} = %s WHERE {key} = %s"
-            cursor.executemany(statement, [*part, *rows])
+        statements.row_by_row(chain(part, rows))
         return
-    send = _send_to_sqlite if connection.vendor == "sqlite" else _send_to_postgres
+    send = statements.on_sqlite if connection.vendor == "sqlite" else statements.on_postgresql
     with connection.wrap_database_errors, ThreadPoolExecutor(1) as sender:
         while part:
-            sending = sender.submit(send, connection.connection, *target, part)
+            sending = sender.submit(send, connection.connection, part)
             part = list(islice(rows, size))
             sending.result()

@@ -1,14 +1,16 @@
 """The mass in a tank, or that of a transfer, from a case in the JSON format of `tankfarm calc`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from metrology import METHOD_VERSION, findings
 from metrology.ballast import Ballast
 from metrology.case import Setup, read_case
+from metrology.columns import read_if_sound
 from metrology.figures import BLOCK
 from metrology.gaugings import Gaugings, read_gauging
 from metrology.messages import Json, Refusal
@@ -21,6 +23,9 @@ from metrology.transfer import Transfers, transfers_of
 __all__ = ["Tank", "calculate", "calculate_many", "calculate_transfers", "prepare_tank"]
 
 MOST_GAUGINGS = 10_000_000
+# Up to so many are read sooner one by one.
+_FEW = 20
+Results = Callable[[Outcome], list[Any]]
 # A gauging's setup, and its values in the order of `Gaugings`.
 _Read = tuple[Setup, tuple[float, ...]]
 
@@ -93,15 +98,16 @@ def _stacked(ends: list[_Read], index: int) -> Outcome:
     return outcome_of(shared, Gaugings.from_rows(chain.from_iterable(values for _setup, values in ends)), index, False)
 
 
-def calculate_many(case: Any, partial: bool = False) -> list[Json]:
+def calculate_many(case: Any, partial: bool = False, *, results: Results = attrgetter("results")) -> list[Json]:
     """For each of any number of gaugings of one tank, what `calculate` gives for it alone, without the steps.
 
     An item is `{"gauging": …, "findings": […]}` or `{"refusal": …}`. Only a fault outside the gaugings raises.
+    `results` may give each row's `gauging` in another form.
     """
     setup, gaugings = read_case(case, MOST_GAUGINGS, partial, fewest=0)
     items: list[Json] = []
     for start in range(0, len(gaugings), BLOCK):
-        items += _block(setup, gaugings[start : start + BLOCK])
+        items += _block(setup, gaugings[start : start + BLOCK], results)
     return items
 
 
@@ -126,35 +132,33 @@ def _of_setup(setup: Setup) -> list[Json]:
     return [finding.as_json() for finding in findings.of_setup(setup)]
 
 
-def _block(setup: Setup, gaugings: list[Any]) -> list[Json]:
+def _block(setup: Setup, gaugings: list[Any], results: Results) -> list[Json]:
+    if len(gaugings) > _FEW and (sound := read_if_sound(gaugings, setup)):
+        return _items(outcome_of(setup, sound), results)
     values: list[float] = []
     apart: dict[int, Json] = {}
-    shape, errors_read = setup.shape, dict[Any, Any]()
     for row, gauging in enumerate(gaugings):
         try:
-            if isinstance(gauging, dict) and gauging.get("tank") is not None:
-                apart[row] = _under_own_tank(setup, gauging)
-            else:
-                values += read_gauging(gauging, setup, shape, errors_read)
+            own, read = _read(setup, gauging, 0)
         except Refusal as refusal:
-            apart[row] = {"refusal": inside(refusal, "gaugings[0]", 0).as_json()}
-    items = _items(outcome_of(setup, Gaugings.from_rows(values))) if values else []
+            apart[row] = {"refusal": refusal.as_json()}
+            continue
+        if own is setup:
+            values += read
+        else:
+            apart[row] = _items(outcome_of(own, Gaugings.from_rows(read)), results)[0]
+    items = _items(outcome_of(setup, Gaugings.from_rows(values)), results) if values else []
     for row, item in apart.items():
         items.insert(row, item)
     return items
 
 
-def _under_own_tank(setup: Setup, gauging: Json) -> Json:
-    own = setup.for_gauging(gauging)
-    return _items(outcome_of(own, Gaugings.from_rows(read_gauging(gauging, own, own.shape))))[0]
-
-
-def _items(outcome: Outcome) -> list[Json]:
+def _items(outcome: Outcome, results: Results) -> list[Json]:
     for finding in _of_setup(outcome.setup):
         for found in outcome.findings:
             found.append({**finding, "params": dict(finding["params"])})
     items: list[Json] = [
-        {"gauging": result, "findings": found} for result, found in zip(outcome.results, outcome.findings, strict=True)
+        {"gauging": result, "findings": found} for result, found in zip(results(outcome), outcome.findings, strict=True)
     ]
     for row, refusal in outcome.refusals.items():
         items[row] = {"refusal": refusal.as_json()}

@@ -19,14 +19,14 @@ DENSITY_BY = ("meter", "hydrometer_15", "hydrometer_20", "in_tank")
 METER, HYDROMETER_15, HYDROMETER_20, IN_TANK = range(4)
 MATERIALS = {"steel": STEEL_PER_C, "aluminium": ALUMINIUM_PER_C}
 COLDEST_C, HOTTEST_C = -60, 150
+WIDEST_GAP_MM = 10_000
 
-_GAUGING_KEYS = dict.fromkeys(
+GAUGING_KEYS = dict.fromkeys(
     ("level", "temperature_c", "density", "water_mm", "base_height_mm", "roof_gap_mm", "errors", "tank")
 ).keys()
-_LEVEL_KEYS = dict.fromkeys(("by", "readings_mm", "material", "offset_mm")).keys()
-_DENSITY_KEYS = dict.fromkeys(("by", "kg_m3", "at_c")).keys()
+LEVEL_KEYS = dict.fromkeys(("by", "readings_mm", "material", "offset_mm")).keys()
+DENSITY_KEYS = dict.fromkeys(("by", "kg_m3", "at_c")).keys()
 _SPOT_KEYS = dict.fromkeys(SPOTS).keys()
-_ERROR_KEYS = LARGEST_ERRORS.keys()
 _NOT_TAKEN = [(nan,) * (4 - count) for count in range(5)]
 _SPOT_SETS = {shape: {tuple(not weight for weight in row) for row in rows} for shape, rows in SPOT_WEIGHTS.items()}
 _SPOT_RULES = {
@@ -71,19 +71,15 @@ class Gaugings:
         return cls(*(part[0] if len(part) == 1 else part for part in np.split(table, np.cumsum(heights)[:-1])))
 
 
-def read_gauging(value: Any, setup: Setup, shape: str, errors_read: dict[Any, Any] | None = None) -> tuple[float, ...]:
-    """One gauging's values in the order of `Gaugings`. The path in a refusal starts from the gauging.
-
-    A recalculation reads millions of these, so sound input is checked in place, and the general readers are called
-    only to word a refusal. `errors_read` serves one list of gaugings, many of which share one `errors` object.
-    """
-    gauging = _object(value, "", _GAUGING_KEYS)
-    level = _object(gauging.get("level"), "level", _LEVEL_KEYS)
+def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
+    """One gauging's values in the order of `Gaugings`. The path in a refusal starts from the gauging."""
+    gauging = _object(value, "", GAUGING_KEYS)
+    level = _object(gauging.get("level"), "level", LEVEL_KEYS)
     by = _index(level.get("by"), "level.by", LEVEL_BY)
     material, offset_mm, readings = level.get("material"), level.get("offset_mm"), level.get("readings_mm")
     if readings is None:
         raise missing("level.readings_mm")
-    temperature, gap_mm, own_errors = gauging.get("temperature_c"), gauging.get("roof_gap_mm"), gauging.get("errors")
+    temperature, gap_mm, own = gauging.get("temperature_c"), gauging.get("roof_gap_mm"), gauging.get("errors")
     density = _density(gauging.get("density"), setup.partial, shape)
     errors = setup.errors_in_tank if density[0] == IN_TANK else setup.errors
     return (
@@ -94,9 +90,9 @@ def read_gauging(value: Any, setup: Setup, shape: str, errors_read: dict[Any, An
         *_readings(gauging.get("water_mm"), "water_mm"),
         *_readings(gauging.get("base_height_mm"), "base_height_mm"),
         *_spots(temperature, "temperature_c", COLDEST_C, HOTTEST_C, shape, setup.partial),
-        nan if gap_mm is None else number(gap_mm, "roof_gap_mm", 0, 10_000),
+        nan if gap_mm is None else number(gap_mm, "roof_gap_mm", 0, WIDEST_GAP_MM),
         *density,
-        *(errors if own_errors is None else _errors_once(own_errors, errors, errors_read)),
+        *(errors if own is None else own_errors(own, errors)),
     )
 
 
@@ -129,8 +125,6 @@ def _spots(value: Any, path: str, low: float, high: float, shape: str, optional:
         if optional:
             return nan, nan, nan
         raise missing(path)
-    if type(value) is float and low <= value <= high:
-        return nan, value, nan
     if not isinstance(value, dict):
         return nan, number(value, path, low, high), nan
     spots = _object(value, path, _SPOT_KEYS)
@@ -147,7 +141,7 @@ def _spots(value: Any, path: str, low: float, high: float, shape: str, optional:
 def _density(value: Any, optional: bool, shape: str) -> tuple[float, ...]:
     if value is None and optional:
         return METER, nan, nan, nan, nan
-    density = _object(value, "density", _DENSITY_KEYS)
+    density = _object(value, "density", DENSITY_KEYS)
     by, at_c = _index(density.get("by"), "density.by", DENSITY_BY), density.get("at_c")
     if at_c is None and by != IN_TANK:
         raise missing("density.at_c")
@@ -155,20 +149,5 @@ def _density(value: Any, optional: bool, shape: str) -> tuple[float, ...]:
     return by, *spots, nan if at_c is None else number(at_c, "density.at_c", COLDEST_C, HOTTEST_C)
 
 
-def _errors_once(value: Any, defaults: tuple[float, ...], read: dict[Any, Any] | None) -> tuple[float, ...]:
-    if read is None:
-        return _errors(value, defaults)
-    if (key := (id(value), id(defaults))) not in read:
-        read[key] = _errors(value, defaults)
-    return read[key]
-
-
-def _errors(value: Any, defaults: tuple[float, ...]) -> tuple[float, ...]:
-    own = _object(value, "errors", _ERROR_KEYS)
-    errors = []
-    for (key, largest), default in zip(LARGEST_ERRORS.items(), defaults, strict=True):
-        error = own.get(key, default)
-        if not ((type(error) is float or type(error) is int) and 0 <= error <= largest):
-            return read_errors(Fields(own, "errors", _ERROR_KEYS), defaults)
-        errors.append(error)
-    return tuple(errors)
+def own_errors(value: Any, defaults: tuple[float, ...]) -> tuple[float, ...]:
+    return read_errors(Fields(value, "errors", LARGEST_ERRORS), defaults)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,23 @@ from metrology.reading import inside
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Gaugings with what came of them. `findings` and `refusals` are by row; a refused row's result is void."""
+    """Gaugings with what came of them. `waiting`, `findings` and `refusals` are by row; a refused row is void."""
 
     setup: Setup
     gaugings: Gaugings
     figures: Figures
-    results: list[Json]
+    net: Json
+    waiting: dict[int, list[str]]
     findings: list[list[Json]]
     refusals: dict[int, Refusal]
+
+    @cached_property
+    def results(self) -> list[Json]:
+        reported = {name: self.figures[name] for name in REPORTED}
+        results = records({**reported, "budget": budgets(squares_of(self.figures)), **self.net})
+        for row, needs in self.waiting.items():
+            results[row]["waiting_for"] = needs
+        return results
 
 
 def records(columns: Mapping[str, Any]) -> list[Json]:
@@ -32,12 +42,12 @@ def records(columns: Mapping[str, Any]) -> list[Json]:
     blank = dict.fromkeys(columns)
     rows = [blank.copy() for _ in range(len(next(iter(columns.values()))))]
     for name, column in columns.items():
-        for row, value in zip(rows, _nullable(column), strict=True):
+        for row, value in zip(rows, nullable(column), strict=True):
             row[name] = value
     return rows
 
 
-def _nullable(column: Any) -> list[Any]:
+def nullable(column: Any) -> list[Any]:
     if isinstance(column, list):
         return column
     absent = np.isnan(column)
@@ -72,24 +82,21 @@ def net_columns(setup: Setup, masses: Figures, squares: Figures, density_kg_m3: 
 def outcome_of(setup: Setup, gaugings: Gaugings, index: int = 0, alone: bool = True) -> Outcome:
     """Each row is taken as gauging `index` of a case: its only one, or with `alone` false one end of a transfer."""
     figures = evaluate(setup, gaugings)
-    squares = squares_of(figures)
-    columns: Json = {name: figures[name] for name in REPORTED} | {"budget": budgets(squares)}
-    refusals = {}
+    net, refusals, waiting = {}, {}, {}
     if alone and setup.ballast:
-        columns |= net_columns(setup, figures, squares, figures["density_kg_m3"])
-        for row in np.flatnonzero(columns["ballast_pct"] >= 100).tolist():
-            refusals[row] = faults.ballast_refusal(columns["ballast_pct"][row])
-    results = records(columns)
+        net = net_columns(setup, figures, squares_of(figures), figures["density_kg_m3"])
+        for row in np.flatnonzero(net["ballast_pct"] >= 100).tolist():
+            refusals[row] = faults.ballast_refusal(net["ballast_pct"][row])
     for row in faults.doubtful_rows(gaugings, figures):
         if refusal := faults.refusal_of(setup, gaugings, figures, row):
             refusals[row] = inside(refusal, f"gaugings[{index}]", index)
         else:
-            results[row]["waiting_for"] = faults.waiting_for(setup, gaugings, figures, row)
+            waiting[row] = faults.waiting_for(setup, gaugings, figures, row)
 
-    found: list[list[Json]] = [[] for _ in results]
+    found: list[list[Json]] = [[] for _ in range(len(gaugings))]
     rows = [*findings.of_gaugings(setup, gaugings, figures, index)]
     if alone:
-        rows += findings.of_masses(setup, columns, [figures["density_kg_m3"]], index)
+        rows += findings.of_masses(setup, figures | net, [figures["density_kg_m3"]], index)
     for row, finding in rows:
         found[row].append(finding.as_json())
-    return Outcome(setup, gaugings, figures, results, found, refusals)
+    return Outcome(setup, gaugings, figures, net, waiting, found, refusals)

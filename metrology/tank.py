@@ -165,9 +165,12 @@ def _if_sound(rows: list[Any], largest: float) -> Floats | None:
     if set(map(type, rows)) != {list} or set(map(len, rows)) != {2}:
         return None
     values = list(chain.from_iterable(rows))
-    if not set(map(type, values)) <= {int, float} or not max(map(abs, values)) <= reading.LARGEST:
+    if not set(map(type, values)) <= {int, float}:
         return None
-    table = np.array(values, dtype=float).reshape(-1, 2)
+    try:
+        table = np.array(values, dtype=float).reshape(-1, 2)
+    except OverflowError:
+        return None
     in_range = ((table >= 0) & (table <= (HIGHEST_MM, largest))).all()
     return table if in_range and (table[1:, 0] >= table[:-1, 0] + 0.001).all() else None
 

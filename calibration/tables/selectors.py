@@ -7,7 +7,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, Value, When
+import orjson
+from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, TextField, Value, When
+from django.db.models.functions import Cast
 from django.dispatch import receiver
 
 from calibration.tables.models import CalibrationTable, Status
@@ -97,7 +99,8 @@ def previous_table(table: CalibrationTable) -> CalibrationTable | None:
 
 @lru_cache(TABLES_KEPT_IN_MEMORY)
 def _approved_rows(pk: int, *identity: Any) -> FixedRows:
-    return FixedRows(CalibrationTable.objects.values_list("rows", flat=True).get(pk=pk))
+    text = CalibrationTable.objects.values_list(Cast("rows", TextField()), flat=True).get(pk=pk)
+    return FixedRows(orjson.loads(text))
 
 
 def rows_of(table: CalibrationTable) -> list[Any]:

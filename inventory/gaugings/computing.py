@@ -10,12 +10,15 @@ from datetime import UTC, datetime, time
 from itertools import chain, starmap
 from typing import Any, cast
 
+import orjson
+
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
 from common.bulk import among
 from farm.models import Site
 from inventory.gaugings import cases
-from inventory.gaugings.findings import stored_findings
+from inventory.gaugings.figures import NO_FIGURES, as_stored
+from inventory.gaugings.findings import stored_findings_of
 from inventory.gaugings.models import Gauging, GaugingResult, Status
 from inventory.gaugings.samples import SampleFinder, samples_of
 from labs.models import Analysis, Sample
@@ -35,15 +38,19 @@ class Work:
     tank_id: int
     product_id: int
     taken_at: datetime
-    readings: Json
+    # Stored readings stay text until they are needed: a batch of parsed ones is slow to hold.
+    typed: Json | str
     settings: Json
-    sample: Sample | None
+    sample: Sample | None = None
 
+    lacks_density: bool = False
     table: CalibrationTable | None = None
     analysis: Analysis | None = None
     status: str = ""
-    level_mm: int | None = None
-    figures: Any = None
+    figures_text: str = ""
+    level_mm: float | None = None
+    gross_t: float | None = None
+    waiting_for: Any = None
     findings: Any = None
     refusal: Json | None = None
 
@@ -52,12 +59,14 @@ class Work:
         where = gauging.pk, gauging.site, gauging.tank_id, gauging.product_id
         return cls(*where, gauging.taken_at, gauging.readings, gauging.settings, gauging.sample)
 
+    @property
+    def readings(self) -> Json:
+        return orjson.loads(self.typed) if isinstance(self.typed, str) else self.typed
+
     def take(self, outcome: Json) -> None:
-        self.figures = figures = outcome.get("gauging", {})
-        self.refusal, level_mm = outcome.get("refusal"), figures.get("level_mm")
-        self.findings = outcome.get("findings", []) + stored_findings(cast("Gauging", self), self.table)
-        self.level_mm = None if level_mm is None else int(level_mm)
-        self.status = REFUSED if self.refusal else WAITING if "waiting_for" in figures else READY
+        self.figures_text, self.level_mm, self.gross_t, self.waiting_for = outcome.get("gauging", NO_FIGURES)
+        self.refusal, self.findings = outcome.get("refusal"), outcome.get("findings", [])
+        self.status = REFUSED if self.refusal else READY if self.waiting_for is None else WAITING
 
 
 def _choose_tables(batch: Sequence[Work]) -> None:
@@ -90,11 +99,13 @@ def _groups(batch: Iterable[Work]) -> list[tuple[Json, list[Work]]]:
 def _calculate(case: Json, group: list[Work]) -> list[Work]:
     inputs = [cases.gauging_input(work.readings, work.settings, work.analysis) for work in group]
     try:
-        outcomes = calculate_many({**case, "gaugings": inputs}, partial=True)
+        outcomes = calculate_many({**case, "gaugings": inputs}, partial=True, results=as_stored)
     except Refusal as refusal:
         outcomes = [{"refusal": refusal.as_json()}] * len(group)
     for work, outcome in zip(group, outcomes, strict=True):
         work.take(outcome)
+    for work, found in stored_findings_of(group, group[0].table):
+        work.findings = work.findings + found
     return group
 
 
@@ -128,11 +139,13 @@ def _find_samples(batch: Sequence[Work]) -> None:
 def computed(batch: Sequence[Work]) -> Iterator[list[Work]]:
     """Computes the batch a group at a time, as it is asked for. The database is read before this returns."""
     _choose_tables(batch)
-    without_density = [work for work in batch if not work.readings.get("density")]
+    without_density = [work for work in batch if '"density": {' not in work.typed and not work.readings.get("density")]
+    for work in without_density:
+        work.lacks_density = True
     _keep_samples(without_density)
     # Which sample stands for a gauging depends on its level, so that is computed first.
     levelled = [work for each in _groups(w for w in without_density if not w.analysis) for work in _calculate(*each)]
-    _find_samples([work for work in levelled if "density" in work.figures.get("waiting_for", ())])
+    _find_samples([work for work in levelled if "density" in (work.waiting_for or ())])
     remaining = _groups(work for work in batch if work.analysis or not work.status)
     return chain([[work for work in levelled if not work.analysis]], starmap(_calculate, remaining))
 

@@ -1,5 +1,7 @@
 """Findings that only the ledger can make, and what each finding does to an act."""
 
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time
 from typing import Any
 
 from calibration.instruments.selectors import Verdict, histories, is_verified
@@ -27,15 +29,22 @@ def effect(finding: Json) -> str:
 def stored_findings(gauging: Gauging, table: CalibrationTable | None, index: int = 0) -> list[Json]:
     """Those that follow from frozen facts, and so are kept with a result."""
     found = []
-    until, moment = table and table.valid_until, gauging.taken_at
-    # Finding the site's day is slow, and long before the end there is no need.
-    if until and moment.toordinal() + 2 > until.toordinal() and gauging.site.local_date(moment) > until:
+    if (until := table and table.valid_until) and gauging.site.local_date(gauging.taken_at) > until:
         template = N_("The tank's verification ran out on %(day)s, before this gauging.")
         found.append(Finding("table_out_of_verification", template, {"day": f"{until:%d.%m.%Y}"}, index).as_json())
     if gauging.settings.get("ullage_only") and gauging.readings["level"]["by"] == "dip":
         template = N_("The level was dipped while the tank was on ullage gauging because of its base height.")
         found.append(Finding("dip_not_allowed", template, {}, index).as_json())
     return found
+
+
+def stored_findings_of(gaugings: Sequence[Any], table: CalibrationTable | None) -> list[tuple[Any, list[Json]]]:
+    """For many of one table, passing over those that can have none."""
+    until = (table and table.valid_until) or date.max
+    # No zone is a whole day ahead of UTC.
+    safe_until = datetime.combine(until, time(), UTC)
+    doubtful = (each for each in gaugings if each.taken_at > safe_until or "ullage_only" in each.settings)
+    return [(each, stored_findings(each, table)) for each in doubtful]
 
 
 def instrument_findings(gauging: Gauging, index: int = 0, past: dict[int, list[Verdict]] | None = None) -> list[Json]:

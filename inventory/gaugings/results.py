@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import orjson
@@ -17,18 +18,17 @@ from common import bulk
 from common.numbers import exact
 from farm.access import lock_ledger
 from farm.models import Site
-from inventory.gaugings.computing import Work, compute, computed, densities_of
+from inventory.gaugings.computing import READY, Work, compute, computed, densities_of
 from inventory.gaugings.models import UNFINISHED, Gauging, GaugingResult, Status
 from inventory.gaugings.signals import gaugings_computed
 from labs.models import Sample
 from metrology import METHOD_VERSION
 
 # A batch is one transaction. Its rows lie together on the disk, and are enough to give each tank a long array.
-BATCH = 50_000
-_REPLACED = (
-    "status", "analysis", "table", "method_version", "level_mm", "gross_t", "figures", "findings", "refusal",
-    "computed_at",
-)  # fmt: skip
+BATCH = 100_000
+_REPLACED = "table", "level_mm", "gross_t", "figures", "findings", "refusal"
+# Written only where they may have changed: keeping their indexes takes a quarter of the database's time.
+_INDEXED = "status", "analysis"
 
 
 def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
@@ -42,9 +42,9 @@ def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
             table=work.table,
             analysis=work.analysis,
             method_version=METHOD_VERSION,
-            level_mm=work.level_mm,
-            gross_t=None if work.figures.get("gross_t") is None else exact(work.figures["gross_t"]),
-            figures=work.figures,
+            level_mm=None if work.level_mm is None else int(work.level_mm),
+            gross_t=None if work.gross_t is None else exact(work.gross_t),
+            figures=orjson.loads(work.figures_text),
             findings=work.findings,
             refusal=work.refusal,
             computed_at=now,
@@ -55,13 +55,17 @@ def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
 
 def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
     texts = bulk.IsoText("taken_at"), Cast("readings", TextField()), Cast("settings", TextField())
-    rows = list(gaugings.order_by("pk").values_list("pk", "tank", "product", *texts, "sample"))
-    named = Sample.objects.select_related("current").filter(pk__in=bulk.among({row[-1] for row in rows} - {None}))
-    samples, moment_of, settings_of = {each.pk: each for each in named}, datetime.fromisoformat, cache(orjson.loads)
-    return [
-        Work(pk, site, tank, product, moment_of(at), orjson.loads(readings), settings_of(settings), samples.get(sample))
-        for pk, tank, product, at, readings, settings, sample in rows
-    ]
+    rows = gaugings.order_by("pk").values_list("pk", "tank", "product", *texts, "sample")
+    batch, named, settings_of = [], [], cache(orjson.loads)
+    for pk, tank, product, at, readings, settings, sample in rows.iterator():
+        batch.append(Work(pk, site, tank, product, datetime.fromisoformat(at), readings, settings_of(settings)))
+        if sample:
+            named.append((batch[-1], sample))
+    found = Sample.objects.select_related("current").filter(pk__in=bulk.among({pk for _work, pk in named}))
+    samples = {each.pk: each for each in found}
+    for work, pk in named:
+        work.sample = samples[pk]
+    return batch
 
 
 def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int | None, Work]:
@@ -78,26 +82,22 @@ def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int | None, Work
     return works
 
 
-def _rows(group: list[Work], now: Any) -> list[tuple[Any, ...]]:
-    """In the order of `_REPLACED`. The figures are let go, or a batch would hold them all."""
-    rows = []
-    for work in group:
-        figures, work.figures = work.figures, None
-        rows.append(
-            (
-                work.status,
-                work.analysis and work.analysis.id,
-                work.table and work.table.id,
-                METHOD_VERSION,
-                work.level_mm,
-                figures.get("gross_t"),
-                orjson.dumps(figures).decode(),
-                bulk.as_json(work.findings) if work.findings else "[]",
-                work.refusal and bulk.as_json(work.refusal),
-                now,
-                work.pk,
-            )
+def _rows(group: list[Work]) -> list[tuple[Any, ...]]:
+    """In the order of `_REPLACED`."""
+    rows = [
+        (
+            work.table and work.table.id,
+            None if work.level_mm is None else int(work.level_mm),
+            work.gross_t,
+            work.figures_text,
+            bulk.as_json(work.findings) if work.findings else "[]",
+            work.refusal and bulk.as_json(work.refusal),
+            work.pk,
         )
+        for work in group
+    ]
+    for work in group:
+        work.figures_text = ""  # Or the batch would hold them all.
     return rows
 
 
@@ -108,18 +108,26 @@ def _batches(site: Site, gaugings: QuerySet[Gauging]) -> Iterator[Any]:
         yield bulk.among(ids[start : start + BATCH].tolist())
 
 
-def _replace(site: Site, gaugings: QuerySet[Gauging]) -> list[Any]:
-    batch, now = _read(site, gaugings), connection.ops.adapt_datetimefield_value(timezone.now())
-    bulk.update(GaugingResult, _REPLACED, (row for group in computed(batch) for row in _rows(group, now)))
-    return [work.pk for work in batch]
+def _replace(batch: list[Work]) -> None:
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    rows = chain.from_iterable(map(_rows, computed(batch)))
+    bulk.update(GaugingResult, _REPLACED, rows, method_version=METHOD_VERSION, computed_at=now)
+    span = {"pk__gte": batch[0].pk, "pk__lte": batch[-1].pk}
+    not_ready = GaugingResult.objects.filter(status__in=[*UNFINISHED, Status.REFUSED], **span)
+    unready = set(not_ready.values_list("pk", flat=True))
+    doubtful = (work for work in batch if work.pk in unready or work.status != READY or work.lacks_density)
+    bulk.update(
+        GaugingResult, _INDEXED, [(work.status, work.analysis and work.analysis.id, work.pk) for work in doubtful]
+    )
 
 
 @transaction.atomic
 def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
     lock_ledger(site)
-    if ids := _replace(site, gaugings):
-        gaugings_computed.send(Gauging, gauging_ids=ids)
-    return len(ids)
+    if batch := _read(site, gaugings):
+        _replace(batch)
+        gaugings_computed.send(Gauging, gauging_ids=[work.pk for work in batch])
+    return len(batch)
 
 
 def recalculate(site: Site, gaugings: QuerySet[Gauging]) -> int:

@@ -4,6 +4,7 @@ import pytest
 from metrology import calc, figures
 from metrology.calc import calculate, calculate_many, calculate_transfers, prepare_tank
 from metrology.case import read_case
+from metrology.columns import read_if_sound
 from metrology.gaugings import Gaugings, read_gauging
 from metrology.messages import Refusal
 from tests.metrology.samples import CASES, COMPUTED, case, gauging
@@ -85,3 +86,51 @@ def test_transfers_computed_together_get_what_each_gets_alone(partial):
     assert results == [transfer_alone(each, partial) for each in cases]
     found = {finding["code"] for result in results for finding in result.get("findings", [])}
     assert found >= {"no_movement", "level_ratio", "error_over_limit"}
+
+
+def varied_gaugings():
+    spots = {"lower": 10, "middle": 11.5, "upper": 12}
+    return [
+        gauging(),
+        gauging(level={"by": "ullage", "readings_mm": [[5000, 200], [5001, 201]], "material": "aluminium"}),
+        gauging(level={"by": "dip", "readings_mm": [900, 903, 901.5, 901]}, water_mm=[10, 10], base_height_mm=[12_001]),
+        gauging(level={"by": "radar", "readings_mm": [4000], "offset_mm": -2}, roof_gap_mm=400, temperature_c=spots),
+        gauging(density={"by": "in_tank", "kg_m3": {"lower": 851, "upper": 849}}, errors={"level_mm": 1}),
+        gauging(density={"by": "hydrometer_15", "kg_m3": 850.5, "at_c": 18}, errors={"level_mm": 1}),
+        gauging(density=None, temperature_c=None, water_mm=[]),
+    ]
+
+
+def read_in_turn(gaugings, setup):
+    try:
+        return Gaugings.from_rows(value for each in gaugings for value in read_gauging(each, setup, setup.shape))
+    except Refusal:
+        return None
+
+
+def same(first, second):
+    if first is None or second is None:
+        return first is second
+    return all(np.array_equal(vars(first)[name], column, equal_nan=True) for name, column in vars(second).items())
+
+
+def spoilt(value):
+    """The value with each of its parts, in turn, replaced or taken out, and with a stranger in each object."""
+    yield from (None, True, "dip", "5", -70, 5, 1e13, 10**400, float("nan"), [], [1] * 5, [None], {}, {"upper": 1})
+    if isinstance(value, dict):
+        yield {**value, "stranger": 1}
+        for key, part in value.items():
+            yield {name: other for name, other in value.items() if name != key}
+            yield from ({**value, key: each} for each in spoilt(part))
+    elif isinstance(value, list) and value:
+        yield from ([each, *value[1:]] for each in spoilt(value[0]))
+
+
+@pytest.mark.parametrize(("method", "partial"), [("rmg86", True), ("rmg86", False), ("gost8786", True)])
+def test_reading_by_columns_takes_and_refuses_what_reading_in_turn_does(method, partial):
+    setup, _ = read_case(case(method=method), 1, partial)
+    sound = [each for each in varied_gaugings() if read_in_turn([each], setup)]
+    assert len(sound) >= 6
+    assert same(read_if_sound(sound, setup), read_in_turn(sound, setup))
+    for odd in (odd for each in varied_gaugings() for odd in spoilt(each)):
+        assert same(read_if_sound([sound[0], odd], setup), read_in_turn([sound[0], odd], setup)), odd

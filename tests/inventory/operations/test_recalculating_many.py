@@ -18,7 +18,7 @@ def test_batches_and_their_parts_lose_no_gauging_and_no_operation(depot, monkeyp
     Movement.objects.update(gross_t=0, net_t=None, figures={})
     monkeypatch.setattr(results, "BATCH", 5)
     monkeypatch.setattr(bulk, "_FEW", 1)
-    monkeypatch.setattr(bulk, "_PARAMETERS", 22)
+    monkeypatch.setattr(bulk, "_PARAMETERS", 14)
 
     assert results.recalculate(depot.site, Gauging.objects.all()) == 8
 
