@@ -1,6 +1,8 @@
 import os
+from unittest import mock
 
 import pytest
+from django.contrib.staticfiles.handlers import StaticFilesHandlerMixin
 from django.test import Client, TransactionTestCase
 from django.utils import timezone, translation
 from django.utils.translation import trans_real
@@ -118,6 +120,13 @@ def postgres():
     """A cluster of the tests' own, whatever TEST_DATABASE_URL says."""
     with own_postgres() as server:
         yield server
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _static_files_as_served():
+    """The live server's own handler would answer for them, and let the browser keep none."""
+    with mock.patch.object(StaticFilesHandlerMixin, "_should_handle", lambda handler, path: False):
+        yield
 
 
 @pytest.fixture

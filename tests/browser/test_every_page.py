@@ -29,7 +29,9 @@ RAW_CODE = r"""\b[a-z]{2,}(?:_[a-z0-9]+)+\b|%\(\w+\)|\{['"%{]|\['|Decimal\(|(?:^
 FILE_HEADINGS = {"Резервуар", "Дата", "Время", "Уровень", "Объём", "Температура", "Плотность"}
 
 SERIOUS_VIOLATIONS = """async (exclude) => {
-  const {violations} = await axe.run({exclude}, {resultTypes: ["violations"], preload: false});
+  const lesser = axe._audit.rules.filter(rule => ["minor", "moderate"].includes(rule.impact));
+  const rules = Object.fromEntries(lesser.map(rule => [rule.id, {enabled: false}]));
+  const {violations} = await axe.run({exclude}, {rules, resultTypes: ["violations"], preload: false});
   return violations.filter(each => ["serious", "critical"].includes(each.impact))
     .map(each => `${each.id}: ${each.nodes[0].html.slice(0, 160)}`);
 }"""

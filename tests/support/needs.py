@@ -23,7 +23,9 @@ def program(*names):
 
 
 def chromium_path():
-    return os.environ.get("CHROMIUM") or program("chromium", "chromium-browser", "google-chrome")
+    """The headless shell draws the same pages with none of the browser's own windows, and is much quicker."""
+    shell = shutil.which("chromium-headless-shell")
+    return os.environ.get("CHROMIUM") or shell or program("chromium", "chromium-browser", "google-chrome")
 
 
 def free_port():

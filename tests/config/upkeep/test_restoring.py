@@ -3,14 +3,13 @@
 import json
 import shutil
 import sqlite3
-import sys
 import zipfile
 from contextlib import closing
 
 import psycopg
 import pytest
 
-from tests.support.databases import STANDALONE, environment, run, tankfarm
+from tests.support.databases import STANDALONE, environment, tankfarm
 from tests.support.needs import ROOT
 
 pytestmark = STANDALONE
@@ -61,13 +60,9 @@ def assert_restores_and_verifies(env, archive):
 def generated(tmp_path_factory):
     """An archive of the demo farm, beside the database that it was made from."""
     folder = tmp_path_factory.mktemp("generated")
-    if RELEASED:  # Restoring the farm is much quicker than generating it.
-        tankfarm(environment(folder / "demo"), "restore", RELEASED[-1])
-        # From a copy, because a backup records itself in the database after it is written.
-        tankfarm(environment(shutil.copytree(folder / "demo", folder / "copy")), "backup", folder / "this.zip")
-    else:
-        script = [sys.executable, ROOT / "scripts" / "archive_fixture.py", folder / "this.zip", "--data-dir", folder]
-        run(script, environment(folder))
+    assert_restores_and_verifies(environment(folder / "demo"), RELEASED[-1])
+    # From a copy, because a backup records itself in the database after it is written.
+    tankfarm(environment(shutil.copytree(folder / "demo", folder / "copy")), "backup", folder / "this.zip")
     return folder
 
 
@@ -76,12 +71,15 @@ def depot_folder(generated, tmp_path):
     return shutil.copytree(generated / "demo", tmp_path / "depot")
 
 
-@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
-def test_the_archive_of_every_release_restores(database, request, tmp_path):
+def test_the_archive_of_every_release_restores_into_either_database(generated, postgres, tmp_path):
     """Row counts hold while no migration adds or drops rows; one that does must allow for it here."""
-    for archive in RELEASED or [request.getfixturevalue("generated") / "this.zip"]:
-        url = request.getfixturevalue("postgres").new_database() if database == "postgresql" else ""
-        assert_restores_and_verifies(environment(tmp_path / archive.stem, DATABASE_URL=url), archive)
+    for archive in RELEASED:
+        assert_restores_and_verifies(
+            environment(tmp_path / archive.stem, DATABASE_URL=postgres.new_database()), archive
+        )
+    # `generated` has put the last into SQLite.
+    for archive in RELEASED[:-1]:
+        assert_restores_and_verifies(environment(tmp_path / f"{archive.stem}-sqlite"), archive)
 
 
 def test_to_postgresql_and_back_changes_nothing(generated, postgres, tmp_path):
