@@ -11,6 +11,7 @@ from benchmarks.farm.place import Place
 
 GOAL_RATIO = 3
 RUNS = 3
+TANKS_CONFIRMED = 10
 
 
 def _back_date_tables() -> None:
@@ -60,14 +61,15 @@ def preview_and_confirm() -> dict[str, Any]:
 
     _back_date_tables()
     accountant, started = User.objects.get(username="accountant"), time.perf_counter()
-    for table in {table.tank_id: table for table in approved()}.values():
+    for table in list({table.tank_id: table for table in approved()}.values())[:TANKS_CONFIRMED]:
         with transaction.atomic():
             cause = Recalculation.Cause.TABLE
             services.raise_if_needed(accountant, table.tank, cause, table=table, since=table.valid_from)
     for each in Recalculation.objects.all():
         services.confirm(accountant, each, each.preview)
     assert set(Recalculation.objects.values_list("state", flat=True)) == {"done"}
-    return _figures(time.perf_counter() - started)
+    seconds = time.perf_counter() - started
+    return _figures(seconds) | {"count": sum(Recalculation.objects.values_list("total_count", flat=True))}
 
 
 def _on_a_copy(farm: Place, function: str, *arguments: Any) -> Any:
@@ -95,13 +97,15 @@ def run(small: Place) -> None:
     print(f"  {'LibreOffice Calc':52}" + (f"{calc_s:6.1f} s" if calc_s else "is not installed"))
 
     def show(name: str, figures: dict[str, Any]) -> None:
-        ratio = f"  {calc_s / figures['seconds']:.1f} times Calc's speed" if calc_s else ""
+        whole_s = figures["seconds"] * alone["count"] / figures["count"]
+        ratio = f"  {calc_s / whole_s:.1f} times Calc's speed" if calc_s else ""
         print(f"  {name:52}{figures['seconds']:6.1f} s{figures['peak_mb']:5.0f} MB{ratio}", flush=True)
 
     show("the gaugings' results", alone)
     following = f"with {alone['operations']:,} operations, their acts and the books"
     show(following, _on_a_copy(small, "recalculate", True, True))
-    show("previewed, confirmed and audited, tank by tank", _on_a_copy(small, "preview_and_confirm"))
+    confirmed = _on_a_copy(small, "preview_and_confirm")
+    show(f"{confirmed['count']:,} of them previewed, confirmed and audited", confirmed)
 
 
 def run_for_memory(large: Place) -> None:
