@@ -58,6 +58,18 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """A connection that a test's thread or event loop left open would keep the database from being dropped."""
+    from django.db import connection
+
+    yield
+    if connection.vendor == "postgresql":
+        others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        with django_db_blocker.unblock(), connection.cursor() as cursor:
+            cursor.execute(f"SELECT pg_terminate_backend(pid) FROM {others}")
+
+
 @pytest.fixture(autouse=True)
 def _plain_language_and_zone():
     yield

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -26,11 +27,17 @@ class Trace:
     acts: QuerySet[Act]
 
 
+def _meeting_any(rows: QuerySet[Any], conditions: list[Q | None], column: str) -> QuerySet[Any]:
+    """A union: given subqueries joined by OR, PostgreSQL reads the whole table."""
+    first, *others = (rows.filter(each).order_by().values(column) for each in conditions if each)
+    return first.union(*others, all=True)
+
+
 def _trace(gaugings: QuerySet[Gauging], movements: Q | None = None, lines: Q | None = None) -> Trace:
     ids = gaugings.values("pk")
-    on_them = Q(opening__in=ids) | Q(closing__in=ids)
-    found = Movement.objects.live().filter(on_them | (movements or Q()))
-    act_ids = ActLine.objects.filter(on_them | Q(movement__in=found.values("pk")) | (lines or Q())).values("act")
+    on_them = Q(opening__in=ids), Q(closing__in=ids)
+    found = Movement.objects.live().filter(pk__in=_meeting_any(Movement.objects.all(), [*on_them, movements], "pk"))
+    act_ids = _meeting_any(ActLine.objects.all(), [*on_them, Q(movement__in=found.values("pk")), lines], "act")
     return Trace(
         Gauging.objects.live().filter(pk__in=ids).select_related("tank", "result").order_by("taken_at"),
         found.select_related("operation", "tank").order_by("started_at"),
