@@ -7,7 +7,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import get_language
 
-from common.languages import in_each_language
+from common.languages import all_in_each_language
 from common.models import AuditEntry
 
 
@@ -28,23 +28,23 @@ def record_each(
     # A name may hold a time, and a task has no zone of its own.
     site = getattr(changed[0][0], "site", None) if changed else None
     with timezone.override(site.zone if site else timezone.get_current_timezone()):
-        entries = [_entry(user, action, instance, changes or {}, reason) for instance, changes in changed]
+        names = all_in_each_language([instance.__str__ for instance, _changes in changed])
+        entries = [
+            AuditEntry(user=user, action=action, changes=changes or {}, reason=reason, **_naming(instance, texts))
+            for (instance, changes), texts in zip(changed, names, strict=True)
+        ]
     return AuditEntry.objects.bulk_create(entries)
 
 
-def _entry(user: Any, action: str, instance: models.Model, changes: dict[str, Any], reason: str) -> AuditEntry:
-    labels = {code: text[:300] for code, text in in_each_language(instance.__str__).items()}
-    return AuditEntry(
-        user=user,
-        site_id=getattr(instance, "site_id", None),
-        action=action,
-        model=instance._meta.label_lower,
-        object_id=instance.pk,
-        label=labels.get(get_language() or "") or str(instance)[:300],
-        labels=labels if len(set(labels.values())) > 1 else None,
-        changes=changes,
-        reason=reason,
-    )
+def _naming(instance: models.Model, texts: dict[str, str]) -> dict[str, Any]:
+    labels = {code: text[:300] for code, text in texts.items()}
+    return {
+        "site_id": getattr(instance, "site_id", None),
+        "model": instance._meta.label_lower,
+        "object_id": instance.pk,
+        "label": labels.get(get_language() or "") or str(instance)[:300],
+        "labels": labels if len(set(labels.values())) > 1 else None,
+    }
 
 
 def history(instance: models.Model) -> models.QuerySet[AuditEntry]:

@@ -9,10 +9,12 @@ from typing import Any
 import django_tables2 as tables
 from django.http import HttpResponse
 from django.utils.html import strip_tags
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from common import files, numbers
 from common.spreadsheets import Sheet, write_csv, write_xlsx
+from common.table_cells import Cells
+from common.templatetags.ui import shown
 
 
 class Table(tables.Table):
@@ -20,13 +22,19 @@ class Table(tables.Table):
         template_name = "common/table.html"
         default = numbers.DASH
 
-    def drawn_rows(self) -> Iterator[tuple[Any, Any]]:
-        """Each row with its cells and their attributes, which the library would work out anew for every cell.
+    def drawn_rows(self) -> Iterator[tuple[Any, str]]:
+        """Each row with its cells as HTML."""
+        cells = [Cells(self, column) for column in self.columns]
+        return ((row, mark_safe("".join(each.of(row) for each in cells))) for row in self.paginated_rows)
 
-        So a column's `td` attributes cannot depend on the record.
-        """
-        attributes = [column.attrs["td"].as_html() for column in self.columns]
-        return ((row, zip(attributes, row, strict=True)) for row in self.paginated_rows)
+
+class TimeColumn(tables.Column):
+    """A day or a moment. The library's own columns compile a template for every cell."""
+
+    empty_values = ()
+
+    def render(self, value: date | None, bound_column: Any) -> str:
+        return shown(value) if value else bound_column.default
 
 
 class NumberColumn(tables.Column):

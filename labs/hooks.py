@@ -1,14 +1,15 @@
 import re
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.prepared import prepared
 from farm import registry
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
@@ -44,9 +45,14 @@ registry.checklist.append(
 )
 
 
+@prepared
+def _oldest_waiting(site: Site) -> QuerySet[Sample]:
+    return selectors.queue(site)[: LISTED + 1]
+
+
 @registry.work.register(Role.LABORATORY, order=30)
 def waiting_samples(user: User, site: Site) -> Iterator[Link]:
-    oldest = list(selectors.queue(site)[: LISTED + 1])
+    oldest = _oldest_waiting(site)
     for sample in oldest[:LISTED]:
         tone = "warning" if timezone.now() - sample.taken_at > OVERDUE_AFTER else "plain"
         yield Link(sample.with_tank, reverse("labs:results", args=[sample.pk]), sample.get_state_display(), tone)
@@ -101,12 +107,15 @@ def quality_panel(request: HttpRequest, tank: Tank) -> str:
     return render_to_string("labs/tank_panel.html", context)
 
 
-@registry.tank_alerts.register(order=40)
-def off_limits(site: Site) -> Iterator[tuple[int, Link]]:
-    recent = Sample.objects.filter(
-        tank=OuterRef("pk"), taken_at__gte=timezone.now() - selectors.NEWS_FOR, cancelled_at=None
-    )
+@prepared
+def _last_off_limits(site: Site, since: datetime) -> QuerySet[Sample]:
+    recent = Sample.objects.filter(tank=OuterRef("pk"), taken_at__gte=since, cancelled_at=None)
     latest = recent.filter(current__within_limits__isnull=False).order_by("-taken_at").values("pk")[:1]
     ids = Tank.objects.filter(site=site).annotate(latest=Subquery(latest)).values("latest")
-    for sample in Sample.objects.filter(pk__in=ids, current__within_limits=False):
+    return Sample.objects.filter(pk__in=ids, current__within_limits=False)
+
+
+@registry.tank_alerts.register(order=40)
+def off_limits(site: Site) -> Iterator[tuple[int, Link]]:
+    for sample in _last_off_limits(site, timezone.now() - selectors.NEWS_FOR):
         yield sample.tank_id, Link(_("Quality is outside the limits"), sample.get_absolute_url(), sample, "warning")

@@ -7,6 +7,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from common.memo import once_a_page
+from common.prepared import prepared
 from farm.models import Site
 from inventory.gaugings.models import Gauging
 from telemetry.geometry import geometries
@@ -25,13 +26,17 @@ def standing() -> QuerySet[Comparison]:
     return Comparison.objects.filter(gauging__superseded_by=None)
 
 
+@prepared
+def _latest(site: Site) -> QuerySet[Comparison]:
+    last = standing().filter(tank=OuterRef("tank")).order_by("-taken_at").values("pk")[:1]
+    gauges = Channel.objects.filter(site=site, quantity__in=LEVELS, device__enabled=True)
+    return Comparison.objects.filter(pk__in=gauges.values(last=Subquery(last))).select_related("tank")
+
+
 @once_a_page
 def disagreeing(site: Site) -> list[Comparison]:
     """Each gauged tank's last comparison, where it has a finding."""
-    last = standing().filter(tank=OuterRef("tank")).order_by("-taken_at").values("pk")[:1]
-    gauges = Channel.objects.filter(site=site, quantity__in=LEVELS, device__enabled=True)
-    latest = Comparison.objects.filter(pk__in=gauges.values(last=Subquery(last))).select_related("tank")
-    return [each for each in latest if each.finding]
+    return [each for each in _latest(site) if each.finding]
 
 
 def _compare(gauging: Gauging, channel: Channel) -> None:
@@ -58,8 +63,15 @@ def _compare(gauging: Gauging, channel: Channel) -> None:
     Comparison.objects.update_or_create(gauging=gauging, defaults=facts)
 
 
+@prepared
+def _any_gauge() -> QuerySet[Channel, Any]:
+    return Channel.objects.filter(quantity__in=LEVELS, device__enabled=True).order_by().values("pk")[:1]
+
+
 def compare(gaugings: Any) -> None:
     """Of a set of gaugings, those taken by hand while the tank's gauge gave a still level."""
+    if not _any_gauge():
+        return
     gauges = Channel.objects.filter(quantity__in=LEVELS, device__enabled=True)
     by_hand = gaugings.live().filter(tank__in=gauges.values("tank"), result__level_mm__isnull=False)
     by_hand = by_hand.exclude(source=Gauging.Source.AUTOMATIC).select_related("result", "site", "tank__watch")

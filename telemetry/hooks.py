@@ -2,12 +2,14 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common import background
+from common.prepared import prepared
 from common.templatetags.ui import message
 from farm import access, registry
 from farm.filters import text_matches
@@ -35,11 +37,20 @@ def _tone(alarm: Alarm) -> str:
     return "danger" if not alarm.cleared_at and alarm.kind != Alarm.Kind.SILENT else "warning"
 
 
+@prepared
+def _unanswered(site: Site) -> QuerySet[Alarm]:
+    return alarms.needing_attention(site).filter(acknowledged_at=None)[:200]
+
+
+@prepared
+def _standing(site: Site) -> QuerySet[Alarm]:
+    return Alarm.objects.filter(site=site, cleared_at=None).order_by("raised_at")
+
+
 @registry.work.register(*alarms.ACKNOWLEDGERS, order=5)
 def alarms_to_acknowledge(user: User, site: Site) -> Iterator[Link]:
-    unanswered = alarms.needing_attention(site).filter(acknowledged_at=None)[:200]
     newest: dict[Any, Alarm] = {}
-    for alarm in unanswered:
+    for alarm in _unanswered(site):
         newest.setdefault((alarm.tank_id, alarm.kind), alarm)
     for alarm in newest.values():
         note = _("ended, not acknowledged") if alarm.cleared_at else _("acknowledge the alarm")
@@ -55,7 +66,7 @@ def gauges_to_check(user: User, site: Site) -> Iterator[Link]:
 
 @registry.tank_alerts.register(order=10)
 def gauge_alerts(site: Site) -> Iterator[tuple[int, Link]]:
-    for alarm in Alarm.objects.filter(site=site, cleared_at=None).order_by("raised_at"):
+    for alarm in _standing(site):
         note = _("acknowledged alarm") if alarm.acknowledged_at else ""
         yield alarm.tank_id, Link(alarm.get_kind_display(), alarm.get_absolute_url(), note, _tone(alarm))
     for each in comparisons.disagreeing(site):

@@ -11,6 +11,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import pgettext_lazy
 
+from common.prepared import prepared
 from farm.models import Site, Tank
 from metrology.rounding import round_half_away
 from telemetry.geometry import Geometry, geometries
@@ -142,10 +143,15 @@ def _work_out(live: Live, water_mm: float | None) -> None:
     live.level_mm = live.level_from(indicated_mm)
 
 
+@prepared
+def _enabled(site: Site) -> models.QuerySet[Device]:
+    return Device.objects.filter(site=site, enabled=True).defer("last_poll", "simulation")
+
+
 def lives(site: Site, tanks: Sequence[int] | None = None, *, water_mm: float | None = None) -> list[Live]:
     """Tanks that an enabled device has channels for. `water_mm` stands in for a water channel."""
     now, chosen = timezone.now(), {} if tanks is None else {"tank__in": tanks}
-    devices = Device.objects.filter(site=site, enabled=True).defer("last_poll", "simulation").in_bulk()
+    devices = {device.pk: device for device in _enabled(site)}
     if not devices:
         return []
     values: dict[int, list[Value]] = defaultdict(list)

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Exists, OuterRef, QuerySet, Subquery, Value, When
 from django.utils.translation import pgettext_lazy
 
 from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
+from common.prepared import prepared
 from farm.models import Site
 
 STANDINGS = {
@@ -34,16 +35,27 @@ def in_order(verdicts: Iterable[Verdict]) -> list[Verdict]:
     return sorted(verdicts, key=lambda verdict: (verdict.day, verdict.passed is not None))
 
 
-def histories(instruments: Iterable[Instrument]) -> dict[int, list[Verdict]]:
-    """The verifications and repairs that stand, `in_order`, by instrument id. Two queries."""
-    standing = Q(instrument__in=instruments, withdrawn_at=None)
-    verifications = InstrumentVerification.objects.filter(standing).order_by("id")
+def _verifications(instruments: Iterable[Instrument]) -> QuerySet[InstrumentVerification, Any]:
+    standing = InstrumentVerification.objects.filter(instrument__in=instruments, withdrawn_at=None).order_by("id")
+    return standing.values_list("instrument", "verified_on", "passed", "valid_until")
+
+
+def _repairs(instruments: Iterable[Instrument]) -> QuerySet[Repair, Any]:
+    return Repair.objects.filter(instrument__in=instruments, withdrawn_at=None).values_list("instrument", "finished_on")
+
+
+def _by_instrument(verifications: Iterable[Any], repairs: Iterable[Any]) -> dict[int, list[Verdict]]:
     found = defaultdict(list)
-    for pk, day, passed, until in verifications.values_list("instrument", "verified_on", "passed", "valid_until"):
+    for pk, day, passed, until in verifications:
         found[pk].append(Verdict(day, passed, until))
-    for pk, day in Repair.objects.filter(standing).values_list("instrument", "finished_on"):
+    for pk, day in repairs:
         found[pk].append(Verdict(day, None))
     return defaultdict(list, {pk: in_order(verdicts) for pk, verdicts in found.items()})
+
+
+def histories(instruments: Iterable[Instrument]) -> dict[int, list[Verdict]]:
+    """The verifications and repairs that stand, `in_order`, by instrument id. Two queries."""
+    return _by_instrument(_verifications(instruments), _repairs(instruments))
 
 
 def is_verified(history: Sequence[Verdict], day: date) -> bool:
@@ -59,11 +71,23 @@ def in_use(site: Site, day: date) -> QuerySet[Instrument]:
     return Instrument.objects.filter(site=site).exclude(retired_on__lte=day)
 
 
+_in_use = prepared(lambda site, day: in_use(site, day).select_related("tank"))
+_verifications_in_use = prepared(lambda site, day: _verifications(in_use(site, day)))
+_repairs_in_use = prepared(lambda site, day: _repairs(in_use(site, day)))
+
+
+def in_use_with_histories(site: Site, day: date) -> list[tuple[Instrument, list[Verdict]]]:
+    past = _by_instrument(_verifications_in_use(site, day), _repairs_in_use(site, day))
+    return [(instrument, past[instrument.pk]) for instrument in _in_use(site, day)]
+
+
+def verified_instruments(site: Site, day: date) -> list[Instrument]:
+    return [instrument for instrument, history in in_use_with_histories(site, day) if is_verified(history, day)]
+
+
 def valid_at(site: Site, moment: datetime | None = None) -> QuerySet[Instrument]:
     """In use and verified on the site's calendar day of `moment`."""
-    day = site.local_date(moment)
-    instruments = in_use(site, day)
-    return instruments.filter(pk__in=[pk for pk, past in histories(instruments).items() if is_verified(past, day)])
+    return Instrument.objects.filter(pk__in=[each.pk for each in verified_instruments(site, site.local_date(moment))])
 
 
 def unverified(instruments: Iterable[Instrument], day: date) -> list[Instrument]:

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
@@ -23,7 +23,9 @@ from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, approved_of
 from common.memo import once_a_page
+from common.prepared import prepared
 from farm.models import Site, Tank
+from farm.selectors import tanks_of
 
 BASE_HEIGHT_INTERVAL_MONTHS = 12  # РМГ 86 11.1.1.3, РМГ 108 10.2.4
 DUE_WITHIN_DAYS = 90
@@ -133,19 +135,39 @@ def verified_on(table: CalibrationTable, site: Site) -> date:
     return min(table.valid_from or date.max, site.local_date(table.approved_at))
 
 
+@prepared
+def _verifications(where: str, record: Site | Tank) -> QuerySet[TankVerification]:
+    return TankVerification.objects.filter(**{where: record}, withdrawn_at=None).order_by("id")
+
+
+@prepared
+def _found_unfit(where: str, record: Site | Tank) -> QuerySet[Protocol, Any]:
+    unfit = Protocol.objects.filter(**{where: record}, status=Protocol.Status.UNFIT, correction__finished_at=None)
+    return unfit.values_list("tank", "finished_at", "verified_on")
+
+
+@prepared
+def _repairs(where: str, record: Site | Tank) -> QuerySet[Repair]:
+    return Repair.objects.filter(**{where: record}, instrument=None, withdrawn_at=None)
+
+
+@prepared
+def _measurements(site: Site) -> QuerySet[Any, Any]:
+    return selectors.standing_checks().filter(site=site).reverse().values_list("tank", "measured_at")
+
+
 def tank_histories(site: Site, only: Tank | None = None) -> dict[int, list[Verdict]]:
     """By tank id. An approved table counts as a passed verification, for five years at most."""
-    found, where = defaultdict(list), Q(tank=only) if only else Q(site=site)
-    for table in approved().filter(where).reverse() if only else approved_of(site):
+    found, where = defaultdict(list), ("tank", only) if only else ("site", site)
+    for table in approved().filter(tank=only).reverse() if only else approved_of(site):
         day = verified_on(table, site)
         until = min(table.valid_until or date.max, last_valid_day(day, TANK_INTERVAL_MONTHS))
         found[table.tank_id].append((table.approved_at, Verdict(day, True, until)))
-    for each in TankVerification.objects.filter(where, withdrawn_at=None).order_by("id"):
+    for each in _verifications(*where):
         found[each.tank_id].append((each.recorded_at, Verdict(each.verified_on, each.passed, each.valid_until)))
-    unfit = Protocol.objects.filter(where, status=Protocol.Status.UNFIT, correction__finished_at=None)
-    for tank_id, finished_at, day in unfit.values_list("tank", "finished_at", "verified_on"):
+    for tank_id, finished_at, day in _found_unfit(*where):
         found[tank_id].append((finished_at, Verdict(day, False)))
-    for repair in Repair.objects.filter(where, instrument=None, withdrawn_at=None):
+    for repair in _repairs(*where):
         found[repair.tank_id or 0].append((repair.recorded_at, Verdict(repair.finished_on, None)))
     as_recorded: Any = {pk: sorted(pairs, key=lambda pair: pair[0] or 0) for pk, pairs in found.items()}
     return defaultdict(list, {pk: instruments.in_order(v for _at, v in pairs) for pk, pairs in as_recorded.items()})
@@ -171,8 +193,8 @@ def _next_due(history: list[Verdict], since: date | None = None) -> tuple[str, d
 @once_a_page
 def _tank_dues(site: Site) -> list[_Due]:
     histories, dues = tank_histories(site), list[_Due]()
-    measured = dict(selectors.standing_checks().filter(site=site).reverse().values_list("tank", "measured_at"))
-    for tank in Tank.objects.filter(site=site).select_related("product"):
+    measured = dict(_measurements(site))
+    for tank in tanks_of(site):
         dues.append((Job.TANK, tank, *_next_due(histories[tank.pk])))
         # Every verification measures the base height too.
         if days := [verdict.day for verdict in histories[tank.pk] if verdict.passed]:
@@ -183,12 +205,11 @@ def _tank_dues(site: Site) -> list[_Due]:
 
 
 def _instrument_dues(site: Site, today: date) -> Iterator[_Due]:
-    in_use = instruments.in_use(site, today).select_related("tank")
-    histories = instruments.histories(in_use)
-    for instrument in in_use:
-        yield Job.INSTRUMENT, instrument, *_next_due(histories[instrument.pk], instrument.registered_on)
+    for instrument, history in instruments.in_use_with_histories(site, today):
+        yield Job.INSTRUMENT, instrument, *_next_due(history, instrument.registered_on)
 
 
+@once_a_page
 def agenda(site: Site, *, with_instruments: bool = True) -> list[Item]:
     """Earliest first, in a fixed number of queries. A tank out of service is left out until work on it is planned."""
     today, items = site.local_date(), []

@@ -1,7 +1,7 @@
 """A tank's base height over the years, as a chart."""
 
 from collections import defaultdict
-from datetime import datetime, time
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
@@ -29,7 +29,7 @@ def chart(tank: Tank) -> dict[str, Any] | None:
             points[int(moment.timestamp())]["daily"] = float(measured_mm)
     for moment, measured_mm in selectors.standing_checks().filter(tank=tank).values_list("measured_at", "measured_mm"):
         points[int(moment.timestamp())]["yearly"] = measured_mm
-    starts = [datetime.combine(table.valid_from, time(), site.zone) for table in tables if table.valid_from]
+    starts = [site.midnight(table.valid_from) for table in tables if table.valid_from]
     # A point on each side of a change draws it as a step.
     for change in [*starts, *(event.at for event in events), timezone.now()]:
         for seconds in (-1, 1):

@@ -20,6 +20,7 @@ from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, table_in_force, tables_in_force
 from common import digests
 from common.memo import once_a_page
+from common.prepared import prepared
 from farm import access
 from farm.models import Site, Tank, User
 
@@ -43,6 +44,11 @@ def standing_events() -> QuerySet[BaseHeightEvent]:
     return events.select_related("table").defer("table__rows")
 
 
+@prepared
+def _events_of(where: str, record: Site | Tank) -> QuerySet[BaseHeightEvent]:
+    return standing_events().filter(**{where: record})
+
+
 def same_verification(earlier: CalibrationTable, table: CalibrationTable) -> bool:
     """The same table, or a corrected copy that keeps its base height."""
     is_copy = earlier.valid_from == table.valid_from or earlier.pk == table.corrects_id
@@ -60,7 +66,7 @@ def state_from(events: Iterable[BaseHeightEvent], table: CalibrationTable | None
 
 
 def base_height_state(tank: Tank, moment: datetime | None = None) -> BaseHeightState:
-    events = list(standing_events().filter(tank=tank))
+    events = _events_of("tank", tank)
     return state_from(events, table_in_force(tank, moment) if events else None, moment or timezone.now())
 
 
@@ -68,15 +74,16 @@ def base_height_state(tank: Tank, moment: datetime | None = None) -> BaseHeightS
 def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, BaseHeightState]:
     """By tank id, in two queries. A tank with no events has the default state."""
     events = defaultdict(list)
-    for event in standing_events().filter(site=site):
+    for event in _events_of("site", site):
         events[event.tank_id].append(event)
     tables, moment = tables_in_force(site, moment), moment or timezone.now()
     return defaultdict(BaseHeightState, {pk: state_from(own, tables.get(pk), moment) for pk, own in events.items()})
 
 
 @once_a_page
-def open_plans(site: Site) -> list[Plan]:
-    return list(Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product"))
+@prepared
+def open_plans(site: Site) -> QuerySet[Plan]:
+    return Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product")
 
 
 def settings_of(site: Site) -> ScheduleSettings:

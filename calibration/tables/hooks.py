@@ -14,6 +14,7 @@ from farm import registry
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
 from farm.registry import ChecklistStep, Link, MenuItem
+from farm.selectors import tanks_of
 
 VERSIONS_ON_TANK_PAGE = 6
 
@@ -48,7 +49,7 @@ def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
 @registry.tank_alerts.register(order=20)
 def table_alerts(site: Site) -> Iterator[tuple[int, Link]]:
     in_force, today = selectors.tables_in_force(site), site.local_date()
-    for pk in Tank.objects.filter(site=site, in_service=True).order_by().values_list("pk", flat=True):
+    for pk in (tank.pk for tank in tanks_of(site) if tank.in_service):
         if not (table := in_force.get(pk)):
             url = f"{Tank(pk=pk).get_absolute_url()}#calibration-table"
             yield pk, Link(_("No calibration table in force"), url, tone="warning")

@@ -2,11 +2,11 @@ from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from common.addresses import address_of
 from common.models import StoredFile, Versioned
 from farm.models import SiteRecord, Tank, User
 
@@ -105,7 +105,7 @@ class CalibrationTable(SiteRecord, Versioned):
         return gettext("%(tank)s, draft table") % {"tank": self.tank}
 
     def get_absolute_url(self) -> str:
-        return reverse("tables:table", args=[self.pk])
+        return address_of("tables:table", self.pk)
 
     @property
     def shown_source(self) -> str:

@@ -1,20 +1,22 @@
 """Which table is in force, and what it gives a calculation."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from copy import copy
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import orjson
 from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, TextField, Value, When
+from django.db.models.base import ModelState
 from django.db.models.functions import Cast
 from django.dispatch import receiver
 
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.signals import table_approved
 from common.memo import once_a_page
+from common.prepared import first_of, prepared
 from farm.models import Site, Tank
 from metrology.tank import FixedRows, prepare_tank
 
@@ -38,21 +40,52 @@ def pick(versions: Iterable[CalibrationTable], day: date) -> CalibrationTable | 
     return next((table for table in versions if table.valid_from and table.valid_from <= day), None)
 
 
+@prepared
+def _in_force(tank: Tank, day: date) -> QuerySet[CalibrationTable]:
+    return approved().filter(tank=tank, valid_from__lte=day)[:1]
+
+
 def table_in_force(tank: Tank, moment: datetime | None = None) -> CalibrationTable | None:
-    return approved().filter(tank=tank, valid_from__lte=tank.site.local_date(moment)).first()
+    return first_of(_in_force(tank, tank.site.local_date(moment)))
+
+
+@prepared
+def _approved_of_tank(tank_id: int) -> QuerySet[CalibrationTable]:
+    return approved().filter(tank=tank_id)
+
+
+def timelines(sites: dict[int, Site]) -> dict[int, list[tuple[datetime, CalibrationTable]]]:
+    """By tank id, as `sites` is: when each table came into force, newest first. It is `pick` for many moments."""
+    found = defaultdict(list)
+    for table in _approved_of_tank(*sites) if len(sites) == 1 else approved().filter(tank__in=sites):
+        if table.valid_from:
+            found[table.tank_id].append((sites[table.tank_id].midnight(table.valid_from).astimezone(UTC), table))
+    return found
 
 
 @lru_cache(SITES_KEPT_IN_MEMORY)
-def _approved_of(site_id: int, **state: Any) -> list[CalibrationTable]:
+def _approved_of(site_id: int, *state: Any) -> list[CalibrationTable]:
     return list(approved().filter(site=site_id).reverse())
+
+
+@prepared
+def _state_of_approvals(site: Site) -> QuerySet[CalibrationTable, Any]:
+    signed = CalibrationTable.objects.filter(site=site, approved_at__isnull=False).order_by()
+    return signed.values_list("site").annotate(Count("pk"), Max("pk"), Max("approved_at"))
+
+
+def _twin(table: CalibrationTable) -> CalibrationTable:
+    """One on which a caller may load related records. `copy` takes ten times as long."""
+    twin = CalibrationTable.__new__(CalibrationTable)
+    twin.__dict__ = table.__dict__ | {"_state": ModelState()}
+    twin._state.adding, twin._state.db = False, table._state.db
+    return twin
 
 
 @once_a_page
 def approved_of(site: Site) -> list[CalibrationTable]:
     """The site's `approved()` tables, oldest first. They change only by one more being approved."""
-    signed = CalibrationTable.objects.filter(site=site, approved_at__isnull=False)
-    state = signed.aggregate(count=Count("pk"), last=Max("pk"), at=Max("approved_at"))
-    return [copy(table) for table in _approved_of(site.pk, **state)]
+    return [_twin(table) for table in _approved_of(site.pk, *_state_of_approvals(site))]
 
 
 def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, CalibrationTable]:

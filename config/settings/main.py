@@ -106,6 +106,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "common.widgets.Renderer"
 DJANGO_TABLES2_TEMPLATE = "common/table.html"
 STATIC_URL = "/static/"
 # Static files are served from where the packages are installed, so there is no collectstatic step.

@@ -5,10 +5,10 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Length
-from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from common.addresses import address_of
 from common.models import Versioned
 from farm.models.sites import SiteRecord
 
@@ -112,7 +112,7 @@ class Tank(NamedRecord):
         constraints = [models.UniqueConstraint(fields=["site", "name"], name="one_tank_per_name")]
 
     def get_absolute_url(self) -> str:
-        return reverse("farm:tank", args=[self.pk])
+        return address_of("farm:tank", self.pk)
 
     @property
     def kind_code(self) -> str:

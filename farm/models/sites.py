@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo, available_timezones
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.addresses import address_of
 from common.models import Versioned
 from metrology.rounding import ROUNDINGS
 
@@ -74,7 +74,7 @@ class Site(Versioned):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("farm:site", args=[self.pk])
+        return address_of("farm:site", self.pk)
 
     @property
     def site_id(self) -> int:
@@ -90,6 +90,10 @@ class Site(Versioned):
 
     def local_date(self, moment: datetime | None = None) -> date:
         return (moment or timezone.now()).astimezone(self.zone).date()
+
+    def midnight(self, day: date) -> datetime:
+        """When a calendar day begins here."""
+        return datetime.combine(day, time(), self.zone)
 
     def day_start(self, day: date) -> datetime:
         """When a reporting day begins. It takes the date on which most of its hours fall."""

@@ -16,11 +16,12 @@ from django.views import View
 from farm import access, registry
 from farm.models import Site, Tank, User
 from farm.registry import Link
+from farm.selectors import sites_open_to
 
 
 def chosen_site(request: HttpRequest, user: User) -> Site | None:
     """The site that a form was shown for, else the one last looked at: two tabs may be on two sites."""
-    sites = {str(site.pk): site for site in access.sites_of(user)}
+    sites = {str(site.pk): site for site in sites_open_to(user)}
     if named := request.POST.get("_site") or request.GET.get("_site"):
         if named not in sites:
             raise Http404

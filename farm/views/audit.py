@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.models import AuditEntry
 from common.numbers import DASH
-from common.tables import ProseColumn, Table
+from common.tables import ProseColumn, Table, TimeColumn
 from common.templatetags.ui import shown
 from farm import filters
 from farm.access import role_names
@@ -56,7 +56,7 @@ def _model(entry: AuditEntry) -> Any:
 
 
 class AuditTable(Table):
-    at = tables.DateTimeColumn(order_by="id")
+    at = TimeColumn(order_by="id")
     user = tables.Column(default=_("system"), orderable=False)
     model = tables.Column(_("Kind of record"), orderable=False)
     label = tables.Column(capfirst(_("record")), accessor="readers_label", orderable=False)

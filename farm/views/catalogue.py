@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from farm import filters, forms, registry, services
 from farm.access import ADMINISTRATOR, roles_of
 from farm.models import Contract, Counterparty, Product, Role, Tank
@@ -149,8 +149,8 @@ class CounterpartyAdd(CounterpartyEdit):
 class ContractTable(Table):
     number = tables.Column(linkify=edit_link("farm:contract_edit"))
     counterparty = tables.Column(order_by="counterparty__name")
-    signed_on = tables.DateColumn()
-    valid_until = tables.DateColumn()
+    signed_on = TimeColumn()
+    valid_until = TimeColumn()
 
 
 class ContractFilter(filters.FilterSet):

@@ -1,11 +1,11 @@
 from decimal import Decimal
 
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from common.addresses import address_of
 from common.models import StoredFile
 from farm.models import Contract, Product, SiteRecord, User
 from inventory.gaugings.models import Gauging
@@ -66,7 +66,7 @@ class Act(SiteRecord, Tonnes):
         return name % {"number": self.number}
 
     def get_absolute_url(self) -> str:
-        return reverse("acts:act", args=[self.pk])
+        return address_of("acts:act", self.pk)
 
     @property
     def is_live(self) -> bool:

@@ -1,7 +1,7 @@
 """Which gaugings, operations and acts stand on a sample, an instrument or a gauging."""
 
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -69,8 +69,8 @@ def of_sample(sample: Sample) -> Trace:
 
 def of_instrument(instrument: Instrument) -> Trace:
     """Those that relied on it between a good verification and the failure after it."""
-    zone, doubtful = instrument.site.zone, Q(pk__in=[])
+    doubtful = Q(pk__in=[])
     for first, last in doubtful_periods(instrument):
-        start, end = (datetime.combine(day, time(), zone) for day in (first, last + timedelta(days=1)))
+        start, end = map(instrument.site.midnight, (first, last + timedelta(days=1)))
         doubtful |= Q(taken_at__gte=start, taken_at__lt=end)
     return _trace(Gauging.objects.filter(doubtful, instruments=instrument))

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 
+from django.db.models import QuerySet
+
+from common.prepared import first_of, prepared
 from farm.models import Product, Site, Tank
 from inventory.balance import measured
 from inventory.balance.entries import SIGNS, Entry, Side, Transfer, holding_entries, operations_between, running_at
@@ -167,13 +170,26 @@ def _listed(lines: dict[Account, Line], tanks: dict[int, Tank], products: dict[i
     return listed
 
 
+@prepared
+def _last_closing(site: Site, moment: datetime) -> QuerySet[Closing]:
+    return Closing.objects.live().filter(site=site, moment__lte=moment).order_by("-moment")[:1]
+
+
+@prepared
+def _closings(site: Site, first: datetime, last: datetime) -> QuerySet[Closing]:
+    return Closing.objects.live().filter(site=site, moment__gte=first, moment__lte=last)
+
+
+@prepared
+def _holdings(site: Site, until: datetime) -> QuerySet[Holding]:
+    return Holding.objects.filter(site=site, since__lte=until)
+
+
 def balance(site: Site, start: datetime, end: datetime, *, net: bool = False) -> Balance:
     """For (start, end]. It reads nothing older than the last closing, in a fixed number of queries."""
-    live = Closing.objects.live().filter(site=site)
-    anchor = live.filter(moment__lte=start).order_by("-moment").first()
+    anchor = first_of(_last_closing(site, start))
     after = anchor.moment if anchor else LONG_AGO
-    closings = list(live.filter(moment__gte=after, moment__lte=end))
-    holdings = list(Holding.objects.filter(site=site, since__lte=end))
+    closings, holdings = _closings(site, after, end), _holdings(site, end)
     begun = {each.tank_id: each.since for each in holdings if not each.previous_id}
     holdings = [each for each in holdings if each.since > after]
 

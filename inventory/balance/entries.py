@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import starmap
 from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from common.addresses import address_of
+from common.prepared import prepared
 from farm.models import Site, Tank
 from inventory.balance.models import Closing, Holding
 from inventory.operations.models import Movement, Operation
@@ -41,7 +44,7 @@ class Side(NamedTuple):
         return f"{Kind(self.kind).label} № {self.number}"
 
     def get_absolute_url(self) -> str:
-        return reverse("operations:operation", args=[self.operation_id])
+        return address_of("operations:operation", self.operation_id)
 
     def mass_t(self, net: bool) -> Mass:
         return self.net_t if net and self.gross_t else self.gross_t
@@ -108,30 +111,42 @@ class Transfer:
             yield Entry(self.at, side.tank_id, side.product_id, "transferred", mass_t, side)
 
 
-def _sides(movements: Any) -> list[Side]:
-    return [Side(*row) for row in movements.values_list(*_SIDE_FIELDS)]
+@prepared
+def _ended(site: Site, after: datetime, until: datetime, of_transfers: bool) -> QuerySet[Movement, Any]:
+    ended = Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until)
+    if not of_transfers:
+        return ended.exclude(operation__kind=Kind.TRANSFER).values_list(*_SIDE_FIELDS)
+    transfers = ended.filter(operation__kind=Kind.TRANSFER).values("operation")
+    return Movement.objects.filter(operation__in=transfers).values_list(*_SIDE_FIELDS)
 
 
 def operations_between(site: Site, after: datetime, until: datetime, net: bool) -> tuple[list[Entry], list[Transfer]]:
     """The entries of one-tank operations, and each transfer of which at least one side ends in (after, until]."""
-    ended = Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until)
     entries = [
         Entry(side.ended_at, side.tank_id, side.product_id, _COLUMNS[side.kind], side.mass_t(net), side)
-        for side in _sides(ended.exclude(operation__kind=Kind.TRANSFER))
+        for side in starmap(Side, _ended(site, after, until, False))
     ]
     pairs: dict[int, dict[str, Side]] = defaultdict(dict)
-    transfers = ended.filter(operation__kind=Kind.TRANSFER).values("operation")
-    for side in _sides(Movement.objects.filter(operation__in=transfers)):
+    for side in starmap(Side, _ended(site, after, until, True)):
         pairs[side.operation_id][side.direction] = side
     return entries, [Transfer(pair["out"], pair["in"], net) for pair in pairs.values()]
 
 
+@prepared
+def _next_to_end(site: Site, moment: datetime) -> QuerySet[Movement, Any]:
+    later = Movement.objects.live().filter(opening__isnull=False, tank=OuterRef("pk"), ended_at__gt=moment)
+    ids = Tank.objects.filter(site=site).values(next=Subquery(later.order_by("ended_at").values("pk")[:1]))
+    return Movement.objects.filter(pk__in=ids).values_list(*_SIDE_FIELDS)
+
+
+@prepared
+def _not_ended(site: Site) -> QuerySet[Movement, Any]:
+    return Movement.objects.live().filter(site=site, opening__isnull=False, ended_at=None).values_list(*_SIDE_FIELDS)
+
+
 def running_at(site: Site, moment: datetime) -> dict[int, Side]:
     """By tank id. Operations on a tank never overlap, so only the next to end can have begun already."""
-    movements = Movement.objects.live().filter(opening__isnull=False)
-    next_to_end = movements.filter(tank=OuterRef("pk"), ended_at__gt=moment).order_by("ended_at").values("pk")[:1]
-    ending = Movement.objects.filter(pk__in=Tank.objects.filter(site=site).values(next=Subquery(next_to_end)))
-    sides = _sides(ending) + _sides(movements.filter(site=site, ended_at=None))
+    sides = starmap(Side, _next_to_end(site, moment) + _not_ended(site))
     return {side.tank_id: side for side in sides if side.started_at < moment}
 
 

@@ -3,10 +3,7 @@
 from typing import Any
 
 from django import forms as django_forms
-from django.forms.utils import flatatt
 from django.utils import timezone
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from common import forms
@@ -19,15 +16,6 @@ from inventory.balance.models import UnexplainedChange
 from inventory.balance.periods import Length, Period
 
 
-class LongSelect(django_forms.Select):
-    """Django renders a template for each option, which over a hundred tanks takes a quarter of the page's time."""
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        options = ((key, " selected" * (str(key) == str(value or "")), label) for key, label in self.choices)
-        inner = format_html_join("", '<option value="{}"{}>{}</option>', options)
-        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), inner)
-
-
 class StockQuery(forms.Form):
     moment = forms.DateTimeField(label=_("As at"), required=False)
 
@@ -38,7 +26,7 @@ class BalanceQuery(forms.Form):
     shift = django_forms.TypedChoiceField(label=_("Shift"), coerce=int)
     basis = django_forms.ChoiceField(label=_("Mass"), choices=[("gross", _("Gross")), ("net", _("Net"))])
     product = django_forms.ModelChoiceField(Product.objects.all(), label=_("Product"), required=False)
-    tank = django_forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"), widget=LongSelect)
+    tank = django_forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"))
 
     def __init__(self, site: Site, query: Any) -> None:
         self.site, now = site, timezone.now()

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import FloatField, OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast
-from django.urls import reverse
 
+from common.addresses import address_of
+from common.prepared import prepared
 from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging
 from inventory.operations.ballast import OLDEST_SAMPLE
@@ -31,7 +33,7 @@ class Reading(NamedTuple):
 
     @property
     def url(self) -> str:
-        return reverse("gaugings:gauging", args=[self.gauging_id])
+        return address_of("gaugings:gauging", self.gauging_id)
 
 
 def figure(key: str) -> Cast:
@@ -39,14 +41,22 @@ def figure(key: str) -> Cast:
     return Cast(KeyTextTransform(key, "result__figures"), FloatField())
 
 
+_READING_FIELDS = "pk", "tank", "product", "taken_at", "result__gross_t"
+
+
 def readings(gaugings: QuerySet[Gauging]) -> list[Reading]:
-    return [Reading(*row) for row in gaugings.values_list("pk", "tank", "product", "taken_at", "result__gross_t")]
+    return [Reading(*row) for row in gaugings.values_list(*_READING_FIELDS)]
+
+
+@prepared
+def _latest(site: Site, moment: datetime) -> QuerySet[Gauging, Any]:
+    latest = Gauging.objects.live().filter(tank=OuterRef("pk"), taken_at__lte=moment).order_by("-taken_at")
+    ids = Tank.objects.filter(site=site).values(latest=Subquery(latest.values("pk")[:1]))
+    return Gauging.objects.filter(pk__in=ids).values_list(*_READING_FIELDS)
 
 
 def latest_readings(site: Site, moment: datetime) -> dict[int, Reading]:
-    latest = Gauging.objects.live().filter(tank=OuterRef("pk"), taken_at__lte=moment).order_by("-taken_at")
-    ids = Tank.objects.filter(site=site).values(latest=Subquery(latest.values("pk")[:1]))
-    return {each.tank_id: each for each in readings(Gauging.objects.filter(pk__in=ids))}
+    return {each.tank_id: each for each in starmap(Reading, _latest(site, moment))}
 
 
 def _surroundings(gauging_ids: Collection[int]) -> list[dict[str, Any]]:

@@ -5,12 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Max, Min
+from django.db.models import Max, Min, QuerySet
 from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from common.bulk import among
+from common.prepared import prepared
 from inventory.balance.models import Closing, Posting, UnexplainedChange
 from inventory.balance.review import FAR_AHEAD, review
 from inventory.gaugings.models import Gauging
@@ -50,18 +51,21 @@ def after_saving(instance: Movement, created: bool, raw: bool, update_fields: An
         review(instance.tank_id, instance.started_at, (created and instance.ended_at) or FAR_AHEAD)
 
 
+@prepared
+def _standing_change(tank_id: int, first: datetime, last: datetime) -> QuerySet[UnexplainedChange, Any]:
+    standing = UnexplainedChange.objects.exclude(state=UnexplainedChange.State.CLEARED).order_by()
+    return standing.filter(tank_id=tank_id, ended_at__gt=first, started_at__lt=last).values("pk")[:1]
+
+
 @receiver(movements_computed)
 def after_movements(movements: Iterable[Movement], **kwargs: Any) -> None:
     """For those that were created in bulk."""
     times: dict[int, list[datetime]] = {}
     for movement in movements:
         times.setdefault(movement.tank_id, []).extend([movement.started_at, movement.ended_at or FAR_AHEAD])
-    standing = UnexplainedChange.objects.exclude(state=UnexplainedChange.State.CLEARED).filter(tank_id__in=times)
-    bounds = {tank_id: (min(moments), max(moments)) for tank_id, moments in times.items()}
-    earliest = min((first for first, _last in bounds.values()), default=FAR_AHEAD)
-    spans = standing.filter(ended_at__gt=earliest).values_list("tank", "started_at", "ended_at")
-    for tank_id in {tank for tank, start, end in spans if end > bounds[tank][0] and start < bounds[tank][1]}:
-        review(tank_id, *bounds[tank_id])
+    for tank_id, moments in times.items():
+        if _standing_change(tank_id, min(moments), max(moments)):
+            review(tank_id, min(moments), max(moments))
 
 
 @receiver(operation_cancelled)

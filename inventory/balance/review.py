@@ -11,10 +11,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import FloatField
+from django.db.models import FloatField, QuerySet
 from django.db.models.functions import Cast
 
 from common.bulk import IsoText, among
+from common.prepared import prepared
 from farm.access import lock_ledger
 from farm.models import Site, Tank
 from inventory.balance.book import LONG_AGO
@@ -49,19 +50,38 @@ class _Measured(NamedTuple):
 Pair = tuple[_Measured, _Measured]
 
 
-def _measured(tank_id: int, first: datetime, last: datetime) -> tuple[Any, list[_Measured]]:
-    """The gauging before `first`, and those from `first` to the one after `last`. Only those with a mass count."""
+def _with_mass(tank_id: int) -> QuerySet[Gauging, Any]:
     gaugings = Gauging.objects.live().filter(tank_id=tank_id, result__gross_t__isnull=False).order_by("taken_at")
     figures = Cast("result__gross_t", FloatField()), figure("gross_error_pct")
-    rows = gaugings.values_list("id", "product_id", IsoText("taken_at"), *figures)
-    before = list(rows.filter(taken_at__lt=first).reverse()[:1])
-    found = [*before, *rows.filter(taken_at__range=(first, last)), *rows.filter(taken_at__gt=last)[:1]]
+    return gaugings.values_list("id", "product_id", IsoText("taken_at"), *figures)
+
+
+def _pumped(tank_id: int) -> QuerySet[Movement, Any]:
+    movements = Movement.objects.live().filter(tank_id=tank_id, opening__isnull=False).order_by("ended_at")
+    return movements.values_list("started_at", "ended_at")
+
+
+_gauged_before = prepared(lambda tank, moment: _with_mass(tank).filter(taken_at__lt=moment).reverse()[:1])
+_gauged_within = prepared(lambda tank, first, last: _with_mass(tank).filter(taken_at__range=(first, last)))
+_gauged_after = prepared(lambda tank, moment: _with_mass(tank).filter(taken_at__gt=moment)[:1])
+_pumped_within = prepared(lambda tank, first, last: _pumped(tank).filter(ended_at__gt=first, ended_at__lte=last))
+_pumped_after = prepared(lambda tank, moment: _pumped(tank).filter(ended_at__gt=moment)[:1])
+_being_pumped = prepared(lambda tank: _pumped(tank).filter(ended_at=None))
+_holdings = prepared(lambda tank, until: Holding.objects.filter(tank_id=tank, since__lte=until).order_by("since"))
+_changes = prepared(lambda tank, *span: UnexplainedChange.objects.filter(tank_id=tank, ended_at__range=span))
+_site_of = prepared(lambda tank: Site.objects.filter(pk__in=Tank.objects.filter(pk=tank).values("site")))
+
+
+def _measured(tank_id: int, first: datetime, last: datetime) -> tuple[Any, list[_Measured]]:
+    """The gauging before `first`, and those from `first` to the one after `last`. Only those with a mass count."""
+    before = _gauged_before(tank_id, first)
+    found = before + _gauged_within(tank_id, first, last) + _gauged_after(tank_id, last)
     run = [_Measured(pk, product, datetime.fromisoformat(at), mass, error) for pk, product, at, mass, error in found]
     return run[0] if before else None, run[len(before) :]
 
 
 def _review_holdings(site: Site, tank_id: int, span: tuple[datetime, datetime], before: Any, run: list[Any]) -> None:
-    stored = list(Holding.objects.filter(tank_id=tank_id, since__lte=span[1]).order_by("since"))
+    stored = _holdings(tank_id, span[1])
     held = next((each.product_id for each in reversed(stored) if each.since < span[0]), None)
     wanted = []
     for earlier, gauging in pairwise([before, *run]):
@@ -80,11 +100,9 @@ def _outside_operations(tank_id: int, pairs: list[Pair]) -> list[Pair]:
     if not pairs:
         return []
     first, last = pairs[0][0].taken_at, pairs[-1][1].taken_at
-    movements = Movement.objects.live().filter(tank_id=tank_id, opening__isnull=False).order_by("ended_at")
-    pumped = movements.values_list("started_at", "ended_at")
-    spans = [*pumped.filter(ended_at__gt=first, ended_at__lte=last)]
+    spans = _pumped_within(tank_id, first, last)
     if not spans or spans[-1][1] != last:
-        spans += [*pumped.filter(ended_at__gt=last)[:1], *pumped.filter(ended_at=None)]
+        spans += _pumped_after(tank_id, last) + _being_pumped(tank_id)
     ends, starts = [end or FAR_AHEAD for _start, end in spans], [*(start for start, _end in spans), FAR_AHEAD]
     return [pair for pair in pairs if starts[bisect_right(ends, pair[0].taken_at)] >= pair[1].taken_at]
 
@@ -138,7 +156,7 @@ def _unexplained(tank_id: int, jumps: list[UnexplainedChange]) -> Iterator[Unexp
 
 def _review_changes(site: Site, tank_id: int, span: tuple[datetime, datetime], run: list[Any]) -> None:
     found = {(each.earlier_id, each.later_id): each for each in _unexplained(tank_id, list(_jumps(site, tank_id, run)))}
-    for stored in UnexplainedChange.objects.filter(tank_id=tank_id, ended_at__range=span):
+    for stored in _changes(tank_id, *span):
         was = stored.state, stored.change_t, stored.limit_t
         if still := found.pop((stored.earlier_id, stored.later_id), None):
             stored.state = State.EXPLAINED if stored.explained_at else State.OPEN
@@ -155,7 +173,7 @@ def _review_changes(site: Site, tank_id: int, span: tuple[datetime, datetime], r
 
 def review(tank_id: int, first: datetime, last: datetime = FAR_AHEAD) -> None:
     """After the tank's gaugings or operations changed between these times. The caller holds the ledger's lock."""
-    site = Tank.objects.select_related("site").get(pk=tank_id).site
+    [site] = _site_of(tank_id)
     if site.closed_until:
         first = max(first, site.closed_until + timedelta(microseconds=1))
         last = max(first, last)

@@ -1,7 +1,7 @@
 """Which finished figures no longer follow from today's samples and tables, and recalculating them."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime
 
 from django.db.models import Max, Min, Q, QuerySet
 
@@ -96,11 +96,7 @@ def first_day_of(table: CalibrationTable, valid_from: date) -> date:
 
 def of_tables(tank: Tank, since: date) -> Scope:
     """The gaugings from that day on that were computed by another table than the one now in force for them."""
-
-    def start_of(day: date) -> datetime:
-        return datetime.combine(day, time(), tank.site.zone)
-
-    stale, before_newer = NOTHING, Q()
+    stale, before_newer, start_of = NOTHING, Q(), tank.site.midnight
     for pk, valid_from in tables.approved().filter(tank=tank).values_list("pk", "valid_from"):
         assert valid_from  # Approval requires it.
         stale |= before_newer & Q(taken_at__gte=start_of(valid_from)) & ~Q(result__table=pk)

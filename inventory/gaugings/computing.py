@@ -6,7 +6,7 @@ It works on light records, because making model instances would take longer than
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, time
+from datetime import datetime
 from itertools import chain, starmap
 from typing import Any, cast
 
@@ -70,14 +70,9 @@ class Work:
 
 
 def _choose_tables(batch: Sequence[Work]) -> None:
-    versions: dict[int, list[tuple[datetime, CalibrationTable]]] = defaultdict(list)
-    sites = {work.tank_id: work.site for work in batch}
-    for table in tables.approved().filter(tank_id__in=sites):
-        if table.valid_from:
-            midnight = datetime.combine(table.valid_from, time(), sites[table.tank_id].zone)
-            versions[table.tank_id].append((midnight.astimezone(UTC), table))
+    timelines = tables.timelines({work.tank_id: work.site for work in batch})
     for work in batch:
-        for since, table in versions[work.tank_id]:
+        for since, table in timelines[work.tank_id]:
             if since <= work.taken_at:
                 work.table = table
                 break

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.schedule import sources
 from calibration.tables.selectors import tables_in_force
+from common.prepared import prepared
 from farm import registry
 from farm.access import has_role
 from farm.models import Role, Site, Tank, User
@@ -40,10 +42,26 @@ def _list_url(status: str) -> str:
     return f"{reverse('gaugings:list')}?status={status}"
 
 
+@prepared
+def _without_density(site: Site) -> QuerySet[Gauging]:
+    waiting = selectors.waiting_for(site, "density").select_related("site", "tank", "result", "sample__current")
+    return waiting.order_by("-taken_at")[: WORK_SHOWN + 1]
+
+
+@prepared
+def _without_table(site: Site) -> QuerySet[Gauging, Any]:
+    by_tank = selectors.waiting_for(site, "table").values_list("tank", "tank__name").annotate(count=Count("pk"))
+    return by_tank.order_by("tank__name")
+
+
+@prepared
+def _refused(site: Site) -> QuerySet[Gauging, Any]:
+    return selectors.with_status(site, Status.REFUSED).order_by().values_list("site").annotate(Count("pk"))
+
+
 @registry.work.register(Role.OPERATOR, Role.LABORATORY)
 def waiting_for_density(user: User, site: Site) -> Iterator[Link]:
-    waiting = selectors.waiting_for(site, "density").select_related("site", "tank", "result", "sample__current")
-    newest = list(waiting.order_by("-taken_at")[: WORK_SHOWN + 1])
+    newest = _without_density(site)
     for gauging in newest[:WORK_SHOWN]:
         taken = samples.samples_of(gauging, gauging.result.level_mm)
         if not taken:
@@ -59,15 +77,14 @@ def waiting_for_density(user: User, site: Site) -> Iterator[Link]:
 
 @registry.work.register(Role.METROLOGIST)
 def waiting_for_table(user: User, site: Site) -> Iterator[Link]:
-    by_tank = selectors.waiting_for(site, "table").values_list("tank", "tank__name").annotate(count=Count("pk"))
-    for tank_id, name, count in by_tank.order_by("tank__name"):
+    for tank_id, name, count in _without_table(site):
         label = gettext("Gaugings of %(tank)s wait for a calibration table") % {"tank": name}
         yield Link(label, reverse("tables:add", query={"tank": tank_id}), str(count), "warning")
 
 
 @registry.work.register(Role.METROLOGIST, *services.CORRECTORS)
 def not_computable(user: User, site: Site) -> Iterator[Link]:
-    if count := selectors.with_status(site, Status.REFUSED).count():
+    for _site, count in _refused(site):
         label = gettext("Gaugings that cannot be computed: check the readings and the table")
         yield Link(label, _list_url(Status.REFUSED), str(count), "danger")
 
@@ -91,13 +108,22 @@ def alerts_of_last_gaugings(site: Site) -> Iterator[tuple[int, Link]]:
                 yield tank_id, Link(ALERTS[finding["code"]], gauging.get_absolute_url(), tone="warning")
 
 
+@prepared
+def _recent(tank: Tank) -> QuerySet[Gauging]:
+    return Gauging.objects.live().filter(tank=tank).order_by("-taken_at").select_related("result")[:RECENT_SHOWN]
+
+
+@prepared
+def _trend(tank: Tank, since: datetime) -> QuerySet[Gauging, Any]:
+    span = Gauging.objects.live().filter(tank=tank, taken_at__gte=since).order_by("-taken_at")
+    return span.values_list("taken_at", "result__level_mm", "result__gross_t")[:TREND_POINTS]
+
+
 @registry.tank_panels.register(order=10)
 def recent_gaugings(request: HttpRequest, tank: Tank) -> str:
-    live = Gauging.objects.live().filter(tank=tank).order_by("-taken_at")
-    recent = list(live.select_related("result")[:RECENT_SHOWN])
+    recent = _recent(tank)
     computed = results.current_of(tank.site, recent)
-    span = live.filter(taken_at__gte=recent[0].taken_at - TREND_SPAN) if recent else live.none()
-    points = list(span.values_list("taken_at", "result__level_mm", "result__gross_t")[:TREND_POINTS])[::-1]
+    points = _trend(tank, recent[0].taken_at - TREND_SPAN)[::-1] if recent else []
     charts = [
         {
             "title": label,

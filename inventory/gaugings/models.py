@@ -1,11 +1,11 @@
 from django.db import models
-from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
 from calibration.tables.models import CalibrationTable
+from common.addresses import address_of
 from farm.models import Product, SiteRecord, Tank, User, mass_places
 from labs.models import Analysis, Sample
 
@@ -34,7 +34,7 @@ class Shift(SiteRecord):
         return gettext("Shift %(number)s of %(day)s") % {"number": self.number, "day": formats.date_format(self.day)}
 
     def get_absolute_url(self) -> str:
-        return reverse("journal:shift", args=[self.pk])
+        return address_of("journal:shift", self.pk)
 
 
 class GaugingQuerySet(models.QuerySet["Gauging"]):
@@ -86,7 +86,7 @@ class Gauging(SiteRecord):
         return f"{self.tank}, {formats.localize(timezone.localtime(self.taken_at))}"
 
     def get_absolute_url(self) -> str:
-        return reverse("gaugings:gauging", args=[self.pk])
+        return address_of("gaugings:gauging", self.pk)
 
     @property
     def mass_places(self) -> int:

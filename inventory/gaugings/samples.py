@@ -3,7 +3,11 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
+from typing import Any
 
+from django.db.models import QuerySet
+
+from common.prepared import prepared
 from inventory.gaugings.models import Gauging
 from labs.models import Analysis, Sample
 
@@ -12,6 +16,18 @@ SAME_LEVEL_MM = 10
 
 # Apps above know when a tank was last filled, and so which other samples are of the same oil: best first.
 contents_sources: list[Callable[[Gauging], Iterable[Sample]]] = []
+
+
+@prepared
+def _samples_between(tank_id: int, first: datetime, last: datetime) -> QuerySet[Sample]:
+    samples = Sample.objects.filter(tank_id=tank_id, cancelled_at=None, taken_at__range=(first, last))
+    return samples.select_related("current").order_by("taken_at")
+
+
+@prepared
+def _levels_between(tank_id: int, first: datetime, last: datetime) -> QuerySet[Gauging, Any]:
+    around = Gauging.objects.live().filter(tank_id=tank_id, taken_at__range=(first, last))
+    return around.values_list("taken_at", "result__level_mm")
 
 
 class SampleFinder:
@@ -23,13 +39,9 @@ class SampleFinder:
     def __init__(self, tank_id: int, moments: Iterable[datetime]) -> None:
         moments = list(moments)
         first, last = min(moments) - SAMPLE_REACH, max(moments) + SAMPLE_REACH
-        samples = Sample.objects.filter(tank_id=tank_id, cancelled_at=None, taken_at__range=(first, last))
-        self.samples = list(samples.select_related("current").order_by("taken_at"))
+        self.samples = _samples_between(tank_id, first, last)
         self.sample_times = [sample.taken_at for sample in self.samples]
-        around = Gauging.objects.live().filter(
-            tank_id=tank_id, taken_at__range=(first - SAMPLE_REACH, last + SAMPLE_REACH)
-        )
-        self.levels = dict(around.values_list("taken_at", "result__level_mm")) if self.samples else {}
+        self.levels = dict(_levels_between(tank_id, first - SAMPLE_REACH, last + SAMPLE_REACH)) if self.samples else {}
         self.times = sorted(self.levels)
 
     def _stands_for(self, sample: Sample, moment: datetime, level_mm: float | None) -> bool:

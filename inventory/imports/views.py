@@ -15,7 +15,7 @@ from common import files
 from common.importing.preview import Errors, Preview, Skipped
 from common.numbers import exact, show
 from common.spreadsheets import Sheet, write_xlsx
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm import access
 from farm.import_pages import PreviewPage, UploadPage
@@ -37,7 +37,7 @@ def state_badge(upload: JournalImport) -> str:
 
 class ImportTable(Table):
     name = tables.Column(_("File"), linkify=True)
-    created_at = tables.DateTimeColumn(verbose_name=_("Time"))
+    created_at = TimeColumn(verbose_name=_("Time"))
     created_by = tables.Column(_("Uploaded by"))
     gaugings = NumberColumn(_("New gaugings"), accessor="counts__gauging_count", orderable=False)
     operations = NumberColumn(_("New operations"), accessor="counts__operation_count", orderable=False)

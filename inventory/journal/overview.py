@@ -8,15 +8,18 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import tables_in_force
 from common.numbers import exact
+from common.prepared import prepared
 from farm import registry
 from farm.models import Site, Tank
 from farm.registry import Link
+from farm.selectors import tanks_of
 from inventory.gaugings import results, selectors
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.operations.models import Movement
@@ -41,7 +44,7 @@ def rooms_of(tables: Iterable[CalibrationTable]) -> dict[int, Room]:
     """By tank id."""
     tables = list(tables)
     unread = {table.pk: table for table in tables if (table.pk, table.approved_at) not in _rooms}
-    for pk, rows in CalibrationTable.objects.filter(pk__in=unread).values_list("pk", "rows"):
+    for pk, rows in CalibrationTable.objects.filter(pk__in=unread).values_list("pk", "rows") if unread else ():
         table = unread[pk]
         levels_mm, volumes_m3 = np.array(rows, float).T
         top_mm = float(levels_mm[-1]) + table.origin_mm
@@ -123,14 +126,18 @@ class TankState:
         return self.is_stale or self.gross_t is None or any(alert.tone != "plain" for alert in self.alerts)
 
 
+@prepared
+def _running(site: Site) -> QuerySet[Movement]:
+    return Movement.objects.live().filter(site=site, ended_at=None).select_related("operation")
+
+
 def tank_states(site: Site, roles: Iterable[str]) -> list[TankState]:
     latest = selectors.latest_gaugings(site)
     computed = results.current_of(site, latest.values())
     rooms = rooms_of(tables_in_force(site).values())
-    open_now = Movement.objects.live().filter(site=site, ended_at=None).select_related("operation")
-    running = {movement.tank_id: movement for movement in open_now}
+    running = {movement.tank_id: movement for movement in _running(site)}
     states = {}
-    for tank in Tank.objects.filter(site=site, in_service=True).select_related("product"):
+    for tank in (each for each in tanks_of(site) if each.in_service):
         gauging = latest.get(tank.pk)
         result = computed[gauging.pk] if gauging else None
         states[tank.pk] = TankState(tank, gauging, result, rooms.get(tank.pk), running.get(tank.pk))

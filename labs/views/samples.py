@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import forms
 from common.numbers import DASH
-from common.tables import Table, from_width
+from common.tables import Table, TimeColumn, from_width
 from common.templatetags.ui import badge
 from farm import access
 from farm.models import Role
@@ -56,7 +56,7 @@ class ResultColumn(tables.Column):
 
 class SampleTable(Table):
     number = tables.Column(_("Sample"), linkify=True, order_by="id")
-    taken_at = tables.DateTimeColumn()
+    taken_at = TimeColumn()
     tank = tables.Column(order_by="tank__name")
     product = from_width("lg", tables.Column(order_by="product__name"))
     state = tables.Column(attrs={"td": {"class": "text-nowrap"}})
@@ -103,7 +103,7 @@ class QueueTable(Table):
     number = tables.Column(_("Sample"), linkify=True, order_by="id")
     tank = tables.Column(order_by="tank__name")
     product = from_width("lg", tables.Column(order_by="product__name"))
-    taken_at = tables.DateTimeColumn()
+    taken_at = TimeColumn()
     waiting = tables.Column(_("Has waited"), empty_values=(), order_by="-taken_at")
     state = tables.Column()
     missing = from_width("lg", tables.Column(_("Not yet approved"), empty_values=(), orderable=False))

@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import Form
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm.access import ADMINISTRATOR
 from farm.pages import ActionPage, DetailPage, EditPage, SecretPage
@@ -39,7 +39,7 @@ class DeviceTable(Table):
     link = tables.Column()
     address = tables.Column(_("Network or serial address"), orderable=False)
     channel_count = NumberColumn(_("Channels"))
-    contacted_at = tables.DateTimeColumn(short=False)
+    contacted_at = TimeColumn()
     enabled = tables.Column(_("Status"))
 
     def render_enabled(self, record: Device) -> str:

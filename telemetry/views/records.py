@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge, shown
 from farm import access, filters
 from farm.pages import ActionPage, ListPage
@@ -26,7 +26,7 @@ class AlarmFilter(filters.FilterSet):
 
 
 class AlarmTable(Table):
-    raised_at = tables.DateTimeColumn(short=False)
+    raised_at = TimeColumn()
     tank = tables.Column(linkify=("telemetry:tank", [tables.A("tank_id")]), order_by="tank__name")
     kind = tables.Column()
     level_mm = NumberColumn()
@@ -77,7 +77,7 @@ class ComparisonFilter(filters.FilterSet):
 
 
 class ComparisonTable(Table):
-    taken_at = tables.DateTimeColumn(short=False, linkify=("gaugings:gauging", [tables.A("gauging_id")]))
+    taken_at = TimeColumn(linkify=("gaugings:gauging", [tables.A("gauging_id")]))
     tank = tables.Column(linkify=("telemetry:tank", [tables.A("tank_id")]), order_by="tank__name")
     hand_mm = NumberColumn()
     gauge_mm = NumberColumn()

@@ -17,6 +17,7 @@ from calibration.protocols.layout import PARTS, Place
 from calibration.protocols.models import Protocol
 from calibration.protocols.selectors import Outcome
 from common import files, tables
+from common.tables import TimeColumn
 from common.templatetags.ui import badge
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
@@ -39,7 +40,7 @@ def form_url(protocol: Protocol, place: Place) -> str:
 
 
 class ProtocolTable(tables.Table):
-    verified_on = django_tables2.DateColumn(linkify=True)
+    verified_on = TimeColumn(linkify=True)
     tank = django_tables2.Column(order_by="tank__name", verbose_name=_("Tank"))
     number = django_tables2.Column(accessor="shown_number", order_by="number", verbose_name=_("Registration number"))
 

@@ -20,7 +20,7 @@ from calibration.tables.reading import Issue, Row
 from calibration.tables.review import Review
 from common import files
 from common.spreadsheets.units import factor
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm import filters
 from farm.models import Role
@@ -41,8 +41,8 @@ class VersionTable(Table):
     tank = tables.Column(order_by="tank__name", verbose_name=_("Calibration table"))
     status = tables.Column(verbose_name=pgettext_lazy("table", "Status"))
     certificate = tables.Column()
-    valid_from = tables.DateColumn()
-    valid_until = tables.DateColumn()
+    valid_from = TimeColumn()
+    valid_until = TimeColumn()
     error_pct = NumberColumn(places=2)
     base_height_mm = NumberColumn()
     capacity_m3 = NumberColumn(places=3)

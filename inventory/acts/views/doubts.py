@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from farm.pages import ListPage
 from farm.registry import Link
 from inventory.acts import traces
@@ -20,7 +20,7 @@ def _movements(gauging: Gauging) -> list[Movement]:
 
 
 class DoubtfulGaugingTable(Table):
-    taken_at = tables.DateTimeColumn(linkify=lambda record: record.get_absolute_url())
+    taken_at = TimeColumn(linkify=lambda record: record.get_absolute_url())
     tank = tables.Column(order_by="tank__name")
     level_mm = NumberColumn(_("Level, mm"), "result__level_mm")
     gross_t = NumberColumn(_("Gross mass, t"), "result__gross_t")

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common import files
-from common.tables import Table, from_width
+from common.tables import Table, TimeColumn, from_width
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
@@ -32,7 +32,7 @@ def _corrected_url(record: Act) -> str | None:
 
 class ActTable(Table):
     number = tables.Column(linkify=True, order_by=("year", "serial"))
-    issued_on = from_width("sm", tables.DateColumn())
+    issued_on = from_width("sm", TimeColumn())
     kind = from_width("md", tables.Column())
     counterparty = from_width("md", tables.Column(_("Counterparty"), "contract__counterparty__name"))
     contract = from_width("xl", tables.Column(_("Contract"), "contract__number"))

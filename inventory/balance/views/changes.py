@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm.models import Role
 from farm.pages import ActionPage, DetailPage, ListPage
@@ -23,7 +23,7 @@ PARENT = (_("Unexplained changes"), "balance:changes")
 
 
 class ChangeTable(Table):
-    ended_at = tables.DateTimeColumn(linkify=True, verbose_name=_("Gauged at"))
+    ended_at = TimeColumn(linkify=True, verbose_name=_("Gauged at"))
     tank = tables.Column(order_by="tank__name")
     change_t = NumberColumn(places=3)
     limit_t = NumberColumn(places=3)

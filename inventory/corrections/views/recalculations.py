@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.tables.models import CalibrationTable
 from common import audit, files
-from common.tables import Table
+from common.tables import Table, TimeColumn
 from common.templatetags.ui import badge
 from farm.pages import FormPage, ListPage
 from farm.pages.progress import ProgressPage
@@ -29,7 +29,7 @@ def state_badge(recalculation: Recalculation) -> str:
 
 
 class RecalculationTable(Table):
-    created_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True)
+    created_at = TimeColumn(verbose_name=_("Time"), linkify=True)
     tank = tables.Column(_("Tank"), order_by="tank__name")
     cause = tables.Column(_("Cause"))
     source = tables.Column(_("Sample or table"), empty_values=(), orderable=False)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from calibration.instruments.selectors import valid_at
+from calibration.instruments.selectors import verified_instruments
 from calibration.schedule.selectors import base_height_state
 from calibration.tables.selectors import table_in_force
 from common.forms import MAX_TEXT_LENGTH, DateTimeField, Form
@@ -50,7 +50,8 @@ class GaugingForm(Form):
         self.ullage_only = state.ullage_only
         self.base_height_mm = state.established_mm or (self.table.base_height_mm if self.table else None)
         self.kept_instruments = list(original.instruments.all()) if original else []
-        self.fields.update(reading_fields())
+        self.fields.update(of_readings := reading_fields())
+        self.reading_names = set(of_readings)
         self.initial = {**self._starting_values(), **self.initial}
         self._fit_to_tank()
         self._offer_instruments()
@@ -88,7 +89,8 @@ class GaugingForm(Form):
                 self.initial["level_by"] = "ullage"
 
     def _offer_instruments(self) -> None:
-        valid = [each for each in valid_at(self.tank.site, self.moment) if each.tank_id in (None, self.tank.pk)]
+        verified = verified_instruments(self.tank.site, self.tank.site.local_date(self.moment))
+        valid = [each for each in verified if each.tank_id in (None, self.tank.pk)]
         offered = list(dict.fromkeys(valid + self.kept_instruments))
         used = readings.instrument_slots(self.pattern.instruments.all() if self.pattern else [])
         for name, kinds in INSTRUMENT_KINDS.items():
@@ -136,7 +138,7 @@ class GaugingForm(Form):
         self._catch_units(values)
         if self.errors.keys() & {"level_by", "temperature_by", "density_by"}:
             return values
-        mistyped = self.errors.keys() & {*reading_fields(), *INSTRUMENT_KINDS, "sample"}
+        mistyped = self.errors.keys() & {*self.reading_names, *INSTRUMENT_KINDS, "sample"}
         self.readings, lacking = readings.readings_from(values)
         for name, text in lacking.items():
             if not any(other.partition("_")[0] == name.partition("_")[0] for other in mistyped):

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import files
 from common.numbers import show
-from common.tables import NumberColumn, Table, from_width
+from common.tables import NumberColumn, Table, TimeColumn, from_width
 from common.templatetags.ui import badge
 from farm.models import Role, Tank
 from farm.pages import DetailPage, ListPage, Page
@@ -104,7 +104,7 @@ def _figure(key: str, label: Any, places: int) -> NumberColumn:
 
 
 class GaugingTable(Table):
-    taken_at = tables.DateTimeColumn(verbose_name=_("Time"), linkify=True, short=False, attrs=ONE_LINE)
+    taken_at = TimeColumn(verbose_name=_("Time"), linkify=True, attrs=ONE_LINE)
     tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"))
     level_mm = from_width("sm", NumberColumn(_("Level, mm"), accessor="result__level_mm"))
     water_mm = from_width("lg", _figure("water_mm", _("Water, mm"), 0))

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import Form
-from common.tables import ProseColumn, Table
+from common.tables import ProseColumn, Table, TimeColumn
 from farm.models import Role
 from farm.pages import DetailPage, FormPage, ListPage, Page
 from farm.registry import Link
@@ -34,11 +34,11 @@ def shift_action(page: Page, running: Shift | None) -> Iterator[Link]:
 
 
 class ShiftTable(Table):
-    day = tables.DateColumn(verbose_name=_("Date"), linkify=True, short=False)
+    day = TimeColumn(verbose_name=_("Date"), linkify=True)
     number = tables.Column(_("Shift"))
     opened_by = tables.Column(_("Operator"))
-    opened_at = tables.DateTimeColumn(verbose_name=_("Start of the shift"), short=False)
-    closed_at = tables.DateTimeColumn(verbose_name=_("End of the shift"), short=False, default=_("still open"))
+    opened_at = TimeColumn(verbose_name=_("Start of the shift"))
+    closed_at = TimeColumn(verbose_name=_("End of the shift"), default=_("still open"))
     handed_to = tables.Column(_("Who takes over"))
     note = ProseColumn(_("Note"))
 

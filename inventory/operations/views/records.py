@@ -15,7 +15,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from common import files
-from common.tables import NumberColumn, Table, from_width
+from common.tables import NumberColumn, Table, TimeColumn, from_width
 from common.templatetags.ui import badge
 from farm.access import roles_of
 from farm.models import Role
@@ -46,8 +46,8 @@ class MovementTable(Table):
     tank = tables.Column(order_by="tank__name")
     direction = tables.Column(visible=False)
     product = from_width("xl", tables.Column(order_by="product__name"))
-    started_at = from_width("xl", tables.DateTimeColumn())
-    ended_at = from_width("md", tables.DateTimeColumn())
+    started_at = from_width("xl", TimeColumn())
+    ended_at = from_width("md", TimeColumn())
     counterparty = from_width("xl", tables.Column(_("Counterparty"), "operation__contract__counterparty__name"))
     gross_t = MassColumn()
     net_t = from_width("md", MassColumn())

@@ -12,7 +12,7 @@ from common import files
 from common.forms import Form
 from common.importing.preview import Errors, Preview, Skipped
 from common.numbers import show
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from farm.import_pages import ImportPage
 from farm.pages import ActionPage, EditPage, ListPage, Page, edit_link
 from farm.registry import Link
@@ -34,8 +34,8 @@ class NormTable(Table):
     basis = tables.Column()
     season = tables.Column()
     kg_per_t = NumberColumn()
-    valid_from = tables.DateColumn()
-    valid_until = tables.DateColumn()
+    valid_from = TimeColumn()
+    valid_until = TimeColumn()
     source = tables.Column()
 
     def render_tank_kind(self, record: LossNorm) -> Any:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import files
 from common.forms import Form, ReasonForm
-from common.tables import NumberColumn, Table
+from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm.models import Role
 from farm.pages import ActionPage, DetailPage, EditPage, ListPage, Page
@@ -42,7 +42,7 @@ class SumColumn(NumberColumn):
 
 
 class StocktakingTable(Table):
-    moment = tables.DateTimeColumn(linkify=True)
+    moment = TimeColumn(linkify=True)
     number = tables.Column(_("Number"), order_by="closing_id")
     state = tables.Column(_("State"), orderable=False)
     surplus = SumColumn(_("Surplus, t"), "surplus_t")
