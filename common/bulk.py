@@ -1,7 +1,10 @@
 """Naming and updating many rows at once. The ORM takes several times as long over them as the database does."""
 
-from collections.abc import Collection, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import gc
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -14,6 +17,7 @@ Row = Sequence[Any]
 _FEW = 50
 # In one part. A smaller one starts the database sooner, and leaves less to wait for at the end.
 _PARAMETERS = 7000
+_MOST_PARTS_WAITING = 8
 
 
 class IsoText(models.Func):
@@ -38,6 +42,18 @@ def among(ids: Collection[int]) -> Any:
 def checked(name: str, value: int) -> Exact:
     """A condition that no index serves. SQLite would rather walk all of a site's rows than look up a list of ids."""
     return Exact(models.F(name) + 0, value)
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Python's collector of cycles would walk a batch's records again and again, and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def as_json(value: Any) -> str | None:
@@ -85,7 +101,7 @@ class _Update:
 def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row], **same: Any) -> None:
     """A row is the values of the named fields and then its primary key. All values are as the driver takes them.
 
-    The database stores one part while the next is being made, so making rows must not use the database.
+    The database stores some parts while others are being made, so making rows must not use the database.
     """
     statements, rows, size = _Update(model, names, same), iter(rows), _PARAMETERS // (len(names) + 1)
     if not (part := list(islice(rows, size))):
@@ -95,8 +111,10 @@ def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row],
         statements.row_by_row(chain(part, rows))
         return
     send = statements.on_sqlite if connection.vendor == "sqlite" else statements.on_postgresql
+    sending: deque[Future[None]] = deque()
     with connection.wrap_database_errors, ThreadPoolExecutor(1) as sender:
         while part:
-            sending = sender.submit(send, connection.connection, part)
+            sending.append(sender.submit(send, connection.connection, part))
             part = list(islice(rows, size))
-            sending.result()
+            while len(sending) > (_MOST_PARTS_WAITING if part else 0):
+                sending.popleft().result()

@@ -130,9 +130,14 @@ def previous_table(table: CalibrationTable) -> CalibrationTable | None:
     return (earlier.filter(number__lt=table.number) if table.number else earlier).first()
 
 
+@prepared
+def _rows_as_text(pk: int) -> QuerySet[CalibrationTable, str]:
+    return CalibrationTable.objects.filter(pk=pk).values_list(Cast("rows", TextField()), flat=True)
+
+
 @lru_cache(TABLES_KEPT_IN_MEMORY)
 def _approved_rows(pk: int, *identity: Any) -> FixedRows:
-    text = CalibrationTable.objects.values_list(Cast("rows", TextField()), flat=True).get(pk=pk)
+    [text] = _rows_as_text(pk)
     return FixedRows(orjson.loads(text))
 
 

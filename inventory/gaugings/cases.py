@@ -61,15 +61,19 @@ def shared_part(settings: Json) -> str:
     return repr([settings.get(key) for key in ("case", "tank", "base_height")])
 
 
-def gauging_input(readings: Json, settings: Json, analysis: Analysis | None = None) -> Json:
-    gauging = dict(readings)
+def add_to_readings(readings: Json, settings: Json, analysis: Analysis | None) -> Json:
+    """Turns this very object into `gauging_input`."""
     if "offset_mm" in settings:
-        gauging["level"] = {**readings["level"], "offset_mm": settings["offset_mm"]}
+        readings["level"] = {**readings["level"], "offset_mm": settings["offset_mm"]}
     if "errors" in settings:
-        gauging["errors"] = settings["errors"]
+        readings["errors"] = settings["errors"]
     if analysis and not readings.get("density"):
-        gauging["density"] = analysis.density
-    return gauging
+        readings["density"] = analysis.density
+    return readings
+
+
+def gauging_input(readings: Json, settings: Json, analysis: Analysis | None = None) -> Json:
+    return add_to_readings(dict(readings), settings, analysis)
 
 
 def case_of(pairs: Sequence[tuple[Gauging, GaugingResult]], ballast_from: Analysis | None = None) -> Json:

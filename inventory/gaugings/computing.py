@@ -5,6 +5,7 @@ It works on light records, because making model instances would take longer than
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain, starmap
@@ -22,7 +23,7 @@ from inventory.gaugings.findings import stored_findings_of
 from inventory.gaugings.models import Gauging, GaugingResult, Status
 from inventory.gaugings.samples import SampleFinder, samples_of
 from labs.models import Analysis, Sample
-from metrology.calc import calculate_many
+from metrology.calc import calculate_many, prepare_tank
 from metrology.messages import Refusal
 
 Json = dict[str, Any]
@@ -61,7 +62,8 @@ class Work:
 
     @property
     def readings(self) -> Json:
-        return orjson.loads(self.typed) if isinstance(self.typed, str) else self.typed
+        """A new object each time."""
+        return orjson.loads(self.typed) if isinstance(self.typed, str) else dict(self.typed)
 
     def take(self, outcome: Json) -> None:
         self.figures_text, self.level_mm, self.gross_t, self.waiting_for = outcome.get("gauging", NO_FIGURES)
@@ -78,6 +80,13 @@ def _choose_tables(batch: Sequence[Work]) -> None:
                 break
 
 
+def _shared_input(work: Work) -> Json:
+    tank: Any = cases.tank_input(work.settings, work.table)
+    with suppress(Refusal):  # The calculation reports it.
+        tank = prepare_tank(tank)
+    return {**work.settings["case"], "tank": tank}
+
+
 def _groups(batch: Iterable[Work]) -> list[tuple[Json, list[Work]]]:
     """The sets of gaugings that share a table and settings, each with its `calc` input less the gaugings."""
     groups, shared = defaultdict(list), dict[int, str]()
@@ -85,14 +94,11 @@ def _groups(batch: Iterable[Work]) -> list[tuple[Json, list[Work]]]:
         if (own := id(work.settings)) not in shared:
             shared[own] = cases.shared_part(work.settings)
         groups[id(work.table), shared[own]].append(work)
-    return [
-        ({**group[0].settings["case"], "tank": cases.tank_input(group[0].settings, group[0].table)}, group)
-        for group in groups.values()
-    ]
+    return [(_shared_input(group[0]), group) for group in groups.values()]
 
 
 def _calculate(case: Json, group: list[Work]) -> list[Work]:
-    inputs = [cases.gauging_input(work.readings, work.settings, work.analysis) for work in group]
+    inputs = [cases.add_to_readings(work.readings, work.settings, work.analysis) for work in group]
     try:
         outcomes = calculate_many({**case, "gaugings": inputs}, partial=True, results=as_stored)
     except Refusal as refusal:
@@ -134,6 +140,7 @@ def _find_samples(batch: Sequence[Work]) -> None:
 def computed(batch: Sequence[Work]) -> Iterator[list[Work]]:
     """Computes the batch a group at a time, as it is asked for. The database is read before this returns."""
     _choose_tables(batch)
+    # Most have a density, and their text shows it without being parsed.
     without_density = [work for work in batch if '"density": {' not in work.typed and not work.readings.get("density")]
     for work in without_density:
         work.lacks_density = True

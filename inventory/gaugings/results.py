@@ -121,6 +121,7 @@ def _replace(batch: list[Work]) -> None:
     )
 
 
+@bulk.without_collecting()
 @transaction.atomic
 def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
     lock_ledger(site)
