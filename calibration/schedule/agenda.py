@@ -21,7 +21,7 @@ from calibration.protocols.models import Protocol
 from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
-from calibration.tables.selectors import approved, approved_of
+from calibration.tables.selectors import approved, shared_approved_of
 from common.memo import once_a_page
 from common.prepared import prepared
 from farm.models import Site, Tank
@@ -159,7 +159,7 @@ def _measurements(site: Site) -> QuerySet[Any, Any]:
 def tank_histories(site: Site, only: Tank | None = None) -> dict[int, list[Verdict]]:
     """By tank id. An approved table counts as a passed verification, for five years at most."""
     found, where = defaultdict(list), ("tank", only) if only else ("site", site)
-    for table in approved().filter(tank=only).reverse() if only else approved_of(site):
+    for table in approved().filter(tank=only).reverse() if only else shared_approved_of(site):
         day = verified_on(table, site)
         until = min(table.valid_until or date.max, last_valid_day(day, TANK_INTERVAL_MONTHS))
         found[table.tank_id].append((table.approved_at, Verdict(day, True, until)))

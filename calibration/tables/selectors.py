@@ -83,15 +83,25 @@ def _twin(table: CalibrationTable) -> CalibrationTable:
 
 
 @once_a_page
+def shared_approved_of(site: Site) -> list[CalibrationTable]:
+    """`approved_of`, as the whole process shares it: change nothing, and load neither rows nor related records."""
+    return _approved_of(site.pk, *_state_of_approvals(site))
+
+
 def approved_of(site: Site) -> list[CalibrationTable]:
     """The site's `approved()` tables, oldest first. They change only by one more being approved."""
-    return [_twin(table) for table in _approved_of(site.pk, *_state_of_approvals(site))]
+    return list(map(_twin, shared_approved_of(site)))
+
+
+@once_a_page
+def _in_force_by_tank(site: Site, day: date) -> dict[int, CalibrationTable]:
+    last = {table.tank_id: table for table in shared_approved_of(site) if table.valid_from and table.valid_from <= day}
+    return {tank_id: _twin(table) for tank_id, table in last.items()}
 
 
 def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, CalibrationTable]:
     """By tank id, in one query."""
-    day = site.local_date(moment)
-    return {table.tank_id: table for table in approved_of(site) if table.valid_from and table.valid_from <= day}
+    return _in_force_by_tank(site, site.local_date(moment))
 
 
 def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[Any]:

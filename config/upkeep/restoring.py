@@ -15,7 +15,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from common import triggers
-from config.upkeep import archive, backups, schema, sequences
+from config.upkeep import archive, backups, fresh_tables, schema, sequences
 from config.upkeep.schema import ArchiveError
 
 # zipfile raises RuntimeError for a member that is encrypted, or packed in a way it does not know.
@@ -80,15 +80,20 @@ def _load_table(opened: zipfile.ZipFile, label: str, model: type[models.Model], 
             cursor.executemany(insert, chunk)
 
 
-def _replace_everything(path: Path, manifest: dict[str, Any]) -> None:
-    """Builds the tables as they were when the archive was made, fills them, and migrates from there."""
-    _drop_everything()
+def _replay(migrations: list[schema.Migration]) -> None:
     executor = MigrationExecutor(connection)
     graph = executor.loader.graph
     plan: dict[Any, Any] = {}
-    for node in manifest["migrations"]:
+    for node in migrations:
         plan |= {key: (graph.nodes[key], False) for key in graph.forwards_plan(node)}
-    executor.migrate(manifest["migrations"], list(plan.values()))
+    executor.migrate(migrations, list(plan.values()))
+
+
+def _replace_everything(path: Path, manifest: dict[str, Any]) -> None:
+    """Builds the tables as they were when the archive was made, fills them, and migrates from there."""
+    _drop_everything()
+    if not fresh_tables.create(manifest["migrations"]):
+        _replay(manifest["migrations"])
     tables = schema.models_at(manifest["migrations"])
     with zipfile.ZipFile(path) as opened, transaction.atomic():
         for label, table in manifest["tables"].items():

@@ -16,14 +16,14 @@ class ArchiveError(Exception):
     pass
 
 
-def _our_labels() -> set[str]:
+def our_labels() -> set[str]:
     return {app.label for app in apps.get_app_configs() if app.name in settings.PRODUCT_APPS}
 
 
 def applied() -> list[Migration]:
     """Ours only: sessions and login attempts are not worth keeping, and the rest is rebuilt."""
     loader = MigrationLoader(connection)
-    others = {label for label, _name in loader.disk_migrations} - _our_labels()
+    others = {label for label, _name in loader.disk_migrations} - our_labels()
     return sorted(key for key in loader.applied_migrations if key[0] not in others)
 
 
@@ -36,7 +36,7 @@ def models_at(migrations: Iterable[Migration]) -> dict[str, type[Model]]:
             f"This data is from a later Tankfarm (it has migration {'.'.join(unknown[0])}). Upgrade first."
         )
     models = loader.project_state(nodes).apps.get_models(include_auto_created=True) if nodes else []
-    ours = _our_labels()
+    ours = our_labels()
     return {each._meta.label_lower: each for each in models if each._meta.app_label in ours and not each._meta.proxy}
 
 

@@ -2,13 +2,14 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.tables.models import CalibrationTable
+from common.prepared import prepared
 from farm import registry
 from farm.models import Role, Site, User
 from farm.registry import Link, MenuItem
@@ -26,8 +27,16 @@ SHOWN = 20
 registry.menu.append(MenuItem("accounting", _("Recalculations"), "corrections:pending", 60))
 
 
+@prepared
+def _any_unfinished(site: Site) -> QuerySet[Recalculation, Any]:
+    """There is seldom one, and this is far cheaper to ask than which."""
+    return selectors.unfinished(site).order_by().values("pk")[:1]
+
+
 @registry.work.register(Role.ACCOUNTANT, order=8)
 def recalculations_to_confirm(user: User, site: Site) -> Iterator[Link]:
+    if not _any_unfinished(site):
+        return
     waiting = selectors.unfinished(site).filter(state=Recalculation.State.WAITING)
     for each in waiting.annotate(acts=Count("changes__act", distinct=True))[:SHOWN]:
         note = str(each.get_cause_display())
@@ -51,7 +60,7 @@ def recalculations_ahead(request: HttpRequest, record: Any) -> str:
     """On a record that an unconfirmed recalculation stems from or would change."""
     paths: dict[type, str] = {Sample: "sample", CalibrationTable: "table", Gauging: "changes__gauging"}
     paths |= {Operation: "changes__movement__operation", Act: "changes__act"}
-    if not (path := paths.get(type(record))):
+    if not (path := paths.get(type(record))) or not _any_unfinished(record.site):
         return ""
     found = list(selectors.unfinished(record.site).filter(Q(**{path: record})).distinct()[:SHOWN])
     return render_to_string("corrections/ahead_panel.html", {"recalculations": found}) if found else ""

@@ -44,7 +44,7 @@ def _list_url(status: str) -> str:
 
 @prepared
 def _without_density(site: Site) -> QuerySet[Gauging]:
-    waiting = selectors.waiting_for(site, "density").select_related("site", "tank", "result", "sample__current")
+    waiting = selectors.waiting_for(site, "density").select_related("tank", "result")
     return waiting.order_by("-taken_at")[: WORK_SHOWN + 1]
 
 

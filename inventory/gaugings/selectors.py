@@ -51,7 +51,8 @@ def usual_gauging(previous: Gauging | None) -> Gauging | None:
 @prepared
 def _latest_of_each(site: Site, moment: datetime | None) -> QuerySet[Gauging]:
     ids = Tank.objects.filter(site=site).values(latest=Subquery(_newest_first(OuterRef("pk"), moment).values("pk")[:1]))
-    return Gauging.objects.filter(pk__in=ids).select_related("result")
+    unshown = "readings", "note", "reason", "signed_at", "result__computed_at", "result__refusal"
+    return Gauging.objects.filter(pk__in=ids).select_related("result").defer(*unshown)
 
 
 @once_a_page

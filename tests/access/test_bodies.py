@@ -55,7 +55,6 @@ def test_the_bodies_are_sound(world):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.standalone
 def test_a_body_cannot_write_to_a_site_where_one_only_reads(world):
     faults, bodies = [], post_bodies(world.other)
     for name, route in routes().items():
@@ -68,7 +67,6 @@ def test_a_body_cannot_write_to_a_site_where_one_only_reads(world):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.standalone
 def test_ids_of_another_site_are_refused(world, endpoints):
     faults = []
     for name, method, body, fields in endpoints:

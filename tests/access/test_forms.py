@@ -48,7 +48,6 @@ def filled_in(form):
     return typed
 
 
-@pytest.mark.standalone
 def test_someone_at_two_sites_is_offered_only_this_sites_records(world):
     site, faults, seen = world.farm.depot.site, [], 0
     for route in pages():
@@ -91,7 +90,6 @@ def test_no_form_takes_nan_or_breaks_on_a_huge_number(world):
     assert seen > 100
 
 
-@pytest.mark.standalone
 @pytest.mark.parametrize("value", [HUGE, "NaN", "9999-12-31"])
 def test_no_query_string_breaks_a_page(world, value):
     faults = []
@@ -103,7 +101,6 @@ def test_no_query_string_breaks_a_page(world, value):
     assert not faults, "\n".join(faults)
 
 
-@pytest.mark.standalone
 def test_a_huge_number_in_an_address_is_not_found(world):
     faults = []
     for name, route in routes().items():

@@ -12,8 +12,6 @@ from tests.access.visitors import told
 from tests.support.needs import pdf_text
 from tests.support.routes import METHODS, routes
 
-# Who is let in does not depend on the database. Drawing every page does, so the last test runs on both.
-once = pytest.mark.standalone
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
     "frame-ancestors 'none'"
@@ -67,7 +65,6 @@ def test_every_route_has_a_rule():
     assert set(RULES) == set(routes())
 
 
-@once
 @pytest.mark.usefixtures("_undrawn")
 @pytest.mark.parametrize("person", sorted(ANYONE))
 def test_a_role_is_let_in_where_its_rule_says_and_nowhere_else(world, person):
@@ -82,7 +79,6 @@ def test_a_role_is_let_in_where_its_rule_says_and_nowhere_else(world, person):
     assert not faults, "\n".join(faults)
 
 
-@once
 @pytest.mark.usefixtures("_undrawn")
 def test_other_methods_are_refused(world):
     faults = []
@@ -94,7 +90,6 @@ def test_other_methods_are_refused(world):
     assert not faults, "\n".join(faults)
 
 
-@once
 @pytest.mark.usefixtures("_undrawn")
 def test_another_sites_records_do_not_exist(world):
     faults = []
@@ -106,7 +101,6 @@ def test_another_sites_records_do_not_exist(world):
     assert not faults, "\n".join(faults)
 
 
-@once
 @pytest.mark.usefixtures("_undrawn")
 def test_roles_at_one_site_give_no_rights_at_another(world):
     """The guest holds every role at the first site, and is the auditor of the other."""

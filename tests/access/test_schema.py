@@ -23,7 +23,6 @@ EXAMPLES = int(os.environ.get("SCHEMATHESIS_EXAMPLES", "4"))
 SEED = int(os.environ.get("SCHEMATHESIS_SEED", "86"))
 
 
-@pytest.mark.standalone
 def test_the_schema_is_valid_and_made_without_a_warning(world, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", format="openapi-json", file=tmp_path / "schema.json")
 
