@@ -111,10 +111,17 @@ def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row],
         statements.row_by_row(chain(part, rows))
         return
     send = statements.on_sqlite if connection.vendor == "sqlite" else statements.on_postgresql
-    sending: deque[Future[None]] = deque()
+    database, sending = connection.connection, deque[Future[None]]()
+
+    def send_after(earlier: Future[None] | None, part: list[Row]) -> None:
+        # A full disk may end SQLite's transaction, and a part sent after that would be stored for good.
+        if earlier:
+            earlier.result()
+        send(database, part)
+
     with connection.wrap_database_errors, ThreadPoolExecutor(1) as sender:
         while part:
-            sending.append(sender.submit(send, connection.connection, part))
+            sending.append(sender.submit(send_after, sending[-1] if sending else None, part))
             part = list(islice(rows, size))
             while len(sending) > (_MOST_PARTS_WAITING if part else 0):
                 sending.popleft().result()

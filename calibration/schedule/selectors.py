@@ -80,10 +80,14 @@ def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, 
     return defaultdict(BaseHeightState, {pk: state_from(own, tables.get(pk), moment) for pk, own in events.items()})
 
 
-@once_a_page
 @prepared
-def open_plans(site: Site) -> QuerySet[Plan]:
+def _open_plans(site: Site) -> QuerySet[Plan]:
     return Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product")
+
+
+@once_a_page
+def open_plans(site: Site) -> list[Plan]:
+    return _open_plans(site)
 
 
 def settings_of(site: Site) -> ScheduleSettings:

@@ -75,7 +75,7 @@ def _state_of_approvals(site: Site) -> QuerySet[CalibrationTable, Any]:
 
 
 def _twin(table: CalibrationTable) -> CalibrationTable:
-    """One on which a caller may load related records. `copy` takes ten times as long."""
+    """One on which a caller may load related records. `copy` takes several times as long."""
     twin = CalibrationTable.__new__(CalibrationTable)
     twin.__dict__ = table.__dict__ | {"_state": ModelState()}
     twin._state.adding, twin._state.db = False, table._state.db

@@ -19,3 +19,17 @@ def test_an_update_stores_text_as_it_is_and_leaves_other_rows(depot, count):
     for _again in range(2):
         bulk.update(Notification, ["url", "read_at"], [(text, None, pk) for pk, text in texts.items()])
     assert dict(Notification.objects.values_list("pk", "url")) == texts | {spared.pk: "was"}
+
+
+def test_nothing_is_sent_after_a_part_has_failed(db, monkeypatch):
+    sent = []
+
+    def fail(statements, database, rows):
+        sent.append(rows[0])
+        raise OSError("No space left")
+
+    for name in ("on_sqlite", "on_postgresql"):
+        monkeypatch.setattr(bulk._Update, name, fail)
+    with pytest.raises(OSError, match="No space left"):
+        bulk.update(Counter, ["value"], [(0, pk) for pk in range(20_000)])
+    assert sent == [(0, 0)]

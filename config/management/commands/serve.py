@@ -22,7 +22,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: this computer only)")
         parser.add_argument("--port", type=int, default=8000)
-        parser.add_argument("--processes", type=int, default=1, help="one for every 15 people at work, up to the cores")
+        parser.add_argument("--processes", type=int, default=1, help="one for every 25 people at work, up to the cores")
 
     def prepare(self) -> None:
         call_command("migrate", verbosity=0, skip_checks=True)

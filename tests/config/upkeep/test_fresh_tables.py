@@ -14,15 +14,15 @@ import importlib, json, sys, django
 django.setup()
 from django.db import connection, migrations
 from django.db.migrations.executor import MigrationExecutor
-from config.upkeep import fresh_tables, schema
+from config.upkeep import fresh_tables, restoring, schema
 
 if sys.argv[1] == "replayed":
     # Code in a migration has to be run.
     operations = importlib.import_module("farm.migrations.0001_initial").Migration.operations
     operations.append(migrations.RunPython(migrations.RunPython.noop))
     assert not fresh_tables.create()
-    executor = MigrationExecutor(connection)
-    executor.migrate([key for key in executor.loader.graph.leaf_nodes() if key[0] in schema.our_labels()])
+    leaves = MigrationExecutor(connection).loader.graph.leaf_nodes()
+    restoring._replay([key for key in leaves if key[0] in schema.our_labels()])
 else:
     assert fresh_tables.create()
 assert not fresh_tables.create()
