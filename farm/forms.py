@@ -15,7 +15,7 @@ from farm.services import Unconfirmed
 from farm.zones import zone_choices
 
 SITE_FIELDS = ["name", "organisation", "address", "time_zone", "shift_starts", "day_ends_hour", "reporting_zone"]
-SITE_FIELDS += ["rounding", "error_offsets_shortage"]
+SITE_FIELDS += ["rounding", "error_offsets_shortage", "strict_acts"]
 PERSON_FIELDS = ["full_name", "position", "username", "email", "language", "is_administrator", "is_active"]
 
 
@@ -28,7 +28,7 @@ class SiteForm(ModelForm):
     layout = [
         (_("Site"), ["name", "organisation", "address"]),
         (_("Time"), ["time_zone", "shift_starts", "day_ends_hour", "reporting_zone"]),
-        (_("Accounting"), ["rounding", "error_offsets_shortage"]),
+        (_("Accounting"), ["rounding", "error_offsets_shortage", "strict_acts"]),
     ]
     wide = ["name", "organisation", "address", "rounding"]
 

@@ -27,8 +27,10 @@ RMG86 = Method("rmg86", "РМГ 86", "crude", "vertical", 2, 1, True)
 GOST8786 = Method("gost8786", "ГОСТ Р 8.786", "fuel_oil", "horizontal", 3, 2, False)
 METHODS = {method.name: method for method in (RMG86, GOST8786)}
 
-# ГОСТ Р 8.786 6.1.2; `100_waxy` is grade 100 made from high-paraffin crude.
-GRADE_TEMPERATURES_C = {"F5": (20, 90), "F12": (20, 90), "40": (40, 90), "100": (40, 90), "100_waxy": (50, 90)}
+# ГОСТ Р 8.786 6.1.2; a `_waxy` grade is made from high-paraffin crude.
+GRADE_TEMPERATURES_C = {
+    "F5": (20, 90), "F12": (20, 90), "40": (40, 90), "40_waxy": (40, 90), "100": (40, 90), "100_waxy": (50, 90),
+}  # fmt: skip
 
 LARGEST_ERRORS = {"level_mm": 1000, "temperature_c": 50, "density_kg_m3": 100, "processing_pct": 10}
 _DEFAULT_ERRORS = {"level_mm": 3.0, "temperature_c": 0.2, "density_kg_m3": 0.5, "processing_pct": 0.05}

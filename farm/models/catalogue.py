@@ -44,6 +44,7 @@ class Product(NamedRecord):
         F5 = "F5", _("Mazut Ф5")
         F12 = "F12", _("Mazut Ф12")
         M40 = "40", _("Mazut 40")
+        M40_WAXY = "40_waxy", _("Mazut 40 from high-paraffin crude")
         M100 = "100", _("Mazut 100")
         M100_WAXY = "100_waxy", _("Mazut 100 from high-paraffin crude")
 

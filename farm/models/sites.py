@@ -64,6 +64,11 @@ class Site(Versioned):
     )
     rounding = models.CharField(_("rounding of mass"), max_length=10, choices=Rounding, default=Rounding.PRECISE)
     error_offsets_shortage = models.BooleanField(_("at stocktaking, measuring error offsets a shortage"), default=False)
+    strict_acts = models.BooleanField(
+        _("strict acts"),
+        default=False,
+        help_text=_("A condition of the standard that is unmet or not recorded needs the site manager's reason."),
+    )
     closed_until = models.DateTimeField(_("books closed until"), null=True, editable=False)
 
     class Meta:
