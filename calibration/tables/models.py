@@ -1,3 +1,4 @@
+from datetime import UTC, date
 from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -6,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from calibration.tables.validity import LARGEST_UTC_OFFSET, last_verified_day
 from common.addresses import address_of
 from common.models import StoredFile, Versioned
 from farm.models import SiteRecord, Tank, User
@@ -56,6 +58,7 @@ class CalibrationTable(SiteRecord, Versioned):
 
     certificate = models.CharField(_("certificate of verification"), max_length=100, blank=True)
     certificate_file = models.ForeignKey(StoredFile, models.PROTECT, "+", null=True, blank=True)
+    verified_on = models.DateField(_("date of verification"), null=True, blank=True)
     valid_from = models.DateField(_("in force from"), null=True, blank=True)
     valid_until = models.DateField(_("valid until"), null=True, blank=True)
     error_pct = models.DecimalField(
@@ -106,6 +109,17 @@ class CalibrationTable(SiteRecord, Versioned):
 
     def get_absolute_url(self) -> str:
         return address_of("tables:table", self.pk)
+
+    @property
+    def verified_until(self) -> date | None:
+        """The last day on which the table counts as verified: `valid_until`, but five years at most."""
+        start = self.verified_on or self.valid_from
+        if not start:
+            return self.valid_until
+        if self.approved_at:
+            # A table that comes into force later was still verified before it was approved.
+            start = min(start, (self.approved_at.astimezone(UTC) + LARGEST_UTC_OFFSET).date())
+        return min(self.valid_until or date.max, last_verified_day(start))
 
     @property
     def shown_source(self) -> str:

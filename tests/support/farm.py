@@ -37,8 +37,8 @@ class Depot:
         return tank
 
     def add_table(self, tank, rows=UNIT_ROWS, **values):
-        # The clock of a test may be anywhere in these years.
-        usual = {"certificate": "С-1", "valid_from": date(2020, 1, 1), "valid_until": date(2099, 1, 1)}
+        # It counts as verified for five years from `valid_from`: the clock of a test must lie within them.
+        usual = {"certificate": "С-1", "valid_from": date(2024, 1, 1), "valid_until": date(2099, 1, 1)}
         usual |= {"error_pct": Decimal("0.1"), "base_height_mm": int(rows[-1][0]) + 500}
         draft = tables.create_draft(self.metrologist, tank, rows)
         return tables.approve_table(self.metrologist, draft, **usual | values)

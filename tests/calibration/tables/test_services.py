@@ -110,7 +110,7 @@ def test_a_radius_given_for_the_roofs_diameter_is_warned_of(depot, web):
 
 
 def test_one_version_is_in_force_at_a_time(depot):
-    tank = depot.add_tank(valid_until=date(2022, 12, 31))
+    tank = depot.add_tank(valid_from=date(2020, 1, 1), valid_until=date(2022, 12, 31))
     depot.add_table(tank, valid_from=date(2024, 1, 1))
 
     def statuses(day):
@@ -123,7 +123,7 @@ def test_one_version_is_in_force_at_a_time(depot):
 
 
 def test_a_correction_replaces_the_original_even_with_a_later_date(depot):
-    tank = depot.add_tank()
+    tank = depot.add_tank(valid_from=date(2020, 1, 1))
     mistaken = depot.add_table(tank, valid_from=date(2023, 1, 1))
     draft = services.start_correction(depot.metrologist, mistaken, "The year was mistyped")
     in_2023 = datetime(2023, 6, 1, tzinfo=UTC)
