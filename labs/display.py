@@ -23,6 +23,10 @@ def limit_text(minimum: Any, maximum: Any) -> str:
     return _("not more than %(high)s") % {"high": high}
 
 
+def signed(value: float) -> str:
+    return f"+{show(value)}" if value > 0 else show(value)
+
+
 @dataclass(frozen=True)
 class Shown:
     result: Json

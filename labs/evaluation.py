@@ -1,6 +1,6 @@
 """A sample's whole set of results, and what the calculation of mass takes from it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -32,7 +32,7 @@ def in_order(results: Mapping[str, Json]) -> list[Json]:
     return sorted(results.values(), key=lambda result: result["order"])
 
 
-def _density20(results: Mapping[str, Json]) -> Decimal | None:
+def density20_of(results: Mapping[str, Json]) -> Decimal | None:
     return exact(results[DENSITY]["value"]) if DENSITY in results else None
 
 
@@ -49,7 +49,7 @@ def _changed(code: str, given: Any, results: dict[str, Json], approved: Json, ar
         return approved[code]
     if indicator not in around.book.indicators_for(around.product):
         raise BadEntry("determinations", _("This indicator is not in use for this product."))
-    return work_out(entry, around, _density20(results))
+    return work_out(entry, around, density20_of(results))
 
 
 def merge(kept: Json, given: Mapping[str, Any], approved: Json, around: Circumstances) -> dict[str, Json]:
@@ -67,7 +67,7 @@ def merge(kept: Json, given: Mapping[str, Any], approved: Json, around: Circumst
         raise ValidationError(faults)
     for code, result in results.items():
         limit = around.book.limit(around.book.indicators[code], around.product, around.taken_on)
-        results[code] = judge(result, limit, _density20(results))
+        results[code] = judge(result, limit, density20_of(results), around.product)
     return results
 
 
@@ -113,6 +113,10 @@ def _finding(result: Json) -> Json:
     return Finding(FINDING, _OTHER if result["verdict"] == OUTSIDE else _UNDECIDED, params).as_json()
 
 
+def findings_of(results: Iterable[Json]) -> list[Json]:
+    return [_finding(each) for each in results if each["verdict"] in (OUTSIDE, UNDECIDED)]
+
+
 def summary(results: dict[str, Json], product: Product) -> dict[str, Any]:
     """The fields of an analysis that follow from its results."""
     verdicts = {result["verdict"] for result in results.values()} - {None}
@@ -121,7 +125,7 @@ def summary(results: dict[str, Json], product: Product) -> dict[str, Any]:
         "density": None,
         "ballast": None,
         "errors": {},
-        "findings": [_finding(each) for each in in_order(results) if each["verdict"] in (OUTSIDE, UNDECIDED)],
+        "findings": findings_of(in_order(results)),
         "within_limits": verdicts == {WITHIN} if verdicts else None,
     }
     if density := results.get(DENSITY):

@@ -129,7 +129,7 @@ def _verdict(low: Decimal, high: Decimal, limit: Limit) -> str:
     return OUTSIDE if high < minimum or low > maximum else UNDECIDED
 
 
-def judge(result: Json, limit: Limit | None, density20: Decimal | None) -> Json:
+def judge(result: Json, limit: Limit | None, density20: Decimal | None, product: Product) -> Json:
     """The result with its limit and verdict. A result equal to the limit is within it."""
     code, value = result["indicator"], exact(result["value"])
     known = [density20] if density20 else indicators.SPAN_KG_M3
@@ -148,6 +148,8 @@ def judge(result: Json, limit: Limit | None, density20: Decimal | None) -> Json:
         high = _UNBOUNDED
     bounds = {name: None if (end := getattr(limit, name)) is None else float(end) for name in ("minimum", "maximum")}
     origin = {"source": limit.source, "confirmed": bool(limit.confirmed_at)}
+    if limit.grade and not product.grade:
+        origin["assumed_grade"] = limit.grade
     return judged | {"limit": bounds | origin, "verdict": _verdict(low, high, limit)}
 
 
@@ -194,4 +196,4 @@ def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> 
         result |= {"by": entry.by, "at_c": [float(each) for each in entry.at_c], "reading_kg_m3": float(mean)}
         result |= {"value": standard["density20_kg_m3"], "written": f"{standard['density20_kg_m3']:.1f}"}
         result["density15_kg_m3"] = standard["density15_kg_m3"]
-    return judge(result, around.book.limit(indicator, around.product, around.taken_on), density20)
+    return judge(result, around.book.limit(indicator, around.product, around.taken_on), density20, around.product)

@@ -1,8 +1,24 @@
+from collections.abc import Iterable
 from datetime import date
 
 from farm.models import Product, Site
 from labs import indicators
 from labs.models import Indicator, Limit, Method
+
+WIDEST_CRUDE = Product.Grade.CRUDE_3
+
+
+def grade_judged_by(product: Product) -> str:
+    """Crude must meet ГОСТ Р 51858 (РМГ 86 9.1.2), so one with no grade is held to that standard's widest group."""
+    return product.grade or (WIDEST_CRUDE if product.group == Product.Group.CRUDE else "")
+
+
+def limit_among(newest_first: Iterable[Limit], product: Product, day: date) -> Limit | None:
+    """Of one indicator's limits. The product's own comes before its grade's."""
+    in_force = [each for each in newest_first if each.in_force_on(day)]
+    own = [each for each in in_force if each.product_id == product.pk]
+    of_grade = [each for each in in_force if each.grade and each.grade == grade_judged_by(product)]
+    return next(iter(own + of_grade), None)
 
 
 class Rulebook:
@@ -29,7 +45,4 @@ class Rulebook:
         ]
 
     def limit(self, indicator: Indicator, product: Product, day: date) -> Limit | None:
-        in_force = [each for each in self.limits if each.indicator_id == indicator.pk and each.in_force_on(day)]
-        own = [each for each in in_force if each.product_id == product.pk]
-        of_grade = [each for each in in_force if each.grade and each.grade == product.grade]
-        return next(iter(own + of_grade), None)
+        return limit_among((each for each in self.limits if each.indicator_id == indicator.pk), product, day)

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from calibration.instruments.models import Instrument
 from common.addresses import address_of
 from farm.models import Product, SiteRecord, Tank, User
 
@@ -85,6 +86,14 @@ class Analysis(SiteRecord):
     reason = models.TextField(_("reason"), max_length=2000, blank=True)
     tested_on = models.DateField(_("tested on"))
     source = models.CharField(_("outside laboratory and its document"), max_length=200, blank=True)
+    # How the density was measured. The day of that test is in its result.
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, "+", null=True, blank=True, verbose_name=_("hydrometer or density meter")
+    )
+    pressure_kpa = models.DecimalField(
+        _("atmospheric pressure, kPa"), max_digits=6, decimal_places=3, null=True, blank=True
+    )
+    humidity_pct = models.DecimalField(_("relative humidity, %"), max_digits=4, decimal_places=1, null=True, blank=True)
     # By indicator code: the determinations as written, with the method, precision and limit that were applied.
     results = models.JSONField(default=dict)
     # In the shapes that `metrology.calc` takes.

@@ -8,12 +8,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from calibration.instruments.models import Instrument
 from common import audit
 from common.edits import Difference, StaleEdit
 from common.numbering import next_number
 from farm import access
 from farm.models import Role, User
-from labs import evaluation, indicators, written
+from labs import conditions, display, evaluation, indicators, written
+from labs.conditions import Kept, Number
 from labs.models import Analysis, Sample
 from labs.results import Circumstances
 from labs.rulebook import Rulebook
@@ -33,7 +35,10 @@ def _settled_state(sample: Sample) -> str:
 
 
 def _as_written(result: Mapping[str, Any] | None) -> str:
-    return "; ".join(map(written.shown, result["determinations"])) if result else ""
+    if not result:
+        return ""
+    text = "; ".join(map(written.shown, result["determinations"]))
+    return f"{text} ({display.signed(result['correction_kg_m3'])})" if "correction_kg_m3" in result else text
 
 
 def _differences(stored: Mapping[str, Any], yours: Mapping[str, Any]) -> list[Difference]:
@@ -41,6 +46,14 @@ def _differences(stored: Mapping[str, Any], yours: Mapping[str, Any]) -> list[Di
     names = {each["indicator"]: indicators.local_name(each["name"], each["name_en"]) for each in both}
     pairs = {code: (_as_written(stored.get(code)), _as_written(yours.get(code))) for code in names}
     return [Difference(code, names[code], *pair) for code, pair in pairs.items() if pair[0] != pair[1]]
+
+
+def _other_conditions(stored: Mapping[str, Any], yours: Mapping[str, Any]) -> list[Difference]:
+    return [
+        Difference(name, conditions.label(name), conditions.as_text(stored[name]), conditions.as_text(yours[name]))
+        for name in conditions.FIELDS
+        if stored[name] != yours[name]
+    ]
 
 
 def circumstances(sample: Sample, tested_on: date | None, book: Rulebook | None = None) -> Circumstances:
@@ -64,33 +77,43 @@ def record_results(
     approved_at: datetime | None = None,
     version: int | None = None,
     book: Rulebook | None = None,
+    instrument: Instrument | Kept | None = Kept.AS_IT_IS,
+    pressure_kpa: Number | Kept | None = Kept.AS_IT_IS,
+    humidity_pct: Number | Kept | None = Kept.AS_IT_IS,
 ) -> Analysis:
     """Puts results, by indicator code, into the sample's draft, which begins as a copy of what is approved.
 
-    `version` is the sample's `results_version` as the caller saw it.
+    `version` is the sample's `results_version` as the caller saw it. The instrument, pressure and humidity are those
+    of the test of density: each stays as it is unless given, and None takes it out.
     """
     access.require(user, sample.site, Role.LABORATORY)
     hold(sample)
     around = circumstances(sample, tested_on or (approved_at and sample.site.local_date(approved_at)), book)
     approved = sample.current.results if sample.current else {}
-    carried = {"results": approved, "source": sample.current.source if sample.current else ""}
+    approved_conditions = conditions.of(sample.current)
+    carried = {"results": approved, "source": sample.current.source if sample.current else "", **approved_conditions}
     analysis = sample.draft or Analysis(site=sample.site, sample=sample, supersedes=sample.current, **carried)
     merged = evaluation.merge(analysis.results, results, approved, around)
+    given = {"instrument": instrument, "pressure_kpa": pressure_kpa, "humidity_pct": humidity_pct}
+    measured = conditions.merge(analysis, given, merged)
+    differences = _differences(analysis.results, merged) + _other_conditions(conditions.of(analysis), measured)
     if version is not None and version != sample.results_version:
-        raise StaleEdit(sample.results_version, _differences(analysis.results, merged))
+        raise StaleEdit(sample.results_version, differences)
     if not merged:
         raise ValidationError(_("Enter at least one result."))
-    analysis.is_retest = bool(evaluation.retested(merged, approved))
-    if not analysis.is_retest and merged.keys() == approved.keys():
+    analysis.is_retest = bool(
+        evaluation.retested(merged, approved) or conditions.replaced(measured, approved_conditions)
+    )
+    if not analysis.is_retest and merged.keys() == approved.keys() and measured == approved_conditions:
         raise ValidationError(_("These results are the same as the approved ones."))
-    changes = {each.label: [each.stored, each.yours] for each in _differences(analysis.results, merged)}
-    for name, value in evaluation.summary(merged, sample.product).items():
+    changes = {each.label: [each.stored, each.yours] for each in differences}
+    for name, value in (evaluation.summary(merged, sample.product) | measured).items():
         setattr(analysis, name, value)
     analysis.reason = reason.strip() or analysis.reason
     if source is not None:
         analysis.source = source.strip()
     analysis.tested_on, analysis.recorded_by = around.tested_on, user
-    analysis.clean_fields(exclude=["site", "sample", "supersedes", "recorded_by"])
+    analysis.clean_fields(exclude=["site", "sample", "supersedes", "recorded_by", "instrument"])
     audit.record(user, gettext_noop("results entered"), sample, changes=changes)
     if approve:
         return _approve(user, sample, analysis, approved_at)

@@ -1,6 +1,6 @@
 """Samples with approved results, made through the services."""
 
-from labs import services
+from labs import conditions, services
 
 
 def results_of(
@@ -12,6 +12,7 @@ def results_of(
     salts_mg_dm3=None,
     density=None,
     density_by="meter",
+    correction_kg_m3=None,
     **further,
 ):
     """A value is one result or a list of two determinations; `density` is (kg/m³, °C)."""
@@ -25,20 +26,28 @@ def results_of(
     results = {code: {"determinations": value, "unit": unit} for code, unit, value in given if value is not None}
     if density:
         results["density"] = {"determinations": density[0], "at_c": density[1], "by": density_by}
+        if correction_kg_m3 is not None:
+            results["density"]["correction_kg_m3"] = correction_kg_m3
     return results | further
 
 
-def approved_sample(depot, tank, taken_at, **values):
-    """Ballast that is not named is that of РМГ 86 Appendix Б; None leaves an indicator out."""
+def _approve(depot, sample, values, reason=""):
+    measured = {name: values.pop(name) for name in conditions.FIELDS if name in values}
+    services.record_results(depot.laboratory, sample, results_of(**values), approve=True, reason=reason, **measured)
+    return sample
+
+
+def approved_sample(depot, tank, taken_at, *, kind="composite", **values):
+    """Ballast that is not named is that of РМГ 86 Appendix Б; None leaves an indicator out.
+
+    `values` are those of `results_of`, and `instrument`, `pressure_kpa` and `humidity_pct`.
+    """
     usual = {"water_mass_pct": 0.3, "impurities_pct": 0.03}
     if tank.product.group == "crude" and "salts_mg_dm3" not in values:
         usual["salts_pct"] = 0.023
-    sample = services.register_sample(depot.laboratory, tank, taken_at)
-    services.record_results(depot.laboratory, sample, results_of(**usual | values), approve=True)
-    return sample
+    return _approve(depot, services.register_sample(depot.laboratory, tank, taken_at, kind=kind), usual | values)
 
 
 def retest(depot, sample, *, reason="Arbitration sample", **values):
     """Changes or adds only what is named."""
-    services.record_results(depot.laboratory, sample, results_of(**values), approve=True, reason=reason)
-    return sample
+    return _approve(depot, sample, values, reason)
