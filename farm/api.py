@@ -8,9 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from common.models import AuditEntry
-from farm import access, filters, rest, services
+from farm import access, filters, product_changes, rest, services
 from farm.forms import PERSON_FIELDS, SITE_FIELDS
-from farm.models import Contract, Counterparty, Product, Role, Site, Tank, User
+from farm.models import Contract, Counterparty, Product, ProductChange, Role, Site, Tank, User
 
 
 class SiteSerializer(rest.EditSerializer):
@@ -44,11 +44,14 @@ class TankSerializer(rest.EditSerializer):
     confirmed = serializers.BooleanField(
         write_only=True, required=False, help_text="If false, a new type or product of a tank in use is refused."
     )
+    product_since = serializers.DateTimeField(
+        write_only=True, required=False, help_text="With a new `product`: when it changed, if not now."
+    )
 
     class Meta:
         model = Tank
         fields = ["id", "version", "site", "name", "kind", "product", "nominal_m3", "wall_expansion_ppm"]
-        fields += ["in_service", "method", "confirmed"]
+        fields += ["in_service", "method", "confirmed", "product_since"]
 
 
 class TankFilter(filters.FilterSet):
@@ -67,6 +70,29 @@ class TankViewSet(rest.EditViewSet):
     def save(self, record: Tank, values: dict[str, Any], version: int | None) -> Tank:
         site = values.pop("site", None) or record.site
         return services.save_tank(self.user, site, record, {"confirmed": True, **values}, version)
+
+
+class ProductChangeSerializer(rest.ModelSerializer):
+    class Meta:
+        model = ProductChange
+        fields = ["id", "site", "tank", "previous", "product", "since"]
+
+
+class ProductChangeFilter(filters.FilterSet):
+    tank = filters.RecordFilter(Tank)
+
+
+class ProductChangeViewSet(rest.ReadViewSet):
+    queryset = ProductChange.objects.order_by("since", "pk")
+    serializer_class = ProductChangeSerializer
+    filterset_class = ProductChangeFilter
+    write_roles = (access.ADMINISTRATOR,)
+
+    @extend_schema(request=rest.ReasonSerializer, responses={204: None})
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        product_changes.withdraw_product_change(self.user, self.get_object(), **self.read(rest.ReasonSerializer))
+        return Response(status=204)
 
 
 class CounterpartySerializer(rest.EditSerializer):
@@ -149,6 +175,7 @@ router.register("sites", SiteViewSet)
 router.register("people", PersonViewSet)
 router.register("products", ProductViewSet)
 router.register("tanks", TankViewSet)
+router.register("product-changes", ProductChangeViewSet)
 router.register("counterparties", CounterpartyViewSet)
 router.register("contracts", ContractViewSet)
 router.register("audit", AuditViewSet)

@@ -9,7 +9,7 @@ from django.forms.models import ModelChoiceIterator
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from common.forms import DateField, Form, Grouped, ModelForm
+from common.forms import DateField, DateTimeField, Form, Grouped, ModelForm
 from farm.models import Contract, Counterparty, Product, Role, Site, Tank, User
 from farm.services import Unconfirmed
 from farm.zones import zone_choices
@@ -148,11 +148,16 @@ class ProductChoice(forms.ModelChoiceField):
 
 
 class TankForm(ModelForm):
-    field_order = ["name", "kind", "product"]
+    field_order = ["name", "kind", "product", "product_since"]
     wide = ["kind"]
 
     product = ProductChoice(
         Product.objects.all(), label=_("Product"), help_text=_("Any other is added under Set-up → Products.")
+    )
+    product_since = DateTimeField(
+        label=_("Holds the new product since"),
+        required=False,
+        help_text=_("Only with a change of product. Leave empty if it changes now."),
     )
     confirmed = forms.BooleanField(label=_("I understand; make the change"), required=False, widget=forms.HiddenInput)
 
@@ -163,6 +168,8 @@ class TankForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial.setdefault("product", self.instance.product_id)
+        if not self.instance.pk:
+            del self.fields["product_since"]
         if self.data.get("confirmed"):
             self.fields["confirmed"].widget = forms.CheckboxInput()
 

@@ -1,6 +1,8 @@
 """Setting the farm up."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from datetime import date
 from typing import Any, TypeVar
 
 from django.contrib.auth.password_validation import validate_password
@@ -14,12 +16,14 @@ from django.utils.translation import gettext_noop
 from common import audit, digests, edits
 from common.models import Versioned
 from common.numbering import next_number
-from farm.access import ADMINISTRATOR, require, require_same_site
+from farm import calendars, product_changes
+from farm.access import ADMINISTRATOR, lock_ledger, require, require_same_site
 from farm.models import ApiToken, Contract, Counterparty, Membership, Role, Site, Tank, User
 
 Record = TypeVar("Record", bound=Versioned)
 
 
+@transaction.atomic
 def save_record(
     user: User,
     site: Site,
@@ -32,8 +36,14 @@ def save_record(
     """Creates or edits any plain record of a site. Pass a blank instance, such as `Tank()`, to create."""
     require(user, site, *roles)
     require_same_site(site, **values)
+    values = dict(values)
+    product_since = values.pop("product_since", None)
     if record.pk:
         require_same_site(site, __all__=record)
+        if isinstance(record, Tank) and (values.get("product") or product_since):
+            lock_ledger(site)
+            stored = Tank.objects.get(pk=record.pk)
+            product_changes.note_change(user, stored, values.get("product") or stored.product, product_since)
         return edits.save_edit(user, record, values, version)
     return edits.save_new(user, type(record)(**values, site=site))
 
@@ -58,7 +68,10 @@ def _consequences(tank: Tank, values: dict[str, Any]) -> Iterator[str]:
 
 @transaction.atomic
 def save_tank(user: User, site: Site, tank: Tank, values: dict[str, Any], version: int | None = None) -> Tank:
-    """`values` may hold a product that is not saved yet, and `confirmed` for a new type or product of a used tank."""
+    """`values` may hold a product that is not saved yet, and `confirmed` for a new type or product of a used tank.
+
+    A new product counts from `product_since`, or from now.
+    """
     require(user, site, ADMINISTRATOR)
     values = dict(values)
     if not values.pop("confirmed", False) and tank.pk and (consequences := list(_consequences(tank, values))):
@@ -78,9 +91,31 @@ def add_counterparty(user: User, site: Site, values: dict[str, Any], contract: d
     return counterparty
 
 
+def _keep_closed_bounds(site: Site) -> None:
+    """Each day that began in a closed period stays under the settings that it has."""
+    kept = []
+    if site.closed_until:
+        last_day = site.reporting_day(site.closed_until)
+        last_shift_day = site.shift_at(site.closed_until - product_changes.INSTANT)[0]
+        covered = date.min, date.min
+        for calendar in site.calendars:
+            reach = min(calendar.last_day, last_day), min(calendar.last_shift_day, last_shift_day)
+            if reach != covered:
+                kept.append(asdict(replace(calendar, last_day=reach[0], last_shift_day=reach[1])))
+            covered = reach
+    Site.objects.filter(pk=site.pk).update(past_calendars=kept)
+
+
+@transaction.atomic
 def save_site(user: User, site: Site, values: dict[str, Any], version: int | None = None) -> Site:
     require(user, None, ADMINISTRATOR)
-    return edits.save_edit(user, site, values, version) if site.pk else edits.save_new(user, Site(**values))
+    if not site.pk:
+        return edits.save_new(user, Site(**values))
+    lock_ledger(site)
+    stored = Site.objects.get(pk=site.pk)
+    if any(each.field in calendars.SETTINGS for each in edits.differences(stored, values)):
+        _keep_closed_bounds(stored)
+    return edits.save_edit(user, site, values, version)
 
 
 def _set_password(person: User, password: str) -> None:

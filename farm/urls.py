@@ -30,6 +30,7 @@ urlpatterns = [
     path("tanks/add/", catalogue.TankEdit.as_view(), name="tank_add"),
     path("tanks/<int:pk>/", catalogue.TankDetail.as_view(), name="tank"),
     path("tanks/<int:pk>/edit/", catalogue.TankEdit.as_view(), name="tank_edit"),
+    path("product-changes/<int:pk>/withdraw/", catalogue.WithdrawProductChange.as_view(), name="product_withdraw"),
     path("counterparties/", catalogue.CounterpartyList.as_view(), name="counterparties"),
     path("counterparties/add/", catalogue.CounterpartyAdd.as_view(), name="counterparty_add"),
     path("counterparties/<int:pk>/edit/", catalogue.CounterpartyEdit.as_view(), name="counterparty_edit"),

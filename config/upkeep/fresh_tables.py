@@ -9,7 +9,8 @@ from django.db.migrations.operations import fields, models
 
 from config.upkeep import schema
 
-# All that their operations do to an empty database is in the models' final state. Code and SQL have to be run.
+# All that their operations do to an empty database is in the models' final state. Code and SQL have to be run,
+# unless they are marked `elidable`: those only convert existing rows.
 _DESCRIBED_BY_STATE = (fields.__name__, models.__name__)
 
 
@@ -21,7 +22,8 @@ def create(targets: Iterable[schema.Migration] | None = None) -> bool:
     keys: Any = list(dict.fromkeys(key for target in targets for key in graph.forwards_plan(target)))
     migrations: list[Any] = [graph.nodes[key] for key in keys]
     if any(label in ours for label, _name in executor.loader.applied_migrations) or not all(
-        each.app_label in ours and all(type(step).__module__ in _DESCRIBED_BY_STATE for step in each.operations)
+        each.app_label in ours
+        and all(step.elidable or type(step).__module__ in _DESCRIBED_BY_STATE for step in each.operations)
         for each in migrations
     ):
         return False

@@ -1,4 +1,4 @@
-from farm.models.catalogue import Contract, Counterparty, Product, Tank
+from farm.models.catalogue import Contract, Counterparty, Product, ProductChange, Tank
 from farm.models.people import ApiToken, Membership, Role, User
 from farm.models.sites import Site, SiteRecord, mass_places
 
@@ -8,6 +8,7 @@ __all__ = [
     "Counterparty",
     "Membership",
     "Product",
+    "ProductChange",
     "Role",
     "Site",
     "SiteRecord",

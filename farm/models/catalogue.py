@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Length
+from django.utils import formats, timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -139,6 +140,26 @@ class Tank(NamedRecord):
     @property
     def method(self) -> str:
         return "gost8786" if self.is_horizontal else "rmg86"
+
+
+class ProductChange(SiteRecord):
+    """From `since` on, the tank holds `product`."""
+
+    tank = models.ForeignKey(Tank, models.PROTECT, "product_changes", verbose_name=_("tank"), db_index=False)
+    previous = models.ForeignKey(Product, models.PROTECT, "+", verbose_name=_("previous product"))
+    product = models.ForeignKey(Product, models.PROTECT, "+", verbose_name=_("product"))
+    since = models.DateTimeField(_("time"))
+
+    class Meta:
+        ordering = ["since"]
+        verbose_name = _("change of product")
+        constraints = [models.UniqueConstraint(fields=["tank", "since"], name="one_product_change_at_a_time")]
+
+    def __str__(self) -> str:
+        return f"{self.tank}: {self.previous} → {self.product}, {formats.localize(timezone.localtime(self.since))}"
+
+    def get_absolute_url(self) -> str:
+        return address_of("farm:tank", self.tank_id)
 
 
 class Counterparty(NamedRecord):

@@ -1,9 +1,10 @@
-import re
+from bisect import bisect_right
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
+from django.core.serializers.json import DjangoJSONEncoder
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -11,6 +12,8 @@ from django.utils.translation import gettext_lazy as _
 
 from common.addresses import address_of
 from common.models import Versioned
+from farm import calendars
+from farm.calendars import DAY, Calendar, parse_shift_starts
 from metrology.rounding import ROUNDINGS
 
 known_zones = cache(available_timezones)
@@ -19,13 +22,6 @@ known_zones = cache(available_timezones)
 def validate_zone(name: str) -> None:
     if name not in known_zones():
         raise ValidationError(_("“%(name)s” is not a time zone. An example: Europe/Moscow."), params={"name": name})
-
-
-def parse_shift_starts(text: str) -> list[time]:
-    parts = re.split(r"[,;\s]+", text.strip())
-    if not all(re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", part) for part in parts):
-        raise ValidationError(_("List the times at which shifts begin, like 08:00, 20:00."))
-    return sorted({time.fromisoformat(part.zfill(5)) for part in parts})
 
 
 def validate_shift_starts(text: str) -> None:
@@ -70,6 +66,13 @@ class Site(Versioned):
         help_text=_("A condition of the standard that is unmet or not recorded needs the site manager's reason."),
     )
     closed_until = models.DateTimeField(_("books closed until"), null=True, editable=False)
+    past_calendars = models.JSONField(
+        default=list,
+        blank=True,
+        editable=False,
+        encoder=DjangoJSONEncoder,
+        help_text="The time settings under which closed periods were kept, oldest first.",
+    )
 
     class Meta:
         ordering = ["name"]
@@ -100,30 +103,42 @@ class Site(Versioned):
         """When a calendar day begins here."""
         return datetime.combine(day, time(), self.zone)
 
+    @property
+    def calendars(self) -> list[Calendar]:
+        """The past ones, then the present one."""
+        past = [
+            Calendar(**each | {name: date.fromisoformat(each[name]) for name in ("last_day", "last_shift_day")})
+            for each in self.past_calendars
+        ]
+        return [*past, Calendar(self.time_zone, self.reporting_zone, self.day_ends_hour, self.shift_starts)]
+
     def day_start(self, day: date) -> datetime:
         """When a reporting day begins. It takes the date on which most of its hours fall."""
-        shift = self.day_ends_hour if self.day_ends_hour < 12 else self.day_ends_hour - 24
-        return datetime.combine(day, time(), ZoneInfo(self.reporting_zone or self.time_zone)) + timedelta(hours=shift)
+        return calendars.day_start(self.calendars, day)
 
     def reporting_day(self, moment: datetime) -> date:
         """A moment exactly on the boundary, such as a midnight gauging, belongs to the day that it ends."""
         day = self.local_date(moment) + timedelta(days=2)
         while self.day_start(day) >= moment:
-            day -= timedelta(days=1)
+            day -= DAY
         return day
+
+    def shift_edges(self, day: date) -> list[datetime]:
+        """When each shift that begins on this day does so, and when the last one ends."""
+        return calendars.shift_edges(self.calendars, day)
 
     def shift_at(self, moment: datetime) -> tuple[date, int]:
         """The day on which the shift began, and its number in that day."""
-        local = moment.astimezone(self.zone)
-        starts = parse_shift_starts(self.shift_starts)
-        begun = sum(start <= local.time() for start in starts)
-        return (local.date(), begun) if begun else (local.date() - timedelta(days=1), len(starts))
+        day = self.local_date(moment)
+        while moment >= self.shift_edges(day)[-1]:
+            day += DAY
+        while not (begun := bisect_right(self.shift_edges(day), moment)):
+            day -= DAY
+        return day, begun
 
     def shift_span(self, day: date, number: int) -> tuple[datetime, datetime]:
-        starts = parse_shift_starts(self.shift_starts)
-        edges = [datetime.combine(day, start, self.zone) for start in starts]
-        edges.append(edges[0] + timedelta(days=1))
-        number = min(number, len(starts))
+        edges = self.shift_edges(day)
+        number = min(number, len(edges) - 1)
         return edges[number - 1], edges[number]
 
 

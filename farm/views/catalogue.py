@@ -8,11 +8,12 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from common.forms import ReasonForm
 from common.tables import NumberColumn, Table, TimeColumn
-from farm import filters, forms, registry, services
+from farm import filters, forms, product_changes, registry, services
 from farm.access import ADMINISTRATOR, roles_of
-from farm.models import Contract, Counterparty, Product, Role, Tank
-from farm.pages import DetailPage, EditPage, ListPage, edit_link
+from farm.models import Contract, Counterparty, Product, ProductChange, Role, Tank
+from farm.pages import ActionPage, DetailPage, EditPage, ListPage, edit_link
 from farm.registry import Link
 
 TANK_TABS = [
@@ -112,7 +113,18 @@ class TankDetail(DetailPage):
     def get_context(self) -> dict[str, Any]:
         providers = registry.tank_alerts.for_roles(roles_of(self.user, self.site))
         alerts = [alert for provider in providers for pk, alert in provider(self.site) if pk == self.object.pk]
-        return super().get_context() | {"alerts": alerts, "tabs": self._tabs()}
+        changes = self.object.product_changes.select_related("previous", "product").reverse()[:5]
+        history = {"product_changes": changes, "may_withdraw": self.can(ADMINISTRATOR)}
+        return super().get_context() | history | {"alerts": alerts, "tabs": self._tabs()}
+
+
+class WithdrawProductChange(ActionPage):
+    model, parent, roles, form_class = ProductChange, (_("Tanks"), "farm:tanks"), (ADMINISTRATOR,), ReasonForm
+    intro = _("The tank goes back to its previous product, as if the change had never been entered.")
+    submit_label = _("Withdraw the change")
+
+    def submit(self, form: ReasonForm) -> Tank:
+        return product_changes.withdraw_product_change(self.user, self.object, form.cleaned_data["reason"])
 
 
 class CounterpartyTable(Table):

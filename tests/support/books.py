@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
+from farm.services import save_tank
 from inventory.balance import book
 from inventory.balance.periods import Period
 from inventory.operations import services as operations
@@ -53,6 +54,10 @@ def work_through_march(depot):
     gauge(depot, a, march(31, 22), 3970)  # 3374.5 t
     gauge(depot, b, march(31, 22), 2894)  # 2459.9 t
     return a, b
+
+
+def change_product(depot, tank, product, since):
+    return save_tank(depot.admin, depot.site, tank, {"product": product, "product_since": since, "confirmed": True})
 
 
 def add_norm(depot, basis, kg_per_t, **values):
