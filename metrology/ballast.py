@@ -1,7 +1,7 @@
 """Ballast and net mass: РМГ 86 (15)–(17), ГОСТ Р 8.786 (44), (45)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,9 @@ from metrology.rounding import round_exactly, round_half_away
 WATER_KG_M3 = 1000
 FRACTION_DIGITS = 4
 PRECISION_KEYS = {"water_pct": 100, "impurities_pct": 100, "salts_mg_dm3": 100_000}
+# In place of `water_pct`, for a method that states r and R by volume.
+WATER_BY_VOLUME = "water_volume_pct"
+USUAL_DETERMINATIONS = 2
 
 _LARGEST = {"water_mass_pct": 100, "water_volume_pct": 100, "impurities_pct": 100, "salts_pct": 100}
 _LARGEST["salts_mg_dm3"] = 100_000
@@ -25,10 +28,12 @@ class Ballast:
 
     results: dict[str, Any]
     precision: dict[str, tuple[Any, Any]] | None
+    # n of ГОСТ Р 8.786 (48), by the keys of `precision`.
+    determinations: dict[str, Any] = field(default_factory=dict)
 
     @property
     def kind(self) -> tuple[Any, ...]:
-        return *self.results, self.precision is None
+        return *self.results, tuple(self.precision or ())
 
     @classmethod
     def stacked(cls, ballasts: Sequence["Ballast"]) -> "Ballast":
@@ -36,7 +41,11 @@ class Ballast:
         results = {key: np.array([each.results[key] for each in ballasts]) for key in ballasts[0].results}
         known = [each.precision for each in ballasts if each.precision]
         pairs = {key: np.array([each[key] for each in known]).T for key in ballasts[0].precision or ()}
-        return cls(results, {key: (r, big_r) for key, (r, big_r) in pairs.items()} or None)
+        counts = {key: np.array([each.count_of(key) for each in ballasts]) for key in pairs}
+        return cls(results, {key: (r, big_r) for key, (r, big_r) in pairs.items()} or None, counts)
+
+    def count_of(self, key: str) -> Any:
+        return self.determinations.get(key, USUAL_DETERMINATIONS)
 
     @property
     def has_salts(self) -> bool:
@@ -44,15 +53,23 @@ class Ballast:
 
 
 def read_ballast(case: Fields, errors_of_case: Fields, salts_required: bool, salts_allowed: bool) -> Ballast | None:
-    precision = {key: _precision(errors_of_case, key) for key in PRECISION_KEYS if key in errors_of_case}
+    water_key = WATER_BY_VOLUME if WATER_BY_VOLUME in errors_of_case else "water_pct"
+    if "water_pct" in errors_of_case:
+        _either(errors_of_case, "water_pct", WATER_BY_VOLUME, True)
+    keys = (water_key, "impurities_pct", "salts_mg_dm3")
+    methods = {key: errors_of_case.object(key, ("r", "R", "n")) for key in keys if key in errors_of_case}
+    precision = {key: _precision(method, PRECISION_KEYS.get(key, 100)) for key, method in methods.items()}
+    counts = {key: _determinations(method) for key, method in methods.items()}
     if "ballast" not in case:
         return None
     ballast = case.object("ballast", [key for key in _LARGEST if salts_allowed or not key.startswith("salts")])
     water = _either(ballast, "water_mass_pct", "water_volume_pct", True)
     salts = _either(ballast, "salts_pct", "salts_mg_dm3", salts_required)
     results = {key: ballast.number(key, 0, _LARGEST[key]) for key in (*water, "impurities_pct", *salts)}
-    needed = [key for key in PRECISION_KEYS if salts or key != "salts_mg_dm3"]
-    return Ballast(results, {key: precision[key] for key in needed} if set(needed) <= set(precision) else None)
+    needed = [key for key in keys if salts or key != "salts_mg_dm3"]
+    if not set(needed) <= set(precision):
+        return Ballast(results, None)
+    return Ballast(results, {key: precision[key] for key in needed}, counts)
 
 
 def _either(ballast: Fields, one: str, other: str, required: bool) -> list[str]:
@@ -62,10 +79,16 @@ def _either(ballast: Fields, one: str, other: str, required: bool) -> list[str]:
     return given
 
 
-def _precision(errors_of_case: Fields, key: str) -> tuple[float, float]:
-    method = errors_of_case.object(key, ("r", "R"))
-    repeatability = method.number("r", 0, PRECISION_KEYS[key])
-    return repeatability, method.number("R", repeatability, 2 * PRECISION_KEYS[key], 2 * repeatability)
+def _precision(method: Fields, largest: float) -> tuple[float, float]:
+    repeatability = method.number("r", 0, largest)
+    return repeatability, method.number("R", repeatability, 2 * largest, 2 * repeatability)
+
+
+def _determinations(method: Fields) -> int:
+    count = method.number("n", 1, 100, USUAL_DETERMINATIONS)
+    if count % 1:
+        raise invalid(method.at("n"), N_("%(field)s must be a whole number."))
+    return int(count)
 
 
 def salts_to_mass_pct(salts_mg_dm3: Any, density_kg_m3: Any) -> Any:
@@ -98,7 +121,12 @@ def fractions_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
 
 def laboratory_errors_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
     """ΔW of each part in % by mass; empty when the precision of a method is not known."""
-    found = {key.split("_")[0]: errors.laboratory_error(*pair) for key, pair in (ballast.precision or {}).items()}
+    precision = ballast.precision or {}
+    found = {
+        key.split("_")[0]: errors.laboratory_error(*pair, ballast.count_of(key)) for key, pair in precision.items()
+    }
+    if WATER_BY_VOLUME in precision:
+        found["water"] = water_to_mass_pct(found["water"], density_kg_m3)
     if "salts" in found:
         found["salts"] = salts_to_mass_pct(found["salts"], density_kg_m3)
     return found

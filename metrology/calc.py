@@ -7,7 +7,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
-from metrology import METHOD_VERSION, findings
+from metrology import findings
 from metrology.ballast import Ballast
 from metrology.case import Setup, read_case
 from metrology.columns import read_if_sound
@@ -52,7 +52,7 @@ def _result(outcomes: Sequence[Outcome], transfers: Transfers | None, row: int) 
     setup = outcomes[0].setup
     result: Json = {
         "method": setup.method.name,
-        "method_version": METHOD_VERSION,
+        "method_version": setup.version,
         "rounding": setup.rounding.name,
         "product_group": setup.product_group,
         "gaugings": [outcome.results[row] for outcome in outcomes],
@@ -79,7 +79,7 @@ def calculate_transfers(cases: Sequence[Any], partial: bool = False) -> list[Jso
         except Refusal as refusal:
             results[number] = {"refusal": refusal.as_json()}
         else:
-            shared = setup.method.name, setup.rounding.name, setup.product_group, setup.grade
+            shared = setup.method.name, setup.version, setup.rounding.name, setup.product_group, setup.grade
             groups[shared, setup.ballast and setup.ballast.kind, ends[0][0].tank, ends[1][0].tank][number] = ends
     for group in groups.values():
         outcomes = [_stacked([ends[index] for ends in group.values()], index) for index in (0, 1)]

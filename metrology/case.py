@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from metrology import density
-from metrology.ballast import PRECISION_KEYS, Ballast, read_ballast
-from metrology.reading import Fields, missing
+from metrology import METHOD_VERSION, METHOD_VERSIONS, density
+from metrology.ballast import PRECISION_KEYS, WATER_BY_VOLUME, Ballast, read_ballast
+from metrology.reading import Fields, choice, missing
 from metrology.rounding import ROUNDINGS, Rounding
 from metrology.tank import Tank, prepare_tank
 
@@ -32,11 +32,16 @@ GRADE_TEMPERATURES_C = {
     "F5": (20, 90), "F12": (20, 90), "40": (40, 90), "40_waxy": (40, 90), "100": (40, 90), "100_waxy": (50, 90),
 }  # fmt: skip
 
-LARGEST_ERRORS = {"level_mm": 1000, "temperature_c": 50, "density_kg_m3": 100, "processing_pct": 10}
-_DEFAULT_ERRORS = {"level_mm": 3.0, "temperature_c": 0.2, "density_kg_m3": 0.5, "processing_pct": 0.05}
+LARGEST_ERRORS = {
+    "level_mm": 1000, "temperature_c": 50, "density_kg_m3": 100, "processing_pct": 10, "mean_temperature_c": 50,
+}  # fmt: skip
+# The tank's mean temperature is never known better than the thermometer reads, so 0 means "as the thermometer".
+_DEFAULT_ERRORS = {
+    "level_mm": 3.0, "temperature_c": 0.2, "density_kg_m3": 0.5, "processing_pct": 0.05, "mean_temperature_c": 0.0,
+}  # fmt: skip
 _PORTABLE_METER_IN_MAZUT_KG_M3 = 1.5
 
-_KEYS = ("method", "rounding", "product_group", "grade", "tank", "gaugings", "ballast", "errors")
+_KEYS = ("method", "method_version", "rounding", "product_group", "grade", "tank", "gaugings", "ballast", "errors")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,7 @@ class Setup:
     errors_in_tank: tuple[float, ...]
     ballast: Ballast | None
     partial: bool
+    version: str = METHOD_VERSION
 
     @property
     def shape(self) -> str:
@@ -69,7 +75,7 @@ def read_case(value: Any, most_gaugings: int, partial: bool = False, fewest: int
     case = Fields(value, "", _KEYS)
     method = METHODS[case.choice("method", METHODS)]
     group = case.choice("product_group", density.GROUPS, method.product_group)
-    errors = case.object("errors", (*LARGEST_ERRORS, *PRECISION_KEYS), {})
+    errors = case.object("errors", (*LARGEST_ERRORS, *PRECISION_KEYS, WATER_BY_VOLUME), {})
     in_tank_defaults = dict(_DEFAULT_ERRORS)
     if method is GOST8786 or group == "fuel_oil":
         in_tank_defaults["density_kg_m3"] = _PORTABLE_METER_IN_MAZUT_KG_M3
@@ -84,12 +90,18 @@ def read_case(value: Any, most_gaugings: int, partial: bool = False, fewest: int
         errors_in_tank=read_errors(errors, tuple(in_tank_defaults.values())),
         ballast=read_ballast(case, errors, crude and method is RMG86, crude or method is RMG86),
         partial=partial,
+        version=_version(case),
     )
     return setup, case.array("gaugings", fewest, most_gaugings)
 
 
+def _version(case: Fields) -> str:
+    named = case.raw("method_version", METHOD_VERSION)
+    return choice(str(named) if type(named) is int else named, "method_version", METHOD_VERSIONS)
+
+
 def read_errors(errors: Fields, defaults: tuple[float, ...]) -> tuple[float, ...]:
-    limits = zip(LARGEST_ERRORS.items(), defaults, strict=True)
+    limits = zip(LARGEST_ERRORS.items(), (*defaults, 0.0), strict=False)
     return tuple(errors.number(key, 0, largest, default) for (key, largest), default in limits)
 
 

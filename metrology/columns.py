@@ -104,6 +104,8 @@ def _read(values: Column, setup: Setup) -> Gaugings:
     at_c = _numbers(density["at_c"], COLDEST_C, HOTTEST_C)
     _require(np.count_nonzero(np.isnan(at_c) & (density_by != IN_TANK)) == without_density)
     _require(density["kg_m3"].count(None) == without_density)
+    _numbers(gauging["air_temperature_c"], one.COLDEST_AIR_C, one.HOTTEST_AIR_C)
+    most = one.LARGEST_CORRECTION_KG_M3
     for row in np.flatnonzero(level_by == ULLAGE).tolist():
         level["readings_mm"][row] = read_ullages(level["readings_mm"][row], "")
     return Gaugings(
@@ -118,6 +120,7 @@ def _read(values: Column, setup: Setup) -> Gaugings:
         density_by=density_by,
         density_kg_m3=_spots(density["kg_m3"], -LARGEST, LARGEST, setup.shape),
         density_at_c=at_c,
+        density_correction_kg_m3=np.nan_to_num(_numbers(density["correction_kg_m3"], -most, most)),
         errors=_errors(gauging["errors"], density_by == IN_TANK, setup),
     )
 

@@ -8,9 +8,9 @@ from metrology.messages import N_, Json
 from metrology.worksheet import PCT, T, Worksheet
 
 _LABORATORY = {
-    "water": ("water_pct", "ΔWw", N_("Error of the water content")),
-    "impurities": ("impurities_pct", "ΔWi", N_("Error of the content of impurities")),
-    "salts": ("salts_mg_dm3", "ΔWs", N_("Error of the content of salts")),
+    "water": ("ΔWw", N_("Error of the water content")),
+    "impurities": ("ΔWi", N_("Error of the content of impurities")),
+    "salts": ("ΔWs", N_("Error of the content of salts")),
 }
 _GROSS_ERROR = N_("Error of the gross mass")
 
@@ -27,7 +27,7 @@ def gauging_error_steps(sheet: Worksheet) -> None:
     table = sheet.setup.tank.table
     if table is None or isnan(sheet["gross_error_pct"]):
         return
-    error_mm, error_c, error_kg_m3, processing_pct = sheet.gaugings.errors[:, 0]
+    error_mm, error_c, error_kg_m3, processing_pct, mean_error_c = sheet.gaugings.errors[:, 0]
     level_mm, level_pct, (a, b) = sheet["level_mm"], round(sqrt(sheet["level_square"]), 6), _a_and_b(sheet)
     formula, inputs = "δH = ΔH/H·100", {"ΔH": error_mm, "H": level_mm}
     if sheet.setup.shape == "horizontal":
@@ -55,6 +55,8 @@ def gauging_error_steps(sheet: Worksheet) -> None:
     sheet.add(sheet.clause("(В.2)", ""), N_("Factor for the sample's temperature"), formula, temperatures, factor)
     sheet.add(clause, title, "A = √(δK² + δH² + (G·Δρ/ρr·100)²)", inputs | {"G": factor}, a, PCT)
     formula, inputs = "B = √((G·β15·100·Δt)² + (β15·100·Δt)²)", {"G": factor, "β15": beta15, "Δt": error_c}
+    if mean_error_c > error_c:
+        formula, inputs["Δtm"] = "B = √((G·β15·100·Δt)² + (β15·100·Δtm)²)", mean_error_c
     sheet.add(clause, N_("Error from the temperatures"), formula, inputs, b, PCT)
     formula, inputs = "δM = 1.1·√(A² + B² + δN²)", {"A": a, "B": b, "δN": processing_pct}
     sheet.add(sheet.clause("(В.1)", "9.1.3"), _GROSS_ERROR, formula, inputs, sheet["gross_error_pct"], PCT)
@@ -98,16 +100,21 @@ def net_steps(sheet: Worksheet, masses: Json) -> None:
     inputs = {"M": masses["gross_t"], "Mn": masses["net_t"]}
     sheet.add(clause, N_("Mass of ballast"), "m = M − Mn", inputs, masses["ballast_t"], T)
     if sample.precision and masses["net_error_pct"] is not None:
-        _net_error(sheet, masses, sample.precision, ballast.laboratory_errors_pct(sample, density))
+        _net_error(sheet, masses, sample, ballast.laboratory_errors_pct(sample, density))
 
 
-def _net_error(sheet: Worksheet, masses: Json, precision: dict[str, tuple[float, float]], errors_pct: Json) -> None:
+def _net_error(sheet: Worksheet, masses: Json, sample: ballast.Ballast, errors_pct: Json) -> None:
     parts = {}
-    for source, error_pct in errors_pct.items():
-        key, symbol, title = _LABORATORY[source]
+    for (key, pair), (source, error_pct) in zip((sample.precision or {}).items(), errors_pct.items(), strict=True):
+        symbol, title = _LABORATORY[source]
         parts[symbol] = round(error_pct, 6)
-        formula, inputs = "√(R² − 0.5·r²)/√(2)", dict(zip("rR", precision[key], strict=True))
+        formula, inputs = "√(R² − 0.5·r²)/√(2)", dict(zip("rR", pair, strict=True))
         clause = sheet.clause("(Г.1)", "(48)")
+        if sample.count_of(key) != ballast.USUAL_DETERMINATIONS:
+            formula, inputs["n"] = "√(R² − r²·(1 − 1/n))/√(2)", sample.count_of(key)
+            clause = sheet.clause("", "(48)")
+        if key == ballast.WATER_BY_VOLUME:
+            formula, inputs["ρ"] = formula + "·1000/ρ", sheet["density_kg_m3"]
         if source == "salts":
             formula, inputs["ρ"], clause = formula + "·0.1/ρ", sheet["density_kg_m3"], sheet.clause("(Г.1), (Г.2)", "")
         sheet.add(clause, title, f"{symbol} = {formula}", inputs, parts[symbol], PCT)

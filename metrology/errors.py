@@ -43,14 +43,25 @@ def temperature_factor(beta15: Any, tank_c: Any, sample_c: Any) -> Any:
 
 
 def gauging_squares(
-    table_pct: Any, level_pct: Any, density_pct: Any, factor: Any, beta15: Any, error_c: Any, processing_pct: Any
+    table_pct: Any,
+    level_pct: Any,
+    density_pct: Any,
+    factor: Any,
+    beta15: Any,
+    error_c: Any,
+    processing_pct: Any,
+    tank_error_c: Any = None,
 ) -> Json:
-    """A² of Appendix В is the first three and B² the fourth. With G = 1 and no error of temperature it is (37)."""
+    """A² of Appendix В is the first three and B² the fourth. With G = 1 and no error of temperature it is (37).
+
+    `error_c` is that of the sample's temperature, and of the tank's too unless `tank_error_c` is given.
+    """
+    wider_c2 = 0 if tank_error_c is None else tank_error_c**2 - error_c**2
     return {
         "table": table_pct**2,
         "level": level_pct**2,
         "density": (factor * density_pct) ** 2,
-        "temperature": (factor**2 + 1) * (100 * beta15 * error_c) ** 2,
+        "temperature": (factor**2 + 1) * (100 * beta15 * error_c) ** 2 + (100 * beta15) ** 2 * wider_c2,
         "processing": processing_pct**2,
     }
 
@@ -63,7 +74,7 @@ def transfer_squares(first: Json, first_t: Any, second: Json, second_t: Any, mov
     return {**squares, "processing": np.maximum(first["processing"], second["processing"])}
 
 
-def laboratory_error(repeatability: Any, reproducibility: Any, determinations: int = 2) -> Any:
+def laboratory_error(repeatability: Any, reproducibility: Any, determinations: Any = 2) -> Any:
     """ГОСТ Р 8.786 (48), РМГ 86 (Г.1): ΔW = √(R² − r²·(1 − 1/n))/√2, in the unit of r and R."""
     error = np.sqrt((reproducibility**2 - repeatability**2 * (1 - 1 / determinations)) / 2)
     return error if error.ndim else float(error)

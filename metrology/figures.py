@@ -82,7 +82,8 @@ def _densities(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
     slip = ((gaugings.density_kg_m3 <= low) | (gaugings.density_kg_m3 >= high)).any(axis=0)
     reading = np.where(slip, np.nan, levels.mean_of_spots(gaugings.density_kg_m3, setup.shape))
     glass = density.glass_factor(sample_c, np.where(by == HYDROMETER_15, 15, 20))
-    sample = reading * np.where((by == HYDROMETER_15) | (by == HYDROMETER_20), glass, 1)
+    corrected = reading + gaugings.density_correction_kg_m3
+    sample = corrected * np.where((by == HYDROMETER_15) | (by == HYDROMETER_20), glass, 1)
     density15 = density.to_density15(sample, sample_c, group)
     beta15 = density.beta15(density15, group)
     ctl, ctl20 = density.ctl(beta15, tank_c), density.ctl(beta15, 20)
@@ -105,9 +106,15 @@ def _table_volumes(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figure
     table, digits = setup.tank.table, setup.rounding.table_digits
     if table is None:
         liquid = water = np.full(len(gaugings), np.nan)
+    elif setup.version == "1":
+        liquid = volumes.liquid_volume_m3(table, figures["level_mm"], digits)
+        water = volumes.water_volume_v1_m3(table, figures["water_mm"], digits)
     else:
         liquid = volumes.liquid_volume_m3(table, figures["level_mm"], digits)
         water = volumes.water_volume_m3(table, figures["water_mm"], digits)
+        # Below the origin the liquid's volume is an upper bound, which must not leave oil in a tank of water.
+        only_water = (figures["level_mm"] == figures["water_mm"]) & (figures["level_mm"] > 0)
+        liquid = np.where(only_water & (figures["level_mm"] < table.origin_mm), water, liquid)
     oil = np.where(figures["water_mm"] > figures["level_mm"], np.nan, round_half_away(liquid - water, digits))
     return {"liquid_volume_m3": liquid, "water_volume_m3": water, "table_volume_m3": oil}
 
@@ -150,7 +157,7 @@ def _masses(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
 
 
 def _errors(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
-    error_mm, error_c, error_kg_m3, processing_pct = gaugings.errors
+    error_mm, error_c, error_kg_m3, processing_pct, mean_error_c = gaugings.errors
     table, beta15, gross_t = setup.tank.table, figures["beta15"], figures["gross_t"]
     holds_oil = (gross_t > 0) & (figures["level_mm"] > 0)
     level_mm = np.where(holds_oil, figures["level_mm"], np.nan)
@@ -162,8 +169,11 @@ def _errors(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
     level_pct = errors.level_error_pct(error_mm, level_mm, shape_factor)
     density_pct = 100 * error_kg_m3 / figures["density_reading_kg_m3"] * unless_empty
     factor = errors.temperature_factor(beta15, figures["temperature_c"], figures["sample_c"])
-    error_c = np.where(gaugings.density_by == IN_TANK, 0, error_c) * unless_empty
-    squares = errors.gauging_squares(table_pct, level_pct, density_pct, factor, beta15, error_c, processing_pct)
+    counts = np.where(gaugings.density_by == IN_TANK, 0, 1) * unless_empty
+    tank_error_c = np.maximum(error_c, mean_error_c) * counts
+    squares = errors.gauging_squares(
+        table_pct, level_pct, density_pct, factor, beta15, error_c * counts, processing_pct, tank_error_c
+    )
     gross_limit_pct, net_limit_pct = errors.limits_pct(gross_t, setup.method.small_includes_120_t)
     return {
         **{f"{source}_square": square for source, square in squares.items()},

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from metrology import errors
+from metrology import errors, volumes
 from metrology.case import GRADE_TEMPERATURES_C, RMG86, Setup
 from metrology.figures import Figures
 from metrology.gaugings import Gaugings
@@ -16,13 +16,16 @@ from metrology.rounding import round_half_away
 CODES = (
     "base_height_drift", "roof_not_afloat", "level_below_origin", "level_in_dead_cavity", "temperature_out_of_range",
     "level_ratio", "error_over_limit", "gauging_error_over_limit", "rounding_too_coarse", "no_movement",
-    "outside_standard_scope",
+    "outside_standard_scope", "water_across_table_step", "single_spot",
 )  # fmt: skip
 
 _OVER_LIMIT = {
     "gross": N_("The error of the gross mass, %(error_pct)s %%, is over the limit of %(limit_pct)s %%."),
     "net": N_("The error of the net mass, %(error_pct)s %%, is over the limit of %(limit_pct)s %%."),
 }
+
+_ONE_TEMPERATURE = N_("The temperature was taken at the upper or the lower spot alone, so it is not the mean.")
+_ONE_DENSITY = N_("The density was taken at the upper or the lower spot alone, so it is not the mean.")
 
 Rows = Iterator[tuple[int, Finding]]
 
@@ -84,6 +87,10 @@ def of_gaugings(setup: Setup, gaugings: Gaugings, figures: Figures, gauging: int
     yield from _where(
         level_mm < top_mm, "level_in_dead_cavity", template, gauging, level_mm=level_mm, dead_cavity_mm=top_mm
     )
+    if setup.version != "1":
+        for spots, template in ((gaugings.temperature_c, _ONE_TEMPERATURE), (gaugings.density_kg_m3, _ONE_DENSITY)):
+            lower, middle, upper = ~np.isnan(spots)
+            yield from _where((lower != upper) & ~middle, "single_spot", template, gauging)
     if setup.grade:
         (low_c, high_c), tank_c = GRADE_TEMPERATURES_C[setup.grade], figures["temperature_c"]
         template = N_("The mazut is at %(temperature_c)s °C; its grade is measured from %(low_c)s to %(high_c)s °C.")
@@ -127,3 +134,19 @@ def of_levels(setup: Setup, first_mm: Any, second_mm: Any, least_ratio: Any) -> 
     too_close = ~errors.level_ratio_met(first_mm, second_mm, least_ratio)
     params = {"high_mm": high_mm, "low_mm": low_mm, "ratio": ratio, "least_ratio": least_ratio}
     yield from _where(too_close, "level_ratio", template, None, **params)
+
+
+def of_water(setup: Setup, before: Figures, after: Figures, gross_t: Any) -> Rows:
+    """A transfer between no water and some, by a table that holds a volume at the dip point."""
+    if setup.version == "1" or setup.tank.table is None:
+        return
+    step_m3 = volumes.water_step_m3(setup.tank.table)
+    wet_density = np.where(before["water_mm"] > 0, before["density_kg_m3"], after["density_kg_m3"])
+    step_t = round_half_away(step_m3 * wet_density / 1000, 3)
+    crosses = (before["water_mm"] > 0) != (after["water_mm"] > 0)
+    template = N_(
+        "One gauging found free water and the other none. The table holds %(step_m3)s m³ at the dip point, "
+        "so the first millimetre of water moves %(step_t)s t, more than 0.05 %% of this mass."
+    )
+    matters = crosses & (100 * step_t > errors.PROCESSING_LIMIT_PCT * gross_t)
+    yield from _where(matters, "water_across_table_step", template, None, step_m3=round(step_m3, 3), step_t=step_t)

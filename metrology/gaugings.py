@@ -1,7 +1,7 @@
 """Gaugings as columns of arrays, and how they are read from JSON."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from math import nan
 from typing import Any
 
@@ -20,12 +20,17 @@ METER, HYDROMETER_15, HYDROMETER_20, IN_TANK = range(4)
 MATERIALS = {"steel": STEEL_PER_C, "aluminium": ALUMINIUM_PER_C}
 COLDEST_C, HOTTEST_C = -60, 150
 WIDEST_GAP_MM = 10_000
+COLDEST_AIR_C, HOTTEST_AIR_C = -70, 70
+LARGEST_CORRECTION_KG_M3 = 10
 
 GAUGING_KEYS = dict.fromkeys(
-    ("level", "temperature_c", "density", "water_mm", "base_height_mm", "roof_gap_mm", "errors", "tank")
-).keys()
+    (
+        "level", "temperature_c", "density", "water_mm", "base_height_mm", "roof_gap_mm", "air_temperature_c",
+        "errors", "tank",
+    )
+).keys()  # fmt: skip
 LEVEL_KEYS = dict.fromkeys(("by", "readings_mm", "material", "offset_mm")).keys()
-DENSITY_KEYS = dict.fromkeys(("by", "kg_m3", "at_c")).keys()
+DENSITY_KEYS = dict.fromkeys(("by", "kg_m3", "at_c", "correction_kg_m3")).keys()
 _SPOT_KEYS = dict.fromkeys(SPOTS).keys()
 _NOT_TAKEN = [(nan,) * (4 - count) for count in range(5)]
 _SPOT_SETS = {shape: {tuple(not weight for weight in row) for row in rows} for shape, rows in SPOT_WEIGHTS.items()}
@@ -55,6 +60,14 @@ class Gaugings:
     density_kg_m3: Floats
     density_at_c: Floats
     errors: Floats
+    density_correction_kg_m3: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        """A caller may leave out the density's correction and the last row of `errors`."""
+        if not self.density_correction_kg_m3.size:
+            object.__setattr__(self, "density_correction_kg_m3", np.zeros(len(self)))
+        if len(self.errors) < len(LARGEST_ERRORS):
+            object.__setattr__(self, "errors", np.vstack([self.errors, np.zeros(len(self))]))
 
     def __len__(self) -> int:
         return len(self.level_by)
@@ -66,7 +79,7 @@ class Gaugings:
     @classmethod
     def from_rows(cls, values: Iterable[float]) -> "Gaugings":
         """From the values of `read_gauging`, one gauging after another."""
-        heights = [1, 1, 1, 4, 4, 4, 3, 1, 1, 3, 1, 4]
+        heights = [1, 1, 1, 4, 4, 4, 3, 1, 1, 3, 1, len(LARGEST_ERRORS), 1]
         table = np.fromiter(values, float).reshape(-1, sum(heights)).T.copy()
         return cls(*(part[0] if len(part) == 1 else part for part in np.split(table, np.cumsum(heights)[:-1])))
 
@@ -80,7 +93,9 @@ def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
     if readings is None:
         raise missing("level.readings_mm")
     temperature, gap_mm, own = gauging.get("temperature_c"), gauging.get("roof_gap_mm"), gauging.get("errors")
-    density = _density(gauging.get("density"), setup.partial, shape)
+    if (air_c := gauging.get("air_temperature_c")) is not None:
+        number(air_c, "air_temperature_c", COLDEST_AIR_C, HOTTEST_AIR_C)
+    *density, correction = _density(gauging.get("density"), setup.partial, shape)
     errors = setup.errors_in_tank if density[0] == IN_TANK else setup.errors
     return (
         by,
@@ -93,6 +108,7 @@ def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
         nan if gap_mm is None else number(gap_mm, "roof_gap_mm", 0, WIDEST_GAP_MM),
         *density,
         *(errors if own is None else own_errors(own, errors)),
+        correction,
     )
 
 
@@ -140,13 +156,19 @@ def _spots(value: Any, path: str, low: float, high: float, shape: str, optional:
 
 def _density(value: Any, optional: bool, shape: str) -> tuple[float, ...]:
     if value is None and optional:
-        return METER, nan, nan, nan, nan
+        return METER, nan, nan, nan, nan, 0
     density = _object(value, "density", DENSITY_KEYS)
     by, at_c = _index(density.get("by"), "density.by", DENSITY_BY), density.get("at_c")
     if at_c is None and by != IN_TANK:
         raise missing("density.at_c")
     spots = _spots(density.get("kg_m3"), "density.kg_m3", -LARGEST, LARGEST, shape)
-    return by, *spots, nan if at_c is None else number(at_c, "density.at_c", COLDEST_C, HOTTEST_C)
+    most, correction = LARGEST_CORRECTION_KG_M3, density.get("correction_kg_m3")
+    return (
+        by,
+        *spots,
+        nan if at_c is None else number(at_c, "density.at_c", COLDEST_C, HOTTEST_C),
+        0 if correction is None else number(correction, "density.correction_kg_m3", -most, most),
+    )
 
 
 def own_errors(value: Any, defaults: tuple[float, ...]) -> tuple[float, ...]:

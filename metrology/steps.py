@@ -99,8 +99,13 @@ def _density(sheet: Worksheet) -> None:
     formula, inputs = _spot_mean(sheet, sheet.gaugings.density_kg_m3, "ρ")
     by_hydrometer = by in (HYDROMETER_15, HYDROMETER_20)
     clause = sheet.clause("11.1.3", {3: "(23)", 2: "(24)"}.get(len(inputs), "8.4.2" if by == IN_TANK else "8.4.1"))
-    sheet.add(clause, N_("Measured density"), f"{'ρr' if by_hydrometer else 'ρs'} = {formula}", inputs, reading, KG_M3)
+    symbol, correction = "ρr" if by_hydrometer else "ρs", sheet.gaugings.density_correction_kg_m3[0]
+    sheet.add(clause, N_("Measured density"), f"{'ρm' if correction else symbol} = {formula}", inputs, reading, KG_M3)
     clause = sheet.clause("11.1.3", "8.4.1")
+    if correction:
+        inputs, title = {"ρm": reading, "c": correction}, N_("Density with the instrument's correction")
+        reading += correction
+        sheet.add(clause, title, f"{symbol} = ρm + c", inputs, reading, KG_M3)
     if by_hydrometer:
         glass = "0.000025·(ts − 20)" if by == HYDROMETER_20 else "0.000023·(ts − 15) − 0.00000002·(ts − 15)²"
         title = N_("Density corrected for the hydrometer's glass")
@@ -135,6 +140,10 @@ def _density(sheet: Worksheet) -> None:
 def _look_up(sheet: Worksheet, title: str, symbol: str, level: str, level_mm: float, volume_m3: float) -> None:
     table, clause = sheet.setup.tank.table, sheet.clause("11.1.2.1", "8.5.1")
     if table is None or isnan(volume_m3):
+        return
+    if level_mm < table.lowest_mm and level_mm == sheet["water_mm"] and volume_m3 and sheet.setup.version != "1":
+        inputs = {level: level_mm, "H1": table.lowest_mm, "V1": table.volumes_m3[0]}
+        sheet.add(clause, title, f"{symbol} = V1·{level}/H1", inputs, volume_m3, M3)
         return
     if level_mm < table.lowest_mm:
         sheet.add(clause, title, f"{symbol} = V1" if volume_m3 else f"{symbol} = 0", {"V1": volume_m3}, volume_m3, M3)

@@ -69,6 +69,7 @@ def transfers_of(first: Outcome, second: Outcome) -> Transfers:
     for row, finding in (
         *findings.of_masses(setup, columns, densities, None),
         *findings.of_levels(setup, *levels_mm, least),
+        *findings.of_water(setup, before, after, columns["gross_t"]),
     ):
         if known[row]:
             found[row].append(finding)

@@ -18,7 +18,20 @@ def liquid_volume_m3(table: Table, level_mm: Any, digits: int) -> Any:
 
 
 def water_volume_m3(table: Table, water_mm: Any, digits: int) -> Any:
-    """Water at 0, or not above the origin, is no water, whatever the first row holds."""
+    """Water at 0 is no water, whatever the first row holds. Up to that row its volume grows linearly from zero."""
+    volume = table.volume_at_whole_mm(water_mm)
+    if table.lowest_mm > 0:
+        volume = np.where(water_mm < table.lowest_mm, table.volumes_m3[0] * water_mm / table.lowest_mm, volume)
+    return round_half_away(np.where(water_mm <= 0, 0, volume), digits)
+
+
+def water_step_m3(table: Table) -> float:
+    """What the table holds at the dip point: the first millimetre of water takes all of it from the oil."""
+    return float(np.nan_to_num(table.volume_m3(0)))
+
+
+def water_volume_v1_m3(table: Table, water_mm: Any, digits: int) -> Any:
+    """Method version 1, kept to recompute its acts: water that is not above the origin has no volume."""
     return round_half_away(np.where(water_mm <= max(table.origin_mm, 0), 0, table.volume_at_whole_mm(water_mm)), digits)
 
 

@@ -26,7 +26,7 @@ def test_appendix_b_by_keyboard_alone_then_another_method_by_mouse(page):
     tank = depot.add_tank(kind="rvspk", rows=None)
     draft = tables.create_draft(depot.metrologist, tank, APPENDIX_B_ROWS)
     tables.confirm_suspect_rows(depot.metrologist, draft)
-    validity = {"certificate": "С-1", "valid_from": date(2020, 1, 1), "valid_until": date(2099, 1, 1)}
+    validity = {"certificate": "С-1", "valid_from": date(2024, 1, 1), "valid_until": date(2099, 1, 1)}
     tables.approve_table(depot.metrologist, draft, error_pct=Decimal("0.1"), **validity, **APPENDIX_B_ROOF)
     tape = add_instrument(depot)
     log_in(page, depot.operator)

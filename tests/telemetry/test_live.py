@@ -80,7 +80,7 @@ def test_a_remembered_line_follows_the_level_the_channels_and_the_table(depot, t
     assert "850.0 t" in line(1000.4) and "850.0 t" in line(999.6)
     assert "1\u00a0001 mm · 850.9 t" in line(1000.6)
     assert "900.0 t" in line(1000, density=900)
-    depot.add_table(tank, [[0, 0], [12000, 6000]], valid_from=date(2021, 1, 1))
+    depot.add_table(tank, [[0, 0], [12000, 6000]], valid_from=date(2024, 2, 1))
     assert "425.0 t" in line(1000)
     add_channel(depot, device, tank, "water")
     assert "a channel is faulty" in line(1000)
