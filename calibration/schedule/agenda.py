@@ -175,7 +175,12 @@ def tank_histories(site: Site, only: Tank | None = None) -> dict[int, list[Verdi
 
 def tank_lapse(tank: Tank, day: date) -> str:
     """`repair` or `failure` while the tank awaits a verification for that cause on that day; otherwise empty."""
-    cause, _due_on, _last_on = _next_due([each for each in tank_histories(tank.site, tank)[tank.pk] if each.day <= day])
+    return lapse_on(tank_histories(tank.site, tank)[tank.pk], day)
+
+
+def lapse_on(history: list[Verdict], day: date) -> str:
+    """`tank_lapse` for a history from `tank_histories`, with no query."""
+    cause, _due_on, _last_on = _next_due([each for each in history if each.day <= day])
     return cause if cause in (Cause.REPAIR, Cause.FAILURE) else ""
 
 
