@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from common.numbers import DASH, show
-from labs import indicators, written
+from labs import conditions, indicators, instruments, written
+from labs.entries import CORRECTION
 from labs.evaluation import in_order
+from labs.models import Analysis
 from labs.results import OUTSIDE, UNDECIDED, WITHIN
 from metrology.messages import Json
 
@@ -60,6 +62,12 @@ class Shown:
     @property
     def instrument(self) -> str:
         return str(indicators.DENSITY_BY.get(self.result.get("by", ""), ""))
+
+    @property
+    def correction(self) -> str:
+        if CORRECTION not in self.result:
+            return ""
+        return _("instrument's correction %(value)s") % {"value": signed(self.result[CORRECTION])}
 
     @property
     def notes(self) -> list[str]:
@@ -122,6 +130,36 @@ def rows(results: Mapping[str, Json], before: Mapping[str, Json] | None = None) 
     return [Shown(result, replaced(result)) for result in in_order(results)]
 
 
+def assumed_grade_note(results: Mapping[str, Json]) -> str:
+    if not any("assumed_grade" in (each["limit"] or {}) for each in results.values()):
+        return ""
+    return _("The crude has no group set, so it is held to group 3, the widest in ГОСТ Р 51858 (РМГ 86 9.1.2).")
+
+
+def conditions_of(analysis: Analysis) -> dict[str, str]:
+    """By field, those that are recorded. A passport's instrument is as it was at approval."""
+    texts = {name: conditions.as_text(value) for name, value in conditions.of(analysis).items() if value is not None}
+    heading = analysis.heading if analysis.approved_at else instruments.heading_of(analysis)
+    if "instrument" in heading:
+        name = indicators.local_name(heading["instrument"], heading["instrument_en"])
+        texts["instrument"] = f"{name}; {instruments.verification_text(heading)}"
+    return texts
+
+
+def _condition_rows(analysis: Analysis) -> list[dict[str, str]]:
+    now, before = conditions.of(analysis), conditions.of(analysis.supersedes)
+    texts, replaced = conditions_of(analysis), conditions.replaced(now, before)
+    return [
+        {
+            "label": conditions.label(name),
+            "text": texts.get(name, DASH),
+            "was": conditions.as_text(before[name]) if name in replaced else "",
+        }
+        for name in conditions.FIELDS
+        if name in texts or name in replaced
+    ]
+
+
 def results_context(analysis: Any) -> dict[str, Any]:
     """For labs/results_table.html."""
     before = analysis.supersedes.results if analysis.supersedes else {}
@@ -129,6 +167,8 @@ def results_context(analysis: Any) -> dict[str, Any]:
     return {
         "analysis": analysis,
         "rows": shown,
+        "conditions": _condition_rows(analysis),
+        "assumed_grade": assumed_grade_note(analysis.results),
         "withdrawn": [each for each in rows(before) if each.result["indicator"] not in analysis.results],
         "unconfirmed": any(each.unconfirmed for each in shown),
     }

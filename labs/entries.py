@@ -8,16 +8,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from common.numbers import parse_typed
 from labs import indicators, written
 from labs.indicators import DENSITY
 from labs.models import Indicator, Method
 from labs.rulebook import Rulebook
 
 COLDEST_C, HOTTEST_C = -60, 150
+CORRECTION = "correction_kg_m3"
+LARGEST_CORRECTION_KG_M3 = 10
 
 
 class BadEntry(ValueError):
-    """`part` is one of determinations, unit, method, by and at_c."""
+    """`part` is one of determinations, unit, method, by, at_c and correction_kg_m3."""
 
     def __init__(self, part: str, message: str) -> None:
         super().__init__(message)
@@ -33,6 +36,7 @@ class Entry:
     by: str = ""
     # Density only: a temperature for each determination.
     at_c: tuple[Decimal, ...] = ()
+    correction_kg_m3: Decimal = Decimal(0)
 
     def repeats(self, result: Mapping[str, Any] | None) -> bool:
         """Whether a stored result was worked out from the same. An entry that names no method agrees with any."""
@@ -42,7 +46,8 @@ class Entry:
         return self._meaning() == stored._meaning() and self.method_id in (None, stored.method_id)
 
     def _meaning(self) -> tuple[Any, ...]:
-        return [(each.kind, each.number) for each in self.determinations], self.unit, self.by, self.at_c
+        found = [(each.kind, each.number) for each in self.determinations]
+        return found, self.unit, self.by, self.at_c, self.correction_kg_m3
 
     def with_method(self, book: Rulebook, day: date) -> tuple["Entry", Method | None]:
         fitting = book.methods_of(self.indicator, day, self.by)
@@ -56,7 +61,7 @@ class Entry:
 
 def entry_of(result: Mapping[str, Any]) -> dict[str, Any]:
     """A stored result as it would be given again."""
-    given = {key: result[key] for key in ("determinations", "unit", "by", "at_c") if key in result}
+    given = {key: result[key] for key in ("determinations", "unit", "by", "at_c", CORRECTION) if key in result}
     return given | {"method": result["method_id"]}
 
 
@@ -100,10 +105,28 @@ def _temperatures(given: Any, count: int) -> tuple[Decimal, ...]:
     return tuple(numbers * count)[:count]
 
 
+def _correction(given: Any, by: str) -> Decimal:
+    if given is None or given == "":
+        return Decimal(0)
+    try:
+        number = parse_typed(str(given))
+    except ValueError:
+        number = None
+    if number is None or abs(number) > LARGEST_CORRECTION_KG_M3:
+        message = _(
+            "The instrument's correction is a number from −%(largest)s to +%(largest)s kg/m³, "
+            "which is added to the reading (РМГ 86 11.1.3)."
+        )
+        raise BadEntry(CORRECTION, message % {"largest": LARGEST_CORRECTION_KG_M3})
+    if number and by == indicators.STATED:
+        raise BadEntry(CORRECTION, _("A density that is already corrected takes no correction (РМГ 86 11.1.3)."))
+    return number
+
+
 def read_entry(indicator: Indicator, given: Any) -> Entry:
-    """`given` is a result, a list of two, or {determinations, unit, method, by, at_c}."""
+    """`given` is a result, a list of two, or {determinations, unit, method, by, at_c, correction_kg_m3}."""
     parts = dict(given) if isinstance(given, Mapping) else {"determinations": given}
-    known = {"determinations", "unit", "method", *(("by", "at_c") if indicator.code == DENSITY else ())}
+    known = {"determinations", "unit", "method", *(("by", "at_c", CORRECTION) if indicator.code == DENSITY else ())}
     if unknown := sorted(map(str, parts.keys() - known)):
         raise BadEntry("determinations", _("This indicator takes no “%(name)s”.") % {"name": unknown[0][:30]})
     determinations = _determinations(parts.get("determinations"), "determinations")
@@ -121,4 +144,5 @@ def read_entry(indicator: Indicator, given: Any) -> Entry:
         return entry
     if parts.get("by") not in list(indicators.DENSITY_BY):
         raise BadEntry("by", _("Say what the density was measured with."))
-    return replace(entry, by=parts["by"], at_c=_temperatures(parts.get("at_c"), len(determinations)))
+    at_c = _temperatures(parts.get("at_c"), len(determinations))
+    return replace(entry, by=parts["by"], at_c=at_c, correction_kg_m3=_correction(parts.get(CORRECTION), parts["by"]))

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from common.numbers import exact, show
 from farm.models import Product
 from labs import indicators
-from labs.entries import BadEntry, read_entry
+from labs.entries import CORRECTION, BadEntry, read_entry
 from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
 from labs.results import OUTSIDE, UNDECIDED, WITHIN, Circumstances, judge, work_out
 from metrology.messages import N_, Finding, Json
@@ -73,7 +73,7 @@ def merge(kept: Json, given: Mapping[str, Any], approved: Json, around: Circumst
 
 def retested(results: Json, approved: Json) -> list[str]:
     """The indicators whose approved result is changed or gone."""
-    keys = ("determinations", "unit", "method_id", "by", "at_c")
+    keys = ("determinations", "unit", "method_id", "by", "at_c", CORRECTION)
     return [
         code for code, was in approved.items() if any(was.get(key) != results.get(code, {}).get(key) for key in keys)
     ]
@@ -131,6 +131,8 @@ def summary(results: dict[str, Json], product: Product) -> dict[str, Any]:
     if density := results.get(DENSITY):
         by = indicators.calculation_by(density["by"])
         found["density"] = {"by": by, "kg_m3": density["reading_kg_m3"], "at_c": density["at_c"][0]}
+        if CORRECTION in density:
+            found["density"][CORRECTION] = density[CORRECTION]
     parts = indicators.ballast_of(product)
     if all(code in results for code in parts):
         found["ballast"] = {indicators.UNITS[code][results[code]["unit"]]: results[code]["value"] for code in parts}

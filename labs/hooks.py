@@ -2,7 +2,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -12,10 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from common.prepared import prepared
 from farm import registry
 from farm.filters import text_matches
-from farm.models import Role, Site, Tank, User
+from farm.models import Product, Role, Site, Tank, User
 from farm.registry import ChecklistStep, Link, MenuItem
 from labs import display, indicators, selectors
 from labs.models import Analysis, Limit, Method, Sample
+from labs.rulebook import WIDEST_CRUDE
 from labs.services.samples import REGISTRARS
 
 LISTED = 8
@@ -64,7 +65,11 @@ def waiting_samples(user: User, site: Site) -> Iterator[Link]:
 def unconfirmed_rules(user: User, site: Site) -> Iterator[Link]:
     if count := Method.objects.filter(site=site, confirmed_at=None).count():
         yield Link(_("Check the test methods against the standards"), reverse("labs:methods_confirm"), count)
-    used = Q(product__isnull=False) | Q(grade__in=Tank.objects.filter(site=site).values("product__grade"))
+    stored = Tank.objects.filter(site=site)
+    ungraded_crude = Exists(stored.filter(product__group=Product.Group.CRUDE, product__grade=""))
+    used = (
+        Q(product__isnull=False) | Q(grade__in=stored.values("product__grade")) | Q(ungraded_crude, grade=WIDEST_CRUDE)
+    )
     if count := Limit.objects.filter(used, site=site, confirmed_at=None).count():
         yield Link(_("Check the quality limits against the standards"), reverse("labs:limits_confirm"), count)
 

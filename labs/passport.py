@@ -13,11 +13,14 @@ from labs import display
 from labs.models import Analysis
 from labs.results import OUTSIDE, UNDECIDED
 
+_AIR = (("pressure_kpa", "атмосферное давление %s\u00a0кПа"), ("humidity_pct", "относительная влажность %s\u00a0%%"))
+
 
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
     sample, heading = analysis.sample, analysis.heading
     days = sorted({date.fromisoformat(each["tested_on"]) for each in analysis.results.values()})
     grade = dict(Product.Grade.choices).get(heading["grade"], "")
+    measured = display.conditions_of(analysis)
     pairs = [
         ("Продукт", heading["product"]),
         ("Группа или марка", str(grade)),
@@ -27,10 +30,14 @@ def _facts(analysis: Analysis) -> list[tuple[str, str]]:
         ("Дата и время отбора", f"{sample.taken_at.astimezone(ZoneInfo(heading['time_zone'])):%d.%m.%Y %H:%M}"),
         ("Пробу отобрал", sample.taken_by),
         ("Дата испытаний", ", ".join(f"{day:%d.%m.%Y}" for day in days)),
+        ("Плотность измерена", measured.get("instrument", "")),
+        ("Условия измерения плотности", ", ".join(form % measured[name] for name, form in _AIR if name in measured)),
         ("Источник результатов", analysis.source),
     ]
     if analysis.supersedes:
-        why = f"; причина: {analysis.reason}" if analysis.reason else " (дополнен новыми показателями)"
+        same_tests = analysis.results.keys() == analysis.supersedes.results.keys()
+        added = "сведениями об измерении плотности" if same_tests else "новыми показателями"
+        why = f"; причина: {analysis.reason}" if analysis.reason else f" (дополнен {added})"
         pairs.append(("Выдан взамен", f"паспорта № {analysis.supersedes.passport_number}{why}"))
     return [(label, value) for label, value in pairs if value]
 
@@ -68,6 +75,7 @@ def _row(number: int, row: display.Shown) -> dict[str, Any]:
         "instrument": row.instrument.lower().replace("°c", "°C"),
         "limit": _unbroken(row.limit) + "\u00a0*" * row.limit_unconfirmed,
         "determinations": row.determinations.split("; "),
+        "correction": row.correction,
         "result": row.text,
         "notes": row.notes,
         "verdict": row.verdict,
@@ -88,7 +96,7 @@ def passport_pdf(analysis: Analysis) -> bytes:
             "facts": _facts(analysis),
             "rows": [_row(number, row) for number, row in enumerate(rows, 1)],
             "unconfirmed": any(row.limit_unconfirmed for row in rows),
-            "conclusion": _conclusion(rows),
+            "conclusion": f"{_conclusion(rows)} {display.assumed_grade_note(analysis.results)}".strip(),
         }
         return pdf.render("labs/print/passport.typ", data)
 

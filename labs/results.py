@@ -1,5 +1,6 @@
 """From determinations to a result: the mean, the check of repeatability and the verdict."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -8,10 +9,10 @@ from typing import Any
 
 from django.utils.translation import gettext
 
-from common.numbers import exact
+from common.numbers import exact, fixed
 from farm.models import Product
 from labs import indicators, written
-from labs.entries import BadEntry, Entry
+from labs.entries import CORRECTION, BadEntry, Entry
 from labs.indicators import DENSITY, SALTS
 from labs.models import Limit, Method
 from labs.precision import precision_at
@@ -69,15 +70,15 @@ def _span(found: written.Determination, method: Method | None) -> tuple[Decimal,
     return bound, _UNBOUNDED if found.kind == written.ABOVE else bound
 
 
+def _glass_factor(by: str, at_c: float) -> float:
+    return float(densities.glass_factor(at_c, int(by[-2:]))) if by.startswith("hydrometer") else 1.0
+
+
 def _at_first_temperature(entry: Entry, readings: list[Decimal], group: str) -> list[Decimal]:
     """Each reading of density as the same instrument would show it at the temperature of the first."""
 
     def shown_per_true(at_c: float) -> float:
-        return (
-            1.0
-            if not entry.by.startswith("hydrometer")
-            else 1 / float(densities.glass_factor(at_c, int(entry.by[-2:])))
-        )
+        return 1 / _glass_factor(entry.by, at_c)
 
     first_c, brought = float(entry.at_c[0]), []
     for reading, at_c in zip(readings, map(float, entry.at_c), strict=True):
@@ -97,6 +98,19 @@ def _converted(reading: Decimal, at_c: float, by: str, group: str) -> Json:
             refusal if refusal.code == "density_out_of_range" else densities.out_of_range([float(reading)], group, "")
         )
         raise BadEntry("determinations", render(fault.as_json(), gettext)) from None
+
+
+def _at_standard_temperatures(entry: Entry, mean: Decimal, group: str) -> Json:
+    """As in a gauging: the reading is rounded, and its sum with the correction is not."""
+    corrected, at_c = fixed(mean, 1) + entry.correction_kg_m3, float(fixed(entry.at_c[0], 1))
+    standard = _converted(corrected, at_c, entry.by, group)
+    if corrected == fixed(corrected, 1):
+        return standard
+    density15 = densities.to_density15(float(corrected) * _glass_factor(entry.by, at_c), at_c, group)
+    both = {"density15_kg_m3": density15, "density20_kg_m3": densities.density_at(density15, 20, group)}
+    if math.isnan(density15):
+        return standard  # Within a rounding of the range's end.
+    return {name: float(fixed(float(value), 1)) for name, value in both.items()}
 
 
 def _repeatability(entry: Entry, method: Method | None, values: list[Decimal], mean: Decimal, rho: Decimal) -> Json:
@@ -192,7 +206,9 @@ def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> 
         **_repeatability(entry, method, values, mean, density20 or indicators.USUAL_KG_M3),
     }
     if indicator.code == DENSITY:
-        standard = _converted(mean, float(entry.at_c[0]), entry.by, group)
+        standard = _at_standard_temperatures(entry, mean, group)
+        if entry.correction_kg_m3:
+            result[CORRECTION] = float(entry.correction_kg_m3)
         result |= {"by": entry.by, "at_c": [float(each) for each in entry.at_c], "reading_kg_m3": float(mean)}
         result |= {"value": standard["density20_kg_m3"], "written": f"{standard['density20_kg_m3']:.1f}"}
         result["density15_kg_m3"] = standard["density15_kg_m3"]

@@ -37,6 +37,7 @@ MAXIMA = {
     "F5": (MAZUT, {"density": "955", "water": "0.3", "impurities": "0.10", "pour_point": "-5"}),
     "F12": (MAZUT, {"density": "960", "water": "0.3", "impurities": "0.12", "pour_point": "-8"}),
     "40": (MAZUT, {"water": "1.0", "impurities": "0.5", "pour_point": "10"}),
+    "40_waxy": (MAZUT, {"water": "1.0", "impurities": "0.5", "pour_point": "25"}),
     "100": (MAZUT, {"water": "1.0", "impurities": "1.0", "pour_point": "25"}),
     "100_waxy": (MAZUT, {"water": "1.0", "impurities": "1.0", "pour_point": "42"}),
 }

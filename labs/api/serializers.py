@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from calibration.instruments.models import Instrument
 from farm import rest
 from farm.models import Product, Tank
 from labs import indicators
@@ -10,10 +11,18 @@ from labs.models import Analysis, Indicator, Limit, Method, Sample
 
 MOST_INDICATORS = 100
 _CONFIRMATION = ["confirmed_at", "confirmed_by"]
+_KEPT = "Left out, it stays as it is; null takes it out."
 _VERSION = "The sample's `results_version` as you read it. A newer one answers 409."
 
 
 class AnalysisSerializer(rest.ModelSerializer):
+    instrument_name = serializers.CharField(
+        source="heading.instrument", read_only=True, allow_null=True, help_text="As the passport prints it."
+    )
+    instrument_certificate = serializers.CharField(
+        source="heading.instrument_certificate", read_only=True, allow_null=True
+    )
+
     class Meta:
         model = Analysis
         exclude = ["heading"]
@@ -48,11 +57,20 @@ class SampleResultsSerializer(SampleApprovalSerializer):
         child=serializers.JSONField(allow_null=True),
         help_text="By indicator code: a result, a list of two determinations, null to take it out, or an object with "
         "`determinations` and any of `unit` (mass_pct, volume_pct, mg_dm3) and `method` (an id). "
-        "Density also takes `at_c` and `by` (meter, hydrometer_15, hydrometer_20, stated).",
+        "Density also takes `at_c` and `by` (meter, hydrometer_15, hydrometer_20, stated), "
+        "and an optional `correction_kg_m3`, which is added to the reading.",
     )
     approve = serializers.BooleanField(default=False)
     tested_on = serializers.DateField(required=False)
     source = serializers.CharField(required=False, allow_blank=True, max_length=200)  # type: ignore[assignment]
+    instrument = rest.Visible(
+        queryset=Instrument.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text=f"What measured the density. {_KEPT}",
+    )
+    pressure_kpa = serializers.FloatField(required=False, allow_null=True, help_text=f"In the laboratory. {_KEPT}")
+    humidity_pct = serializers.FloatField(required=False, allow_null=True, help_text=f"In the laboratory. {_KEPT}")
 
     def validate_results(self, results: dict[str, Any]) -> dict[str, Any]:
         if len(results) > MOST_INDICATORS or not all(code.isascii() and len(code) <= 30 for code in results):
@@ -73,6 +91,7 @@ class SampleImportLineSerializer(serializers.Serializer):
     row = serializers.IntegerField(source="record.row")
     tank = serializers.IntegerField(source="tank.pk")
     taken_at = serializers.DateTimeField()
+    kind = serializers.CharField()
     outcome = serializers.ChoiceField(["new", "added", "known"])
     results = serializers.JSONField()
 
@@ -81,6 +100,7 @@ class SampleImportPlanSerializer(serializers.Serializer):
     counts = serializers.DictField(child=serializers.IntegerField())
     faults = serializers.ListField(child=serializers.CharField(), source="errors")
     skipped = serializers.ListField(child=serializers.CharField())
+    warnings = serializers.ListField(child=serializers.CharField())
     ignored_columns = serializers.ListField(child=serializers.CharField())
     lines = SampleImportLineSerializer(many=True)
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from common.spreadsheets import Column, SpreadsheetError
 from common.spreadsheets.headings import words
+from labs.entries import CORRECTION
 from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
 from labs.models import Indicator
 
@@ -36,6 +37,8 @@ ABOUT_SAMPLE = [
     Column("passport", ("Номер паспорта", "№ паспорта", "Паспорт", "Passport number")),
     Column("product", ("Продукт", "Нефтепродукт", "Наименование продукта")),
     Column("kind", ("Вид пробы", "Kind of sample")),
+    # May hold the kind, or something else, such as «арбитражная».
+    Column("type", ("Тип пробы", "Вид отбора", "Способ отбора", "Sample type", "Type of sample", "Sample kind")),
     Column("label", ("Этикетка или пломба", "Этикетка", "Пломба", "Label or seal")),
     Column("taken_by", ("Пробу отобрал", "Отобрал", "Sampled by")),
     Column("source", ("Сторонняя лаборатория и её документ", "Лаборатория", "Outside laboratory and its document")),
@@ -52,6 +55,9 @@ _FAMILIES = {
 }
 _NOT_A_RESULT = r"норма|limit|оценка|verdict|подтоварн\w+|уровень|free|level|погрешность|расхождение"
 _PER_VOLUME = r"(мг|mg) (дм3|л|dm3|l)|(г|g) (м3|m3)"
+_GRAMS_PER_CM3 = "(г|g) (см3|cm3)|(т|t) (м3|m3)"
+_INSTRUMENT = r"прибор\w*|ареометр\w*|плотномер\w*|instrument|hydrometer|meter"
+_KPA_IN = {r"мм рт ст|mm ?hg": Decimal("0.133322"), r"гпа|hpa|мбар|mbar": Decimal("0.1")}
 _OTHER_UNIT = r"ppm|млн|мг|mg|кг|kg|г|g|т|t|мл|ml|см3|cm3|мм|mm"
 
 
@@ -64,7 +70,10 @@ class Options:
 
 @dataclass(frozen=True)
 class Slot:
-    """`part` is result, 1, 2, method, by, at_1 or at_2. A density already at a standard temperature has `at_c`."""
+    """`part` is result, 1, 2 or method; for density also by, at_1, at_2, its correction or one of its conditions.
+
+    A density already at a standard temperature has `at_c`.
+    """
 
     code: str
     part: str
@@ -118,10 +127,29 @@ def _unit(indicator: Indicator, text: str, heading: str, options: Options) -> st
     raise SpreadsheetError(message % {"heading": heading, "units": units})
 
 
+def _about_density(text: str) -> Slot | None:
+    """Narrow on purpose: journals also have the pressure of vapour, and a correction for temperature."""
+    if _has(r"(атм\w*|барометрическое|atmospheric|barometric) (давление|pressure)|давление атм\w*", text):
+        scale = next((kpa for unit, kpa in _KPA_IN.items() if _has(unit, text)), Decimal(1))
+        return Slot(DENSITY, "pressure_kpa", scale=scale)
+    if _has(r"отн\w* влажность|влажность воздуха|humidity", text):
+        return Slot(DENSITY, "humidity_pct", "%")
+    if not _has(_INSTRUMENT, text) or _has(r"температур\w+|temperature|стекл\w+|glass", text):
+        return None
+    if _has("поправка|correction", text):
+        return Slot(DENSITY, CORRECTION, "kg_m3", scale=Decimal(1000 if _has(_GRAMS_PER_CM3, text) else 1))
+    numbered = rf"(зав\w* )?(no|номер) ({_INSTRUMENT})|({_INSTRUMENT})( зав\w*| serial)? (no|номер|number)"
+    if re.fullmatch(rf"{numbered}|ареометр или плотномер|hydrometer or density meter", text):
+        return Slot(DENSITY, "instrument")
+    return None
+
+
 def slot_of(heading: str, indicators: list[Indicator], options: Options) -> Slot | None:
     indicator, text = _family(" ".join(words(heading)), indicators)
     if _has(_NOT_A_RESULT, text):
         return None
+    if (not indicator or indicator.code == DENSITY) and (slot := _about_density(text)):
+        return slot
     number = next((each for each in "12" if _has(rf"(опр|x|х)?{each}", text)), "")
     if not indicator or indicator.code == DENSITY:
         if _has(r"прибор|средство|instrument|measured with", text):
@@ -138,5 +166,5 @@ def slot_of(heading: str, indicators: list[Indicator], options: Options) -> Slot
     if indicator.code != DENSITY:
         return Slot(indicator.code, number or "result", _unit(indicator, text, heading, options))
     standard = re.search(r"(?:при (?:температуре )?|at |ρ ?|плотность |density )([1-9][0-9])[cс]?(?!\S)", text)
-    scale = Decimal(1000 if _has("(г|g) (см3|cm3)|(т|t) (м3|m3)", text) else 1)
+    scale = Decimal(1000 if _has(_GRAMS_PER_CM3, text) else 1)
     return Slot(DENSITY, number or "result", "kg_m3", int(standard[1]) if standard else None, scale)

@@ -12,8 +12,9 @@ from common import files
 from common.numbers import exact
 from common.spreadsheets import Sheet, write_csv, write_xlsx
 from farm.models import Site
-from labs import indicators, written
-from labs.models import Indicator, Sample
+from labs import conditions, indicators, written
+from labs.entries import CORRECTION
+from labs.models import Analysis, Indicator, Sample
 
 Result = dict[str, Any]
 # A heading, and how its cell comes from a sample's results by code.
@@ -59,6 +60,21 @@ def _columns_of(indicator: Indicator, units: Iterable[str], *, summary: bool) ->
         yield _column(_("%(name)s, method") % {"name": name}, code, None, "method")
 
 
+def _density_headings() -> list[str]:
+    return [_("Instrument's correction, kg/m³"), *map(conditions.label, conditions.FIELDS)]
+
+
+def _about_density(analysis: Analysis | None) -> list[Any]:
+    if not analysis:
+        return [None] * len(_density_headings())
+    instrument = indicators.local_name(
+        analysis.heading.get("instrument", ""), analysis.heading.get("instrument_en", "")
+    )
+    numbers = [(analysis.density or {}).get(CORRECTION), analysis.pressure_kpa, analysis.humidity_pct]
+    correction, *air = (None if each is None else exact(float(each)) for each in numbers)
+    return [correction, instrument or None, *air]
+
+
 def _facts(sample: Sample) -> list[Any]:
     current = sample.current
     first = [sample.number, sample.tank.name, sample.taken_at, sample.product.name, sample.get_state_display()]
@@ -77,8 +93,9 @@ def download(site: Site, samples: Iterable[Sample], kind: str) -> HttpResponse:
     about = [_("sample number"), _("tank"), _("sampled at"), _("product"), _("state"), _("passport number")]
     about += [_("tested on"), _("outside laboratory and its document"), _("kind of sample"), _("label or seal")]
     header = [*map(capfirst, [*about, _("sampled by"), _("note")]), *(heading for heading, _cell_of in columns)]
+    header += _density_headings()
     rows = [
-        [*_facts(sample), *(cell_of(each) for _heading, cell_of in columns)]
+        [*_facts(sample), *(cell_of(each) for _heading, cell_of in columns), *_about_density(sample.current)]
         for sample, each in zip(samples, results, strict=True)
     ]
     title = _("Samples")
@@ -91,5 +108,6 @@ def blank(site: Site) -> HttpResponse:
     header = [capfirst(each) for each in (_("tank"), _("sampled at"), _("tested on"), _("passport number"))]
     for indicator in Indicator.objects.filter(site=site, in_use=True):
         header += [heading for heading, _cell_of in _columns_of(indicator, [indicator.unit], summary=False)]
+    header += [*_density_headings(), capfirst(_("kind of sample"))]
     sheet = Sheet(_("Samples"), header, [], widths=[18] * len(header))
     return files.download(f"{_('Samples')}.xlsx", write_xlsx([sheet]), files.XLSX)

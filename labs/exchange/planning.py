@@ -14,8 +14,11 @@ from common.spreadsheets.headings import words
 from common.spreadsheets.names import Names
 from common.spreadsheets.refusals import RowRefused, row_error
 from farm.models import Product, Site, Tank
-from labs import display, evaluation, indicators
+from farm.selectors import product_at
+from labs import conditions, display, evaluation, indicators
 from labs.exchange.columns import Options
+from labs.exchange.conditions import InstrumentNames, given_conditions
+from labs.exchange.kinds import stated_kind
 from labs.exchange.reading import Reading, read_results
 from labs.exchange.rows import given_results
 from labs.models import Analysis, Sample, Upload
@@ -38,6 +41,22 @@ class Line:
     results: dict[str, Any]
     outcome: str = NEW
     sample: Sample | None = None
+    # The instrument, pressure and humidity, as `record_results` takes them.
+    measured: dict[str, Any] = field(default_factory=dict)
+    # By a column's key, why its cell is not imported.
+    left_out: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> str:
+        return str(self.sample.kind if self.sample else self.about["kind"])
+
+    @property
+    def kind_label(self) -> str:
+        return str(Sample.Kind(self.kind).label)
+
+    @property
+    def conditions(self) -> list[tuple[str, str]]:
+        return [(conditions.label(name), conditions.as_text(value)) for name, value in self.measured.items()]
 
     @property
     def rows(self) -> list[display.Shown]:
@@ -49,6 +68,7 @@ class Plan:
     lines: list[Line] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     ignored_columns: list[str] = field(default_factory=list)
     # Rows with a date and no time, which are taken at midnight.
     untimed: int = 0
@@ -89,18 +109,22 @@ class _Planner:
         self.site, self.book, self.reading, self.options = site, book, reading, options
         self.tanks = Names(Tank.objects.filter(site=site).select_related("product", "site"))
         self.products = Names(Product.objects.filter(site=site))
-        self.kinds, self.states = _choices_by_wording(Sample.Kind), _choices_by_wording(Sample.State)
+        self.instruments = InstrumentNames(site)
+        self.states = _choices_by_wording(Sample.State)
         self.samples: dict[tuple[int, datetime], Sample] = {}
         self.passports: dict[int, list[dict[str, Any]]] = defaultdict(list)
+        self.once_named: set[tuple[int, str]] = set()
         self.seen: dict[tuple[int, datetime], int] = {}
         days = [each["taken_at"].date() for each in reading.records if FIRST_YEAR <= each["taken_at"].year < 3000]
         if days:
             span = [datetime.combine(day, time(), UTC) for day in (min(days) - timedelta(2), max(days) + timedelta(2))]
-            there = Sample.objects.filter(site=site, taken_at__range=span, cancelled_at=None).select_related("product")
-            self.samples = {(each.tank_id, _minute(each.taken_at)): each for each in there}
+            there = Sample.objects.filter(site=site, taken_at__range=span, cancelled_at=None)
+            loaded = there.select_related("product", "current__instrument")
+            self.samples = {(each.tank_id, _minute(each.taken_at)): each for each in loaded}
             approved = Analysis.objects.filter(sample__in=there, approved_at__isnull=False).order_by("pk")
-            for sample_id, results in approved.values_list("sample_id", "results"):
-                self.passports[sample_id].append(results)
+            for each in approved.values("sample_id", "results", *conditions.FIELDS):
+                self.passports[each["sample_id"]].append(each["results"])
+                self.once_named |= {(each["sample_id"], name) for name in conditions.FIELDS if each[name] is not None}
 
     def _moment(self, record: Record) -> datetime:
         moment = record["taken_at"]
@@ -113,19 +137,42 @@ class _Planner:
             raise RowRefused(_("the time of sampling is in the future or before 1950"), "taken_at")
         return moment
 
-    def _about(self, record: Record, tank: Tank) -> dict[str, Any]:
+    def _about(self, record: Record, tank: Tank, taken_at: datetime) -> dict[str, Any]:
         about = {"label": record["label"] or record["number"], "taken_by": record["taken_by"], "note": record["note"]}
         for name, text in about.items():
             if len(text) > (longest := Sample._meta.get_field(name).max_length):  # type: ignore[union-attr,operator]
                 raise RowRefused(_("a text is longer than %(limit)s characters") % {"limit": longest}, name)
-        product = tank.product
         if record["product"]:
             product = _named(record["product"], self.products, "product", _("the site has no product “%(name)s”"))
-        if not (kind := self.kinds.get(words(record["kind"] or Sample.Kind.COMPOSITE))):
-            raise RowRefused(
-                _("the kind must be one of: %(kinds)s") % {"kinds": ", ".join(map(str, Sample.Kind.labels))}, "kind"
-            )
-        return about | {"product": product, "kind": kind}
+        else:
+            product = product_at(tank, taken_at)
+        return about | {"product": product, "kind": stated_kind(record) or Sample.Kind.COMPOSITE}
+
+    def _read_conditions(self, line: Line, sample: Sample | None) -> None:
+        """Those that no passport of the sample has had, if the row's density is the one in force."""
+        current = sample.current if sample else None
+        in_row = line.results.get(indicators.DENSITY)
+        density = (current.results if current else {}).get(indicators.DENSITY, in_row)
+        if not density or (in_row and not _same(in_row, density)):
+            return
+        given, line.left_out = given_conditions(line.record, self.reading.slots, self.instruments, density["by"])
+        approved, pk = conditions.of(current), sample.pk if sample else 0
+        line.measured = {name: value for name, value in given.items() if (pk, name) not in self.once_named}
+        for key, slot in self.reading.slots.items():
+            if slot.part in conditions.replaced(approved | given, approved):
+                message = _("The passport has %(value)s, and only a re-test changes that.")
+                line.left_out[key] = message % {"value": conditions.as_text(approved[slot.part])}
+
+    def _check_kind(self, line: Line, sample: Sample) -> None:
+        if sample.kind != Sample.Kind.COMPOSITE or line.about["kind"] == sample.kind:
+            return
+        message = _(
+            "Sample № %(number)s is registered as composite, but the row says “%(kind)s” (РМГ 86 5.5). "
+            "If the row is right, cancel that sample and import again."
+        ) % {"number": sample.number, "kind": Sample.Kind(line.about["kind"]).label}
+        if line.given:
+            raise RowRefused(message, "kind")
+        line.left_out["kind"] = message
 
     def _compare(self, line: Line, sample: Sample, sources: dict[str, str]) -> None:
         """A result that any of the sample's passports has had is known: an old file does not undo a re-test."""
@@ -136,10 +183,12 @@ class _Planner:
             elif passports and code in passports[-1]:
                 message = _("sample № %(number)s has another approved result; enter a re-test on its page")
                 raise RowRefused(message % {"number": sample.number}, sources[code])
-        if line.given and sample.state == Sample.State.DRAFT:
+        self._check_kind(line, sample)
+        has_news = line.given or line.measured
+        if has_news and sample.state == Sample.State.DRAFT:
             message = _("sample № %(number)s has a draft of results; approve or discard it first")
             raise RowRefused(message % {"number": sample.number})
-        line.sample, line.outcome = sample, ADDED if line.given else KNOWN
+        line.sample, line.outcome = sample, ADDED if has_news else KNOWN
 
     def line(self, record: Record) -> Line | str:
         """The row's line, or why it is passed over."""
@@ -157,7 +206,7 @@ class _Planner:
         if key in self.seen:
             raise RowRefused(_("row %(row)s has the same tank and time") % {"row": self.seen[key]}, "taken_at")
         self.seen[key] = record.row
-        about, sample = self._about(record, tank), self.samples.get(key)
+        about, sample = self._about(record, tank, taken_at), self.samples.get(key)
         around = Circumstances(self.book, sample.product if sample else about["product"], taken_on, tested_on)
         approved: dict[str, Any] = next(reversed(self.passports[sample.pk]), {}) if sample else {}
         try:
@@ -171,6 +220,7 @@ class _Planner:
         about["density_only"] = not results.keys() >= set(indicators.ballast_of(around.product))
         source = ", ".join(filter(None, [record["source"], record["passport"] and f"паспорт № {record['passport']}"]))
         line = Line(record, tank, taken_at, tested_on, about, source[:200], given, results)
+        self._read_conditions(line, sample)
         if sample:
             self._compare(line, sample, sources)
         return line
@@ -191,6 +241,9 @@ def plan_file(site: Site, content: bytes, options: Options) -> Plan:
             reading.skipped.append(Skipped(record.sheet, record.row, record["tank"], line))
         else:
             plan.lines.append(line)
+            for key, cause in line.left_out.items():
+                where = row_error(record, cause, reading.headings.get(key))
+                plan.warnings.append(_("%(fault)s This cell is not imported.") % {"fault": where})
             plan.untimed += record["time"] is None and record["taken_at"].time() == time()
     plan.errors = [str(each) for each in sorted(errors, key=lambda each: (each.sheet, each.row))]
     plan.skipped, plan.ignored_columns = [str(each) for each in reading.skipped], reading.ignored_columns

@@ -1,7 +1,9 @@
 """A spreadsheet as records of samples, each with its results by slot."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -20,7 +22,7 @@ from common.spreadsheets import (
     read_grids,
     read_records,
 )
-from labs import indicators, written
+from labs import conditions, indicators, written
 from labs.exchange.columns import ABOUT_SAMPLE, Options, Slot, slot_of
 from labs.exchange.header import FlatSheet, flatten
 from labs.models import Indicator
@@ -40,8 +42,9 @@ def _instrument(cell: Cell) -> str:
     if "приведен" in text.replace("ё", "е") or "already" in text:
         return indicators.STATED
     if "ареом" in text or "hydrom" in text:
-        if len(graduations := [each for each in ("15", "20") if each in text]) == 1:
-            return f"hydrometer_{graduations[0]}"
+        # Not the digits of a serial number.
+        if len(graduations := set(re.findall(r"(?<!\d)(15|20)(?!\d)", re.sub(r"№\s*\d+", "", text)))) == 1:
+            return f"hydrometer_{graduations.pop()}"
     elif "плотномер" in text or "meter" in text:
         return "meter"
     raise CellError(_("write “meter”, “hydrometer 15” or “hydrometer 20”"))
@@ -61,7 +64,16 @@ def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
         except written.NotAResult as fault:
             raise CellError(str(fault)) from None
 
-    return {"by": _instrument, "method": parse_text}.get(slot.part, result)
+    def air(cell: Cell) -> Decimal | CellError:
+        """The fault is kept as the value, as it does not stop the import."""
+        try:
+            bare = re.sub(r"(?i)\s*(кпа|kpa)\s*$", "", cell) if isinstance(cell, str) and slot.scale == 1 else cell
+            return parse_number(bare, style, slot.unit) * slot.scale
+        except CellError as fault:
+            return fault
+
+    texts = {"by": _instrument, "method": parse_text, "instrument": parse_text}
+    return {**texts, "pressure_kpa": air, "humidity_pct": air}.get(slot.part, result)
 
 
 def _result_columns(sheet: FlatSheet, known: list[Indicator], options: Options, slots: dict[str, Slot]) -> list[Column]:
@@ -72,6 +84,8 @@ def _result_columns(sheet: FlatSheet, known: list[Indicator], options: Options, 
         if not (slot := slot_of(heading, known, options)):
             continue
         if twin := columns.get(slot.key):
+            if slot.part in conditions.FIELDS:
+                continue
             message = _("Columns “%(first)s” and “%(second)s” hold the same. Number the determinations 1 and 2.")
             raise SpreadsheetError(message % {"first": twin.label, "second": heading})
         style = NumberStyle.shown_by(

@@ -11,6 +11,7 @@ from common.spreadsheets import Record
 from common.spreadsheets.headings import words
 from common.spreadsheets.refusals import RowRefused
 from labs import written
+from labs.entries import CORRECTION
 from labs.exchange.columns import Options, Slot
 from labs.indicators import DENSITY, STATED
 from labs.rulebook import Rulebook
@@ -30,7 +31,8 @@ def _density(parts: dict[str, str], extras: dict[str, str], slot: Slot, options:
     if not (by := extras.get("by") or options.density_by):
         raise RowRefused(_("say what the density was measured with, in a column “Instrument” or on the form"), slot.key)
     numbers = [number for number in "12" if number in parts] or ["1"]
-    return {"by": by, "at_c": [extras.get(f"at_{number}", extras.get("at_1", "?")) for number in numbers]}
+    at_c = [extras.get(f"at_{number}", extras.get("at_1", "?")) for number in numbers]
+    return {"by": by, "at_c": at_c, CORRECTION: extras.get(CORRECTION)}
 
 
 def _method(name: str, code: str, book: Rulebook, day: date, key: str) -> int:

@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common import forms
-from labs import display, evaluation, indicators, written
+from labs import conditions, display, evaluation, indicators, instruments, written
+from labs.entries import CORRECTION
+from labs.forms.conditions import air_fields, instrument_field
 from labs.indicators import DENSITY
 from labs.models import Analysis, Indicator, Sample
 from labs.results import Circumstances
@@ -52,6 +54,20 @@ class ResultsForm(forms.Form):
         self.names: dict[str, list[str]] = {}
         for indicator in self.indicators:
             self._add_fields(indicator, usual.results.get(indicator.code, {}) if usual else {})
+        self._add_conditions(conditions.of(draft or sample.current))
+
+    def _add_conditions(self, stored: dict[str, Any]) -> None:
+        offered = instruments.offered(self.sample, stored["instrument"])
+        last_used = instruments.last_used(self.sample, offered)
+        air = air_fields(self.sample, stored)
+        self.fields |= {"instrument": instrument_field(offered, last_used), **air}
+        self.air = list(air)
+        self.initial.update({name: stored[name] for name in air})
+        self.initial["instrument"] = self.stored_instrument = stored["instrument"] and stored["instrument"].pk
+        # A density that is already entered must not gain an instrument that nobody chose.
+        kinds = conditions.kinds_for(self.initial[f"{DENSITY}__by"] or "")
+        if DENSITY not in self.stored and not self.stored_instrument and len(kinds) == 1:
+            self.initial["instrument"] = last_used.get(kinds[0])
 
     def _add_fields(self, indicator: Indicator, usual: dict[str, Any]) -> None:
         code = indicator.code
@@ -92,6 +108,12 @@ class ResultsForm(forms.Form):
             options = [("", first), *((str(each.pk), each.name) for each in methods)]
             choice = django_forms.TypedChoiceField(label=_("Method"), choices=options, coerce=int)
             add("method", choice, stored.get("method_id"))
+        if code == DENSITY:
+            hint = _("If there is one. It is added to the reading with its sign")
+            # The decimal keypad of a telephone has no minus.
+            signed = forms.NumberInput({"inputmode": "text"})
+            correction = forms.NumberField(label=_("Instrument's correction, kg/m³"), help_text=hint, widget=signed)
+            add(CORRECTION, correction, stored.get(CORRECTION))
 
     def given(self) -> dict[str, Any]:
         """What was typed, as `record_results` takes it."""
@@ -99,13 +121,26 @@ class ResultsForm(forms.Form):
         for code, names in self.names.items():
             typed = {name.removeprefix(f"{code}__"): self.cleaned_data.get(name) for name in names}
             pairs = [(typed[number], typed.get(f"at_{number}")) for number in "12" if typed[number]]
-            entry: dict[str, Any] = {part: typed[part] for part in ("unit", "method", "by") if part in typed}
+            entry: dict[str, Any] = {
+                part: typed[part] for part in ("unit", "method", "by", CORRECTION) if part in typed
+            }
             entry["determinations"] = [text for text, _at_c in pairs]
             if code == DENSITY:
                 entry["at_c"] = [typed["at_1"] if at_c is None else at_c for _text, at_c in pairs]
                 entry["at_c"] = [] if None in entry["at_c"] else entry["at_c"]
             results[code] = entry if pairs else None
         return results
+
+    def given_conditions(self) -> dict[str, Any]:
+        """As `record_results` takes them. The instrument that is only suggested counts once there is a density."""
+        names = [*self.air, *(["instrument"] if self.stored_instrument or self.given()[DENSITY] else [])]
+        return {name: self.cleaned_data[name] for name in names if name in self.cleaned_data}
+
+    def _fields_of(self, code: str) -> list[django_forms.BoundField]:
+        names = list(self.names[code])
+        if code == DENSITY:
+            names[-1:] = ["instrument", names[-1], *self.air]
+        return [self[name] for name in names]
 
     def outcomes(self) -> Iterator[dict[str, Any]]:
         """Each indicator's result or fault as things stand on the form. Nothing is saved."""
@@ -120,6 +155,8 @@ class ResultsForm(forms.Form):
             code, fault = indicator.code, ""
             try:
                 results = evaluation.merge(results, {code: given[code]} if code in given else {}, self.approved, around)
+                if code == DENSITY and given.get(code):
+                    conditions.cleaned(self.given_conditions(), given[code]["by"])
             except ValidationError as error:
                 fault = error.messages[0]
                 results.pop(code, None)
@@ -127,7 +164,7 @@ class ResultsForm(forms.Form):
             yield {
                 "indicator": indicator,
                 "title": _("Density") if code == DENSITY else str(indicator),
-                "fields": [self[name] for name in self.names[code]],
+                "fields": self._fields_of(code),
                 "unit": "" if code == DENSITY or f"{code}__unit" in self.fields else indicator.unit_label,
                 "limit": limit and f"{display.limit_text(limit.minimum, limit.maximum)} {indicator.unit_label}",
                 "fault": fault,

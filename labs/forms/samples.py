@@ -13,7 +13,9 @@ from labs.models import Sample
 
 class SampleForm(forms.Form):
     tank = django_forms.ModelChoiceField(Tank.objects.select_related("product"), label=_("Tank"))
-    taken_at = forms.DateTimeField(label=_("Sampled at"))
+    taken_at = forms.DateTimeField(
+        label=_("Sampled at"), help_text=_("For an act: two hours or more after filling ended.")
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -21,6 +23,7 @@ class SampleForm(forms.Form):
         self.fields |= django_forms.fields_for_model(
             Sample, others, formfield_callback=forms.ModelForm.Meta.formfield_callback
         )
+        self.fields["kind"].help_text = _("For an act: a composite sample.")
         self.fields["tank"].label_from_instance = lambda tank: f"{tank} · {tank.product}"  # type: ignore[attr-defined]
 
 

@@ -24,7 +24,7 @@
     [#row.name],
     [#row.method #small((row.instrument,))],
     [#row.limit],
-    row.determinations.map(each => [#each]).join(linebreak()),
+    [#row.determinations.map(each => [#each]).join(linebreak()) #small((row.correction,))],
     [#strong(row.result) #small(row.notes)],
     if row.outside { strong(row.verdict) } else [#row.verdict],
   )).flatten(),

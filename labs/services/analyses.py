@@ -14,8 +14,9 @@ from common.edits import Difference, StaleEdit
 from common.numbering import next_number
 from farm import access
 from farm.models import Role, User
-from labs import conditions, display, evaluation, indicators, written
+from labs import conditions, display, evaluation, indicators, instruments, written
 from labs.conditions import Kept, Number
+from labs.entries import CORRECTION
 from labs.models import Analysis, Sample
 from labs.results import Circumstances
 from labs.rulebook import Rulebook
@@ -38,7 +39,7 @@ def _as_written(result: Mapping[str, Any] | None) -> str:
     if not result:
         return ""
     text = "; ".join(map(written.shown, result["determinations"]))
-    return f"{text} ({display.signed(result['correction_kg_m3'])})" if "correction_kg_m3" in result else text
+    return f"{text} ({display.signed(result[CORRECTION])})" if CORRECTION in result else text
 
 
 def _differences(stored: Mapping[str, Any], yours: Mapping[str, Any]) -> list[Difference]:
@@ -133,7 +134,7 @@ def _check_approvable(sample: Sample, analysis: Analysis) -> None:
         access.require_open_period(sample.site, sample.taken_at)
 
 
-def _heading(user: User, sample: Sample, analysis: Analysis) -> dict[str, str]:
+def _heading(user: User, sample: Sample, analysis: Analysis) -> dict[str, Any]:
     site = sample.site
     return {
         "organisation": site.organisation,
@@ -148,6 +149,7 @@ def _heading(user: User, sample: Sample, analysis: Analysis) -> dict[str, str]:
         "recorded_by_position": analysis.recorded_by.position,
         "approved_by": user.full_name,
         "approved_by_position": user.position,
+        **instruments.heading_of(analysis),
     }
 
 

@@ -48,9 +48,8 @@ def import_upload(user: User, upload: Upload) -> planning.Plan:
             continue
         try:
             sample = line.sample or register_sample(user, line.tank, line.taken_at, **line.about)
-            record_results(
-                user, sample, line.given, approve=True, tested_on=line.tested_on, source=line.source or None, book=book
-            )
+            about = {"tested_on": line.tested_on, "source": line.source or None, **line.measured}
+            record_results(user, sample, line.given, approve=True, book=book, **about)
         except ValidationError as error:
             fault = RowError(line.record.sheet, line.record.row, "", " ".join(error.messages))
             raise ValidationError([_("Nothing was imported."), str(fault)]) from None

@@ -10,6 +10,7 @@ from common import audit
 from common.numbering import next_number
 from farm import access
 from farm.models import Product, Role, Tank, User
+from farm.selectors import product_at
 from labs.models import Sample
 from labs.models.samples import CLOCK_SLACK, FIRST_YEAR
 from labs.signals import sample_changed
@@ -55,7 +56,7 @@ def register_sample(
     sample = Sample(
         site=site,
         tank=tank,
-        product=product or tank.product,
+        product=product or product_at(tank, taken_at),
         taken_at=taken_at,
         number=f"{next_number('sample', site.pk, year)}/{year}",
         kind=kind,

@@ -128,7 +128,10 @@ class MethodList(RuleList):
 class LimitList(RuleList):
     model, table_class, filterset_class, title = Limit, LimitTable, LimitFilter, LIMITS[0]
     add, confirm_url_name = (_("Add a limit"), "labs:limit_add"), "labs:limits_confirm"
-    intro = _("A sample is judged by the limits in force on the day it was taken: its product's own, else its grade's.")
+    intro = _(
+        "A sample is judged by the limits in force on the day it was taken: its product's own, else its grade's. "
+        "Crude with no grade is held to group 3."
+    )
 
 
 class RuleEdit(EditPage):

@@ -19,6 +19,12 @@ from labs.models import Upload
 from labs.views.samples import SAMPLES
 
 SHOWN_ROWS = 100
+SHOWN_WARNINGS = 10
+
+
+def _first_of(warnings: list[str]) -> list[str]:
+    more = gettext("More cells that are not imported: %(count)s.") % {"count": len(warnings) - SHOWN_WARNINGS}
+    return [*warnings[:SHOWN_WARNINGS], more] if len(warnings) > SHOWN_WARNINGS else warnings
 
 
 class Import(UploadPage):
@@ -29,6 +35,7 @@ class Import(UploadPage):
         return [
             _("One row for each sample: the tank, the date and time of sampling, and the results."),
             _("A result's heading names its unit, such as “Chloride salts, mg/dm³”."),
+            _("A sample is taken as composite unless its row says otherwise, as in a column “Kind of sample”."),
             _("Up to %(limit)s samples in a file.") % {"limit": MOST_ROWS},
         ]
 
@@ -65,7 +72,7 @@ class ImportPreview(PreviewPage):
             errors=Errors(plan.errors),
             skipped=Skipped(plan.skipped),
             ignored_columns=plan.ignored_columns,
-            warnings=[untimed] if plan.untimed else [],
+            warnings=[*([untimed] if plan.untimed else []), *_first_of(plan.warnings)],
         )
 
     def get_context(self) -> dict[str, Any]:

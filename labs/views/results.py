@@ -47,7 +47,7 @@ class EnterResults(FormPage):
 
     @transaction.atomic
     def submit(self, form: Any) -> Any:
-        general = {name: form.cleaned_data[name] for name in form.general}
+        general = {name: form.cleaned_data[name] for name in form.general} | form.given_conditions()
         draft = services.record_results(self.user, self.object, form.given(), version=self.seen_version(), **general)
         if "approve" not in self.request.POST:
             messages.success(self.request, _("The draft is saved. Nothing uses it until it is approved."))

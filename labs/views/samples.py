@@ -152,6 +152,10 @@ class SampleAdd(FormPage):
     roles, form_class, parent = REGISTRARS, SampleForm, SAMPLES
     title, submit_label = _("New sample"), _("Register the sample")
     success_message = _("The sample is registered.")
+    intro = _(
+        "An act needs a composite sample, taken after the product has settled for two hours "
+        "(РМГ 86 5.5, 10; ГОСТ Р 8.786 6.3, 8.4.1). Register any other sample as it was taken: the act will say so."
+    )
 
     def get_initial(self) -> dict[str, Any]:
         taken_by = self.user.full_name if self.can(Role.OPERATOR) else ""

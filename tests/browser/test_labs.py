@@ -1,10 +1,15 @@
+from datetime import UTC, datetime
 from pathlib import Path
 
+from django.urls import reverse
 from playwright.sync_api import expect
 
+from labs import services
 from labs.models import Sample
 from tests.support.browser import fill, log_in, submit
 from tests.support.farm import make_depot
+from tests.support.instruments import add_instrument
+from tests.support.labs import approved_sample
 
 JOURNAL = Path(__file__).parents[1] / "labs" / "files" / "journal.csv"
 
@@ -35,3 +40,28 @@ def test_a_sample_is_tested_retested_and_joined_by_an_import(page):
     submit(page)
     page.goto("/lab/trends/")
     expect(page.locator("[data-chart] canvas")).to_have_count(5)
+
+
+def test_the_instrument_follows_how_the_density_was_measured(page):
+    depot = make_depot()
+    tank = depot.add_tank(rows=None)
+    meter, hydrometer = add_instrument(depot, "density_meter"), add_instrument(depot, "hydrometer")
+    taken = datetime(2025, 3, 4, 8, tzinfo=UTC)
+    approved_sample(
+        depot, tank, taken.replace(day=1), density=(830, 12), density_by="hydrometer_20", instrument=hydrometer
+    )
+    approved_sample(depot, tank, taken.replace(day=2), density=(830, 12), instrument=meter)
+    sample = services.register_sample(depot.laboratory, tank, taken)
+    log_in(page, depot.laboratory)
+    page.goto(reverse("labs:results", args=[sample.pk]))
+    chosen = page.locator("[name=instrument]")
+    expect(chosen).to_have_value(str(meter.pk))
+    fill(page, density__by="stated")
+    expect(chosen).to_have_value("")
+    expect(page.locator("[name=density__correction_kg_m3]")).to_be_hidden()
+    fill(page, density__by="hydrometer_20", density__1="850,3", density__at_1="20", density__correction_kg_m3="-0,4")
+    expect(chosen.locator(f"[value='{meter.pk}']")).to_have_attribute("hidden", "")
+    expect(page.locator("#outcome-density strong")).to_have_text("849.9")
+    submit(page)
+    sample.refresh_from_db()
+    assert sample.current.instrument == hydrometer

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from calibration.instruments.models import Instrument
 from config.demo.farm import Farm
 from config.demo.words import say
 from farm.models import Product, Tank
@@ -12,6 +13,8 @@ from metrology.density import density_at, glass_factor
 
 ORDER = 25
 TESTS_TAKE = timedelta(hours=2, minutes=30)
+# From the hydrometer's made-up certificate.
+HYDROMETER_CORRECTION_KG_M3 = -0.2
 
 
 def build(farm: Farm) -> None:
@@ -53,8 +56,11 @@ def believable_results(farm: Farm, product: Product, density15_kg_m3: float) -> 
     at_c = round(dice.uniform(49.5, 50.5) if product.is_mazut else dice.uniform(18, 23), 1)
     by = "meter" if product.is_mazut else "hydrometer_20"
     reading = float(density_at(density15_kg_m3, at_c, product.group) / (1 if by == "meter" else glass_factor(at_c, 20)))
+    correction = 0 if by == "meter" else HYDROMETER_CORRECTION_KG_M3
+    reading -= correction
     spread = dice.choice((0, 0.1, 0.2))
     density = {"determinations": [f"{reading - spread:.1f}", f"{reading + spread:.1f}"], "at_c": at_c, "by": by}
+    density["correction_kg_m3"] = correction
     if product.group == Product.Group.CRUDE:
         ballast = {"water": pair(0.09, 0.3, 0.03, 2), "impurities": pair(0.008, 0.024, 0.0007, 4)}
         return {"density": density, **ballast, "salts": pair(28, 70, 0.9, 1), "sulphur": pair(1.42, 1.62, 0.01, 2)}
@@ -63,6 +69,15 @@ def believable_results(farm: Farm, product: Product, density15_kg_m3: float) -> 
         further = {"sulphur": pair(2.3, 2.8, 0.02, 2), "pour_point": pair(15, 22, 1, 0)}
         return {"density": density, **ballast, **further, "flash_point": pair(128, 150, 2, 0)}
     return {"density": density, "water": ["менее 0,03"] * 2, "impurities": ["отсутствие"] * 2}
+
+
+def conditions_of_test(farm: Farm, sample: Sample) -> dict[str, Any]:
+    """For the density in `believable_results`. The weather follows the day of the month."""
+    kind = Instrument.Kind.DENSITY_METER if sample.product.is_mazut else Instrument.Kind.HYDROMETER
+    instrument = Instrument.objects.filter(site=farm.site, kind=kind).earliest("pk")
+    day = sample.taken_at.day
+    air = {"pressure_kpa": 99.4 + day * 7 % 31 / 10, "humidity_pct": 42 + day * 5 % 23}
+    return {"instrument": instrument, **(air if sample.product.is_mazut else {})}
 
 
 def waiting_sample(farm: Farm, tank: Tank, taken_at: datetime) -> Sample:
@@ -78,7 +93,10 @@ def waiting_sample(farm: Farm, tank: Tank, taken_at: datetime) -> Sample:
 def approve_results(farm: Farm, sample: Sample, density15_kg_m3: float, **instead: Any) -> Sample:
     results = believable_results(farm, sample.product, density15_kg_m3) | instead
     approved_at = min(sample.taken_at + TESTS_TAKE, farm.now)
-    services.record_results(farm.people["laboratory"], sample, results, approve=True, approved_at=approved_at)
+    measured = conditions_of_test(farm, sample)
+    services.record_results(
+        farm.people["laboratory"], sample, results, approve=True, approved_at=approved_at, **measured
+    )
     return sample
 
 

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from config.demo.farm import Farm
-from config.demo.parts.lab import believable_results, waiting_sample
+from config.demo.parts.lab import believable_results, conditions_of_test, waiting_sample
 from farm.models import Tank
 from labs import selectors, services
 from labs.indicators import DENSITY
@@ -23,8 +23,9 @@ def build(farm: Farm) -> None:
     tank = tanks["Р-7"]
     sample = waiting_sample(farm, tank, now - timedelta(hours=3, minutes=7))
     density = believable_results(farm, tank.product, _density15(tank, 858))[DENSITY]
-    services.record_results(chemist, sample, {DENSITY: density}, approve=True)
+    services.record_results(chemist, sample, {DENSITY: density}, approve=True, **conditions_of_test(farm, sample))
     tank = tanks["М-2"]
     sample = waiting_sample(farm, tank, now - timedelta(hours=2, minutes=7))
-    services.record_results(chemist, sample, believable_results(farm, tank.product, _density15(tank, 975)))
+    results = believable_results(farm, tank.product, _density15(tank, 975))
+    services.record_results(chemist, sample, results, **conditions_of_test(farm, sample))
     waiting_sample(farm, tanks["Р-8"], now - timedelta(minutes=47))
