@@ -23,6 +23,7 @@ from common.spreadsheets import (
     read_records,
 )
 from labs import conditions, indicators, written
+from labs.entries import CORRECTION
 from labs.exchange.columns import ABOUT_SAMPLE, Options, Slot, slot_of
 from labs.exchange.header import FlatSheet, flatten
 from labs.models import Indicator
@@ -57,7 +58,7 @@ def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
             number = parse_number(cell, style, unit)
             return f"{number if slot.scale == 1 else (number * slot.scale).normalize():f}"
         except CellError as error:
-            if isinstance(error, AmbiguousNumberError) or not isinstance(cell, str):
+            if isinstance(error, AmbiguousNumberError) or not isinstance(cell, str) or slot.part == CORRECTION:
                 raise
         try:
             return written.read(parse_text(cell)).text

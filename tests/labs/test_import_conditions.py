@@ -69,6 +69,11 @@ def test_the_export_carries_them_to_another_site(depot, other_depot, tank, meter
     assert (theirs.density, theirs.sample.kind) == (ours.density, "all_levels")
 
 
+def test_a_bad_correction_stops_the_import_as_it_changes_the_density(depot, tank):
+    for cell, cause in (("(0,3)", "not a number"), ("-30", "from −10 to +10")):
+        assert cause in plan_upload(upload(depot, f"{HEAD}Поправка прибора\n{ROW}{cell}")).errors[0]
+
+
 def test_a_serial_number_is_not_a_graduation(depot, tank):
     text = f"{HEAD}\nР-1;04.03.2025;830;12;ареометр № 1150"
     assert "hydrometer 15" in plan_upload(upload(depot, text)).errors[0]
