@@ -6,11 +6,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from calibration.instruments.selectors import valid_at
+from calibration.instruments.selectors import in_use
 from common.forms import Form, ModelForm, TextField, WholeNumberField
 from farm.models import Tank
 from inventory.gaugings.forms.fields import BY_DEPTH, DENSITY_METHODS, NUMBERS, SPOTS, reading_fields
-from inventory.gaugings.forms.readings import field_at_fault, readings_from
+from inventory.gaugings.forms.instruments import last_used_at_site
+from inventory.gaugings.forms.readings import field_at_fault, instrument_slots, readings_from
 from inventory.gaugings.services import ReadingsRefused
 from telemetry.live import Live
 from telemetry.models import Channel, Device, Watch
@@ -145,12 +146,14 @@ _BY_HAND = {
     "temperature_c": (_("Temperature, °C"), [f"temperature_{spot}" for spot in SPOTS]),
     "density": (_("Density, kg/m³"), ["density_by", "density", "density_at"]),
     "roof_gap_mm": (_("Roof gap, mm"), ["roof_gap"]),
+    "air_temperature_c": (_("Air temperature, °C"), ["air_temperature"]),
 }
 _INSTRUMENT_KINDS = {
     "water_mm": ("tape", "rod", "electronic_tape"),
     "temperature_c": ("thermometer", "electronic_tape"),
     "density": ("hydrometer", "density_meter"),
     "roof_gap_mm": ("tape",),
+    "air_temperature_c": (),
 }
 _METHODS = {"level_by": "gauge", "temperature_by": "spots", "density_by": "laboratory"}
 
@@ -181,8 +184,10 @@ class SignForm(Form):
         if "water_1" in self.fields and not self.data.get("water_2"):
             del self.fields["water_3"], self.fields["water_4"]
         kinds = {kind for key in self.lacking for kind in _INSTRUMENT_KINDS[key]}
-        if portable := valid_at(live.tank.site).filter(tank=None, kind__in=kinds):
+        if portable := in_use(live.tank.site, live.tank.site.local_date()).filter(tank=None, kind__in=kinds):
             self.fields["instruments"].queryset = portable  # type: ignore[attr-defined]
+            last_used = instrument_slots(last_used_at_site(live.tank))
+            self.initial["instruments"] = [last_used[name].pk for name in ("tape", "thermometer") if name in last_used]
         else:
             del self.fields["instruments"]
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.utils import timezone
 
+from calibration.instruments.mountings import Mountings
 from calibration.instruments.selectors import level_settings_of
 from calibration.schedule.selectors import base_height_states
 from calibration.tables.models import CalibrationTable
@@ -60,6 +61,17 @@ class Geometry:
         )
 
 
+def _mounted_gauges(tanks: Sequence[Tank], gauges: dict[int, Channel], moment: datetime) -> dict[int, int]:
+    """Instrument ids by tank id. A channel that names none takes the tank's own gauge, as a signed gauging does."""
+    found = {pk: channel.instrument_id for pk, channel in gauges.items() if channel.instrument_id}
+    unnamed = [tank for tank in tanks if tank.pk in gauges and tank.pk not in found]
+    mountings = Mountings([tank.pk for tank in unnamed])
+    for tank in unnamed:
+        if len(there := mountings.gauges(tank, "gauge", moment)) == 1:
+            found[tank.pk] = there[0].pk
+    return found
+
+
 def geometries(
     site: Site, tanks: Sequence[Tank], gauges: dict[int, Channel], moment: datetime | None = None
 ) -> dict[int, Geometry]:
@@ -67,13 +79,13 @@ def geometries(
     tables = tables_in_force(site, moment)
     # Without a moment, the other parts of a page share the answer.
     heights = base_height_states(site, moment) if moment else base_height_states(site)
-    mounted = [channel.instrument_id for channel in gauges.values() if channel.instrument_id]
-    settings, found = level_settings_of(mounted, moment or timezone.now()), {}
+    mounted = _mounted_gauges(tanks, gauges, moment or timezone.now())
+    settings, found = level_settings_of(list(mounted.values()), moment or timezone.now()), {}
     for tank in tanks:
         channel, table = gauges.get(tank.pk), tables.get(tank.pk)
         shell: dict[str, float] = {"wall_expansion": float(tank.wall_expansion_ppm.scaleb(-6))}
-        if channel and channel.instrument_id:
-            shell |= settings[channel.instrument_id]
+        if tank.pk in mounted:
+            shell |= settings[mounted[tank.pk]]
         if table and (base_height_mm := heights[tank.pk].established_mm or table.base_height_mm):
             shell["base_height_mm"] = base_height_mm
         by = "radar" if channel and channel.quantity == Quantity.ULLAGE else "gauge"

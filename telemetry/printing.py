@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from common import files, pdf
 from common.numbers import DASH, show
-from common.templatetags.ui import message
+from inventory.conditions.wording import texts_of
 from inventory.gaugings import details, results
-from inventory.gaugings.findings import instrument_findings
+from inventory.gaugings.findings import todays_findings
 from telemetry.live import remark
 from telemetry.models import Channel, MeasurementProtocol
 
@@ -56,7 +56,7 @@ def reading_name(key: str) -> str:
 def _data(protocol: MeasurementProtocol) -> dict[str, Any]:
     gauging = protocol.gauging
     result, successor = results.current(gauging), getattr(gauging, "superseded_by", None)
-    figures = result.figures
+    figures = details.shown_figures(gauging, result.figures)
     mass = [("Масса брутто, т", show(figures.get("gross_t"), gauging.mass_places))]
     mass.append(("Погрешность массы брутто, %", show(figures.get("gross_error_pct"))))
     warnings = [
@@ -64,7 +64,7 @@ def _data(protocol: MeasurementProtocol) -> dict[str, Any]:
     ] * protocol.simulated
     if successor:
         warnings.append(f"Замер {'отменён' if successor.cancels else 'исправлен'} и не действует: {successor.reason}")
-    notes = [message(each) for each in result.findings + instrument_findings(gauging)]
+    notes = texts_of(todays_findings(gauging.site, [(gauging, result)])[0], of_operation=False)
     notes += [each["text"] for each in details.waiting(gauging, result, set())]
     local = timezone.localtime(gauging.taken_at)
     facts = [

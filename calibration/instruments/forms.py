@@ -7,7 +7,7 @@ from calibration.tables.forms import scan_field
 from common.forms import DateField, DateTimeField, Form, ModelForm, NumberField, TextField, WholeNumberField
 
 INSTRUMENT_GROUPS = [
-    (_("What it is"), ["kind", "model_name", "type_number", "serial", "material"]),
+    (_("What it is"), ["kind", "model_name", "type_number", "serial", "material", "is_electronic"]),
     (
         _("Limits of error and range"),
         ["level_error_mm", "temperature_error_c", "density_error_kg_m3", "range_from", "range_to"],

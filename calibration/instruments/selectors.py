@@ -58,13 +58,20 @@ def histories(instruments: Iterable[Instrument]) -> dict[int, list[Verdict]]:
     return _by_instrument(_verifications(instruments), _repairs(instruments))
 
 
+def covering(history: Sequence[Verdict], day: date) -> Verdict | None:
+    """The latest entry by that day, if it is a verification that was still valid then."""
+    latest = next((verdict for verdict in reversed(history) if verdict.day <= day), None)
+    return latest if latest and latest.valid_until and day <= latest.valid_until else None
+
+
+def next_failure(history: Sequence[Verdict], day: date) -> Verdict | None:
+    """The first verification after that day, if it found the instrument unfit."""
+    following = next((verdict for verdict in history if verdict.day > day and verdict.passed is not None), None)
+    return following if following and not following.passed else None
+
+
 def is_verified(history: Sequence[Verdict], day: date) -> bool:
-    """The latest verification by that day covers it, and the next one did not find the instrument unfit."""
-    count = sum(verdict.day <= day for verdict in history)
-    if not count or not next((later.passed for later in history[count:] if later.passed is not None), True):
-        return False
-    valid_until = history[count - 1].valid_until
-    return valid_until is not None and day <= valid_until
+    return bool(covering(history, day)) and not next_failure(history, day)
 
 
 def in_use(site: Site, day: date) -> QuerySet[Instrument]:

@@ -45,6 +45,7 @@ PRODUCT_APPS = [
     "calibration.instruments",
     "calibration.schedule",
     "labs",
+    "inventory.conditions",
     "inventory.gaugings",
     "inventory.journal",
     "inventory.operations",

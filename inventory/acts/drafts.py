@@ -10,17 +10,16 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from common import digests
-from common.numbers import exact
 from common.reasons import require_reason
 from farm.access import require, require_open_period, require_same_site
 from farm.models import Contract, Role, Site, User, mass_places
+from inventory.acts import readiness
+from inventory.acts.changes import masses_differ, printed_changes
+from inventory.acts.lines import lines_of
 from inventory.acts.models import Act, ActLine, Claim
 from inventory.acts.parties import checked_parties, usual_parties
-from inventory.acts.readiness import readiness_of
-from inventory.operations import results
 from inventory.operations.figures import substance_of
 from inventory.operations.models import Movement, Operation
-from metrology.calc import calculate
 
 MAX_LINES = 100
 ONE_DAY = date.resolution
@@ -34,64 +33,40 @@ class Draft:
     @property
     def digest(self) -> str:
         """Tells whether the figures that are about to be issued are those that were previewed."""
-        return digests.of_json([[line.movement_id, line.case] for line in self.lines])
+        return digests.of_json([[line.movement_id, line.case, line.facts, line.findings] for line in self.lines])
 
 
 def require_open_day(site: Site, day: date, field: str = "__all__") -> None:
     require_open_period(site, site.day_start(day + ONE_DAY), field)
 
 
-def _facts(movement: Movement) -> dict[str, Any]:
-    site, operation = movement.site, movement.operation
-    assert movement.ended_at and movement.analysis
-    day, shift = site.shift_at(movement.ended_at)
-    tables = [result.table for _gauging, result in results.ends_of(movement)]
-    return {
-        "operation": operation.number,
-        "tank": movement.tank.name,
-        "day": day.isoformat(),
-        "shift": shift,
-        "times": [moment.astimezone(site.zone).isoformat() for moment in (movement.started_at, movement.ended_at)],
-        "passport": movement.analysis.passport_number,
-        "certificates": list(dict.fromkeys(table.certificate for table in tables if table)),
-        "waybill": operation.waybill_number,
-    }
+def checked_lines(movements: Sequence[Movement]) -> list[ActLine]:
+    """Refuses, naming each cause, unless every movement may go onto a paper for the other party."""
+    ready = readiness.readiness_of_each(movements)
+    if refusals := [f"{each}: {obstacle}" for each in movements for obstacle in ready[each.pk].obstacles]:
+        raise ValidationError(refusals)
+    lines = lines_of(movements)
+    if stale := [line for line in lines if masses_differ(line, line.movement)]:
+        text = _("Its stored figures are out of date. Recalculate it first.")
+        raise ValidationError([f"{line.movement}: {text}" for line in stale])
+    return lines
 
 
-def _line(movement: Movement, position: int) -> ActLine:
-    readiness = readiness_of(movement)
-    if readiness.obstacles:
-        raise ValidationError([f"{movement}: {obstacle}" for obstacle in readiness.obstacles])
-    case = results.case_of(movement)
-    result = calculate(case)
-    tonnes = {name: exact(result["transfer"][name]) for name in ("gross_t", "net_t")}
-    if tonnes != {"gross_t": movement.gross_t, "net_t": movement.net_t}:
-        raise ValidationError(f"{movement}: " + _("Its stored figures are out of date. Recalculate it first."))
-    line = ActLine(position=position, movement=movement, case=case, result=result, **tonnes)
-    line.opening_id, line.closing_id = movement.opening_id or 0, movement.closing_id or 0
-    line.analysis_id, line.facts, line.findings = movement.analysis_id or 0, _facts(movement), readiness.findings
-    if given := readiness.justification:
-        at = given.given_at.astimezone(movement.site.zone).isoformat()
-        line.justification = {"reason": given.reason, "by": given.given_by.full_name, "at": at}
-    return line
+def check_date(site: Site, movements: Sequence[Movement], issued_on: date | None) -> date:
+    """The date of a paper for these movements: today, unless one is given."""
+    day = issued_on or site.local_date()
+    if day > site.local_date():
+        raise ValidationError({"issued_on": _("An act cannot be dated in the future.")})
+    if day < max(min(site.local_date(end), site.reporting_day(end)) for end in _ends(movements)):
+        raise ValidationError({"issued_on": _("An act cannot be dated before its last operation ended.")})
+    require_open_day(site, day, "issued_on")
+    return day
 
 
 def _compose(act: Act, movements: Sequence[Movement], issued_on: date | None) -> Draft:
     site = act.site
-    lines, refusals = [], []
-    for position, movement in enumerate(movements, 1):
-        try:
-            lines.append(_line(movement, position))
-        except ValidationError as refusal:
-            refusals += refusal.messages
-    if refusals:
-        raise ValidationError(refusals)
-    act.issued_on = issued_on or site.local_date()
-    if act.issued_on > site.local_date():
-        raise ValidationError({"issued_on": _("An act cannot be dated in the future.")})
-    if act.issued_on < max(min(site.local_date(end), site.reporting_day(end)) for end in _ends(movements)):
-        raise ValidationError({"issued_on": _("An act cannot be dated before its last operation ended.")})
-    require_open_day(site, act.issued_on, "issued_on")
+    lines = checked_lines(movements)
+    act.issued_on = check_date(site, movements, issued_on)
     act.gross_t = sum((line.gross_t for line in lines), Decimal())
     act.net_t = sum((line.net_t for line in lines), Decimal())
     act.head["places"] = max(mass_places(line.result["rounding"]) for line in lines)
@@ -103,8 +78,7 @@ def _ends(movements: Sequence[Movement]) -> list[Any]:
 
 
 def _stored(ids: Sequence[int]) -> list[Movement]:
-    movements = results.with_inputs(Movement.objects.filter(pk__in=ids)).select_related("operation__contract")
-    return list(movements.prefetch_related("justifications__given_by").order_by("ended_at", "pk"))
+    return list(readiness.with_inputs(Movement.objects.filter(pk__in=ids)).order_by("ended_at", "pk"))
 
 
 def _check_alike(movements: Sequence[Movement]) -> None:
@@ -172,7 +146,7 @@ def draft_correction(
     if not old.is_live:
         raise ValidationError(_("This act is already annulled or corrected."))
     require_reason(reason)
-    was = {line.movement_id: line for line in old.lines.defer("case", "result")}
+    was = {line.movement_id: line for line in old.lines.defer("case")}
     same = {"site": old.site, "kind": old.kind, "contract": old.contract, "product": old.product}
     head = checked_parties(old.head, parties)
     act = Act(**same, head=head, corrects=old, reason=reason.strip(), issued_by=user)
@@ -182,7 +156,9 @@ def draft_correction(
         raise ValidationError({"issued_on": _("A corrective act cannot be dated before the act that it corrects.")})
     for line in draft.lines:
         line.was_gross_t, line.was_net_t = was[line.movement_id].gross_t, was[line.movement_id].net_t
-    if not any(line.gross_difference_t or line.net_difference_t for line in draft.lines):
+        line.facts["changed"] = printed_changes(old, was[line.movement_id], line)
+    is_marked = old.claims.filter(differs=True).exists()
+    if not any(line.gross_difference_t or line.net_difference_t for line in draft.lines) and not is_marked:
         raise ValidationError(_("This act agrees with the ledger, so there is nothing to correct."))
     act.head["places"] = max(act.places, old.places)
     return draft

@@ -30,5 +30,5 @@ class ActApiFilter(ActFilter):
     operation = django_filters.NumberFilter("lines__movement__operation", min_value=1, max_value=10**18)
 
 
-class ManagerReasonFilter(filters.FilterSet):
+class ByOperationFilter(filters.FilterSet):
     operation = django_filters.NumberFilter("movement__operation", min_value=1, max_value=10**18)

@@ -45,3 +45,7 @@ class CorrectionForm(PartiesForm):
 
 class JustificationForm(Form):
     reason = TextField(label=_("The site manager's reason"))
+
+
+class DiscrepancyForm(Form):
+    issued_on = DateField(label=_("Date of the act"))

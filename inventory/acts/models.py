@@ -1,4 +1,6 @@
+from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.utils import timezone
@@ -9,6 +11,7 @@ from common.addresses import address_of
 from common.models import StoredFile
 from farm.models import Contract, Product, SiteRecord, User
 from inventory.gaugings.models import Gauging
+from inventory.operations.comparisons import Comparison
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import WasAndIs
 from labs.models import Analysis
@@ -102,6 +105,11 @@ class ActLine(Tonnes):
     def __str__(self) -> str:
         return f"{self.act}: {self.facts['operation']}"
 
+    @property
+    def versioned_case(self) -> dict[str, Any]:
+        """`case` with the method version that it was issued under, which the oldest cases do not name."""
+        return {"method_version": self.result["method_version"], **self.case}
+
 
 class Claim(models.Model):
     """The live act of a movement. Its primary key is what keeps one movement off two acts."""
@@ -109,7 +117,7 @@ class Claim(models.Model):
     movement = models.OneToOneField(Movement, models.PROTECT, related_name="claim", primary_key=True)
     act = models.ForeignKey(Act, models.PROTECT, "claims")
     line = models.OneToOneField(ActLine, models.PROTECT, related_name="claim")
-    differs = models.BooleanField(default=False, help_text="The ledger's tonnes are no longer the line's.")
+    differs = models.BooleanField(default=False, help_text="The ledger no longer says what the line prints.")
 
     class Meta:
         indexes = [models.Index(fields=["act"], condition=models.Q(differs=True), name="claims_that_differ")]
@@ -149,3 +157,73 @@ class Justification(SiteRecord):
 
     def __str__(self) -> str:
         return self.reason
+
+
+class DiscrepancyActQuerySet(models.QuerySet["DiscrepancyAct"]):
+    def live(self) -> "DiscrepancyActQuerySet":
+        return self.filter(annulment=None)
+
+
+class DiscrepancyAct(SiteRecord):
+    """A receipt's difference from its waybill, as it was put to the sender."""
+
+    immutable = True
+
+    year = models.PositiveSmallIntegerField()
+    serial = models.PositiveIntegerField()
+    number = models.CharField(_("number"), max_length=20)
+    issued_on = models.DateField(_("date of the act"))
+    movement = models.ForeignKey(Movement, models.PROTECT, "discrepancy_acts")
+    is_net = models.BooleanField(help_text="The masses are net, as the waybill's is.")
+    sent_t = models.DecimalField(_("mass by the waybill, t"), max_digits=14, decimal_places=3)
+    received_t = models.DecimalField(_("mass as measured, t"), max_digits=14, decimal_places=3)
+    allowance_t = models.DecimalField(_("allowance for measuring error, t"), max_digits=14, decimal_places=3)
+    facts = models.JSONField(help_text="As in a line of an acceptance-delivery act.")
+    case = models.JSONField(help_text="The `calc` input.")
+    findings = models.JSONField(default=list)
+    pdf = models.OneToOneField(StoredFile, models.PROTECT, related_name="+")
+    issued_by = models.ForeignKey(User, models.PROTECT, "+", verbose_name=_("act issued by"))
+    issued_at = models.DateTimeField(_("time of issue"), default=timezone.now)
+
+    objects = DiscrepancyActQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("discrepancy act")
+        constraints = [
+            models.UniqueConstraint(fields=["site", "year", "serial"], name="one_discrepancy_act_per_number")
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Discrepancy act № %(number)s") % {"number": self.number}
+
+    def get_absolute_url(self) -> str:
+        return self.movement.get_absolute_url()
+
+    @property
+    def comparison(self) -> Comparison:
+        return Comparison(self.sent_t, self.received_t, self.allowance_t)
+
+    @property
+    def state(self) -> str:
+        """`live`, `differs` or `annulled`, as of an acceptance-delivery act."""
+        if hasattr(self, "annulment"):
+            return "annulled"
+        movement = self.movement
+        times = [datetime.fromisoformat(each) for each in self.facts["times"]]
+        is_same = self.received_t == (movement.net_t if self.is_net else movement.gross_t)
+        return "live" if is_same and times == [movement.started_at, movement.ended_at] else "differs"
+
+
+class DiscrepancyAnnulment(SiteRecord):
+    immutable = True
+
+    act = models.OneToOneField(DiscrepancyAct, models.PROTECT, related_name="annulment")
+    reason = models.TextField(_("reason"))
+    annulled_by = models.ForeignKey(User, models.PROTECT, "+")
+    annulled_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        verbose_name = _("annulment of an act")
+
+    def __str__(self) -> str:
+        return str(self.act)

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from decimal import Decimal
 from math import ceil
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from common import pdf
-from common.numbers import DASH, show
-from inventory.acts.form_rows import correction_rows, rows_of
+from common.numbers import show
+from inventory.acts.form_rows import cell_text, correction_rows, instruments_of, rows_of, with_operations
 from inventory.acts.models import Act, ActLine
-from inventory.operations.figures import METHOD_NAMES, worded_finding
+from inventory.conditions.wording import texts_of
+from inventory.operations.figures import METHOD_NAMES
 from inventory.operations.words import mass_in_words
 
 COLUMNS_PER_TABLE = 4
@@ -26,22 +28,19 @@ def title_of(act: Act) -> str:
     return f"{name} приема-сдачи {SUBSTANCES[act.head['substance']]} № {act.number or '____'}"
 
 
-def cell_text(value: Any) -> str:
-    if isinstance(value, date):
-        return f"{value:%d.%m %H:%M}" if isinstance(value, datetime) else f"{value:%d.%m.%Y}"
-    return show(value) if isinstance(value, Decimal) else DASH if value in (None, "") else str(value)
+def _reason_of(line: ActLine) -> list[str]:
+    if not (given := line.justification):
+        return []
+    day = cell_text(datetime.fromisoformat(given["at"]).date())
+    label = _("The site manager's reason")
+    return [f"{label} ({given['by']}, {day}): {given['reason']}"]
 
 
 def remarks_of(lines: Sequence[ActLine]) -> list[str]:
-    remarks = []
-    for line in lines:
-        texts = [worded_finding(finding) for finding in line.findings]
-        if given := line.justification:
-            day = datetime.fromisoformat(given["at"])
-            texts.append(f"Обоснование начальника объекта ({given['by']}, {day:%d.%m.%Y}): {given['reason']}")
-        if texts:
-            remarks.append(f"Операция № {line.facts['operation']}. {' '.join(texts)}")
-    return remarks
+    """The findings and then the manager's reasons, each said once."""
+    found = with_operations([texts_of(line.findings) for line in lines], lines)
+    found += with_operations([_reason_of(line) for line in lines], lines)
+    return [f"{numbers}. {text}" if numbers else text for text, numbers in found]
 
 
 def _tables(act: Act, lines: Sequence[ActLine]) -> list[dict[str, Any]]:
@@ -73,6 +72,9 @@ def _correction(act: Act, lines: Sequence[ActLine]) -> dict[str, Any] | None:
         "of": f"№ {act.corrects.number} от {act.corrects.issued_on:%d.%m.%Y}",
         "reason": act.reason,
         "rows": rows,
+        "changes": [
+            [f"№ {line.facts['operation']}", *each] for line in lines for each in line.facts.get("changed", ())
+        ],
         "words": f"Масса нетто {change}, разница: {mass_in_words(abs(difference_t))}." if difference_t else "",
     }
 
@@ -90,6 +92,7 @@ def render_act(act: Act, lines: Sequence[ActLine]) -> bytes:
             "totals": [show(mass, act.places) for mass in (act.gross_t, act.ballast_t, act.net_t)],
             "words": mass_in_words(act.net_t),
             "correction": _correction(act, lines),
+            "instruments": instruments_of(lines),
             "remarks": remarks_of(lines),
             "note": act.note,
             "methods": ", ".join(sorted({METHOD_NAMES[line.result["method"]] for line in lines})),

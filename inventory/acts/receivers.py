@@ -4,35 +4,55 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import F
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from common.bulk import among
-from inventory.acts.models import Claim
-from inventory.acts.services import differs
+from inventory.acts.changes import mark_differing
+from inventory.acts.models import Claim, DiscrepancyAct
 from inventory.operations.models import Movement, Operation
+from inventory.operations.services import WAYBILL
 from inventory.operations.signals import movements_computed, operation_cancelled, papers_changed
+
+# An inflow's times set the settling time that is printed for so many of the tank's next operations, at most.
+FOLLOWING = 20
+
+
+def _mark_from(movement: Movement) -> None:
+    """Its own claim, and for an inflow those of the operations that follow it."""
+    later = Movement.objects.live().filter(tank=movement.tank_id, started_at__gte=movement.started_at)
+    count = FOLLOWING if movement.direction == Movement.Direction.IN else 1
+    ids = list(later.order_by("started_at").values_list("pk", flat=True)[:count])
+    mark_differing(Claim.objects.filter(movement__in=ids), closely=True)
 
 
 @receiver(movements_computed)
-def mark_disagreements(movements: Sequence[Movement], **kwargs: Any) -> None:
-    by_id = {movement.pk: movement for movement in movements}
-    claims = Claim.objects.filter(movement__in=among(by_id)).annotate(
-        gross_t=F("line__gross_t"), net_t=F("line__net_t")
-    )
-    lines: Any = claims.values_list("pk", "differs", "gross_t", "net_t", named=True)
-    turned = [line.pk for line in lines if line.differs != differs(line, by_id[line.pk])]
-    Claim.objects.filter(pk__in=among(turned)).update(differs=~F("differs"))
+def mark_disagreements(movements: Sequence[Movement], times_changed: bool = False, **kwargs: Any) -> None:
+    if not times_changed:
+        mark_differing(Claim.objects.filter(movement__in=among([movement.pk for movement in movements])))
+        return
+    for movement in movements:
+        _mark_from(movement)
+
+
+def _refuse_while_on_paper(operation: Operation, field: str = "__all__") -> None:
+    claim = Claim.objects.filter(movement__operation=operation).first()
+    if paper := claim.act if claim else DiscrepancyAct.objects.live().filter(movement__operation=operation).first():
+        text = _("This operation is on a live act: %(act)s. Annul the act first.")
+        raise ValidationError({field: text % {"act": paper}})
 
 
 @receiver(operation_cancelled)
-def refuse_while_on_act(operation: Operation, **kwargs: Any) -> None:
-    if claim := Claim.objects.filter(movement__operation=operation).first():
-        raise ValidationError(_("This operation is on a live act: %(act)s. Annul the act first.") % {"act": claim.act})
+def after_cancellation(operation: Operation, **kwargs: Any) -> None:
+    _refuse_while_on_paper(operation)
+    for inflow in operation.movements.filter(direction=Movement.Direction.IN):
+        _mark_from(inflow)
 
 
 @receiver(papers_changed)
-def keep_contract(operation: Operation, fields: Collection[str], **kwargs: Any) -> None:
-    if "contract" in fields:
-        refuse_while_on_act(operation)
+def keep_papers(operation: Operation, fields: Collection[str], **kwargs: Any) -> None:
+    """An act rests on the contract and the waybill."""
+    if "contract" in fields and Claim.objects.filter(movement__operation=operation).exists():
+        _refuse_while_on_paper(operation)
+    if waybill := [name for name in WAYBILL if name in fields]:
+        _refuse_while_on_paper(operation, waybill[0])

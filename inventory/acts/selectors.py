@@ -12,6 +12,7 @@ from inventory.operations.models import Movement
 from inventory.tonnes import minus, total
 
 LIVE, DIFFERS, CORRECTED, ANNULLED = "live", "differs", "corrected", "annulled"
+AWAITING_LISTED = 300
 
 
 def with_state(acts: QuerySet[Act]) -> QuerySet[Act]:
@@ -32,7 +33,7 @@ def awaiting_act(site: Site) -> QuerySet[Movement]:
 
 @dataclass(frozen=True)
 class Disagreement:
-    """A live act whose tonnes are no longer the ledger's. A difference is ledger less act, or None if unknown."""
+    """A live act that the ledger has moved away from. A difference is ledger less act, or None if unknown."""
 
     act: Act
     # Only those that differ; each one's `movement` has the ledger's figures.

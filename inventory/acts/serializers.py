@@ -7,7 +7,7 @@ from farm.models import Contract
 from inventory.acts import parties
 from inventory.acts.drafts import MAX_LINES
 from inventory.acts.filters import STATES
-from inventory.acts.models import Act, ActLine, Annulment, Justification
+from inventory.acts.models import Act, ActLine, Annulment, DiscrepancyAct, DiscrepancyAnnulment, Justification
 from inventory.operations.models import Operation
 from inventory.operations.serializers import shown_findings
 from inventory.operations.words import mass_in_words
@@ -93,6 +93,39 @@ class IssueActSerializer(DraftActSerializer):
 
 class CorrectActSerializer(_Details, rest.ReasonSerializer):
     pass
+
+
+class AwaitingActSerializer(serializers.Serializer):
+    operation = serializers.IntegerField()
+    obstacles = serializers.ListField(child=serializers.CharField(), help_text="Empty when it can go onto an act.")
+
+
+class DiscrepancyAnnulmentSerializer(AnnulmentSerializer):
+    class Meta(AnnulmentSerializer.Meta):
+        model = DiscrepancyAnnulment  # type: ignore[assignment]
+
+
+class DiscrepancyActSerializer(rest.ModelSerializer):
+    operation = serializers.IntegerField(source="movement.operation_id")
+    state = serializers.CharField(help_text="live, differs or annulled.")
+    difference_t = rest.Tonnes(source="comparison.difference_t")
+    beyond_allowance_t = rest.Tonnes(source="comparison.beyond_allowance_t")
+    findings = serializers.SerializerMethodField()
+    annulment = DiscrepancyAnnulmentSerializer(allow_null=True)
+
+    class Meta:
+        model = DiscrepancyAct
+        fields = ["id", "site", "number", "issued_on", "state", "operation", "movement", "is_net", "sent_t"]
+        fields += ["received_t", "difference_t", "allowance_t", "beyond_allowance_t", "facts", "case", "findings"]
+        fields += ["annulment", "issued_by", "issued_at"]
+
+    def get_findings(self, act: DiscrepancyAct) -> list[dict[str, Any]]:
+        return shown_findings(act.findings)
+
+
+class IssueDiscrepancyActSerializer(rest.Strict):
+    operation = rest.Visible(queryset=Operation.objects.all())
+    issued_on = serializers.DateField(required=False, help_text="Today unless given.")
 
 
 class ManagerReasonSerializer(rest.ModelSerializer):

@@ -14,22 +14,22 @@ from common.reasons import require_reason
 from farm.access import lock_ledger, require
 from farm.models import Role, User
 from inventory.acts import printing, readiness
+from inventory.acts.changes import changes_in_ledger, mark_differing, masses_differ
 from inventory.acts.drafts import Draft, draft_act, draft_correction, require_open_day
 from inventory.acts.models import Act, ActLine, Annulment, Claim, Justification
 from inventory.gaugings.models import Status
+from inventory.operations.findings import findings_of
 from inventory.operations.models import Movement
 from inventory.operations.services import change_papers
 
 
 def differs(line: ActLine, movement: Movement) -> bool:
-    return (line.gross_t, line.net_t) != (movement.gross_t, movement.net_t)
+    """In its masses or in anything else that it prints."""
+    return masses_differ(line, movement) or any(changes_in_ledger([line]).values())
 
 
 def _claim(lines: Iterable[ActLine]) -> None:
-    claims = Claim.objects.bulk_create(
-        Claim(movement=line.movement, act_id=line.act_id, line=line, differs=differs(line, line.movement))
-        for line in lines
-    )
+    claims = Claim.objects.bulk_create(Claim(movement=line.movement, act_id=line.act_id, line=line) for line in lines)
     Movement.objects.filter(pk__in=[claim.movement_id for claim in claims]).update(awaits_act=False)
 
 
@@ -84,6 +84,7 @@ def annul_act(user: User, act: Act, reason: str) -> Annulment:
     act.claims.all().delete()
     if act.corrects:
         _claim(act.corrects.lines.defer("case", "result").select_related("movement"))
+        mark_differing(act.corrects.claims.all(), closely=True)
     audit.record(user, gettext_noop("act annulled"), act, reason=reason)
     return Annulment.objects.create(site=act.site, act=act, reason=reason.strip(), annulled_by=user)
 
@@ -93,13 +94,14 @@ def justify(user: User, movement: Movement, reason: str, *, previewed: str = "")
     """Lets a movement with findings onto an act, for as long as its figures stay as they are."""
     require(user, movement.site, Role.MANAGER)
     lock_ledger(movement.site)
-    movement = Movement.objects.get(pk=movement.pk)
+    movement = readiness.with_inputs(Movement.objects.all()).get(pk=movement.pk)
     if movement.is_cancelled or movement.status != Status.READY:
         raise ValidationError(_("A reason is given for final figures, and this operation has none."))
-    if not readiness.needing_reason(movement.findings):
+    findings = findings_of(movement)
+    if not readiness.needing_reason(findings):
         raise ValidationError(_("This operation has no finding that needs a reason."))
     require_reason(reason)
-    covers = readiness.digest_of(movement)
+    covers = readiness.digest_of(movement, findings)
     if previewed and previewed != covers:
         raise ValidationError(_("The figures have changed since the preview. Check them again."), "changed")
     audit.record(user, gettext_noop("reason recorded"), movement.operation, reason=reason)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from inventory.acts.views import doubts, issuing, records
+from inventory.acts.views import discrepancy, doubts, issuing, records
 
 app_name = "acts"
 urlpatterns = [
@@ -14,6 +14,11 @@ urlpatterns = [
     path("acts/<int:pk>/calc.json", records.ActFile.as_view(kind="json"), name="calc_input"),
     path("acts/<int:pk>/correct/", issuing.CorrectAct.as_view(), name="correct"),
     path("acts/<int:pk>/annul/", issuing.AnnulAct.as_view(), name="annul"),
+    path("discrepancy-acts/", discrepancy.DiscrepancyActList.as_view(), name="discrepancy_list"),
+    path("discrepancy-acts/<int:pk>/act.pdf", discrepancy.DiscrepancyActFile.as_view(), name="discrepancy_pdf"),
+    path("discrepancy-acts/<int:pk>/annul/", discrepancy.AnnulDiscrepancyAct.as_view(), name="discrepancy_annul"),
+    path("operations/<int:pk>/discrepancy/", discrepancy.IssueDiscrepancyAct.as_view(), name="discrepancy_issue"),
+    path("operations/<int:pk>/discrepancy.pdf", discrepancy.DiscrepancyOfOperation.as_view(), name="discrepancy"),
     path("movements/<int:pk>/reason/", issuing.GiveReason.as_view(), name="give_reason"),
     path("instruments/<int:pk>/doubtful-gaugings/", doubts.DoubtfulGaugings.as_view(), name="doubtful_gaugings"),
 ]

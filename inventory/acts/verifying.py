@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 from common.models import Counter
 from common.numbers import exact
 from farm.models import Site
-from inventory.acts.models import Act, ActLine, Annulment
+from inventory.acts.discrepancy import SERIES
+from inventory.acts.models import Act, ActLine, Annulment, DiscrepancyAct
 from metrology.calc import calculate
 from metrology.messages import Refusal
 
@@ -25,7 +26,7 @@ def _figures(result: dict[str, Any]) -> dict[str, Any]:
 
 def _line_faults(line: ActLine) -> Iterator[str]:
     try:
-        again = _figures(calculate(line.case))
+        again = _figures(calculate(line.versioned_case))
     except Refusal as refusal:
         yield _("its frozen input is refused: %(cause)s") % {"cause": refusal}
         return
@@ -51,12 +52,30 @@ def verify_act(act: Act) -> list[str]:
     return faults
 
 
+def verify_discrepancy_acts(site: Site) -> list[str]:
+    faults = _numbering_faults(site, SERIES, DiscrepancyAct)
+    for act in DiscrepancyAct.objects.filter(site=site).iterator(50):
+        try:
+            again = exact(calculate(act.case)["transfer"]["net_t" if act.is_net else "gross_t"] or 0)
+        except Refusal as refusal:
+            faults.append(f"{act}: " + _("its frozen input is refused: %(cause)s") % {"cause": refusal})
+            continue
+        if again != act.received_t:
+            values = {"name": "received_t", "was": act.received_t, "now": again}
+            faults.append(f"{act}: " + _("%(name)s is %(was)s on the act and %(now)s recomputed") % values)
+    return faults
+
+
 def verify_numbering(site: Site) -> list[str]:
+    return _numbering_faults(site, "act", Act)
+
+
+def _numbering_faults(site: Site, series: str, model: type[Act] | type[DiscrepancyAct]) -> list[str]:
     """A constraint rules out a repeat, so a year is whole when its count, last number and counter agree."""
-    prefix = f"act:{site.pk}:"
+    prefix = f"{series}:{site.pk}:"
     counters = Counter.objects.filter(name__startswith=prefix)
     given = {int(counter.name.removeprefix(prefix)): counter.value for counter in counters}
-    by_year = Act.objects.filter(site=site).values_list("year").annotate(Count("pk"), Max("serial"))
+    by_year = model.objects.filter(site=site).values_list("year").annotate(Count("pk"), Max("serial"))
     stored = {year: (count, last) for year, count, last in by_year}
     text = _("%(site)s, %(year)s: %(given)s act numbers were given out; %(count)s acts are stored, up to № %(last)s.")
     faults = []

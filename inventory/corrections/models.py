@@ -14,16 +14,18 @@ from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
 from inventory.tonnes import WasAndIs
 from labs.models import Sample
+from metrology import METHOD_VERSION
 
 
 class Recalculation(SiteRecord):
-    """Finished figures of one tank whose sample or table has changed since they were computed."""
+    """Finished figures of one tank whose sample, table or method has changed since they were computed."""
 
     class Cause(models.TextChoices):
         RETEST = "retest", _("A re-test of the sample")
         CANCELLED_SAMPLE = "cancelled_sample", _("The sample was cancelled")
         TABLE = "table", _("A back-dated or corrected table")
         DRAFT_TABLE = "draft_table", _("A trial of a draft table")
+        METHOD = "method", _("A newer version of the method")
 
     class State(models.TextChoices):
         PREVIEWING = "previewing", pgettext_lazy("recalculation", "Working out the changes")
@@ -38,7 +40,7 @@ class Recalculation(SiteRecord):
     table = models.ForeignKey(CalibrationTable, models.CASCADE, "+", null=True, verbose_name=_("calibration table"))
     since = models.DateField(null=True, help_text="For a table, the first day that it may change.")
     trial_from = models.DateField(null=True, help_text="For a draft table, the day it is supposed to come into force.")
-    created_by = models.ForeignKey(User, models.PROTECT, "+")
+    created_by = models.ForeignKey(User, models.PROTECT, "+", null=True, help_text="Empty when an upgrade caused it.")
     created_at = models.DateTimeField(_("time"), default=timezone.now)
 
     state = models.CharField(_("state"), max_length=12, choices=State, default=State.PREVIEWING, db_index=True)
@@ -66,6 +68,12 @@ class Recalculation(SiteRecord):
     @property
     def is_trial(self) -> bool:
         return self.cause == self.Cause.DRAFT_TABLE
+
+    @property
+    def source(self) -> str:
+        if self.cause == self.Cause.METHOD:
+            return gettext("Method version %(version)s") % {"version": METHOD_VERSION}
+        return str(self.sample or self.table)
 
     @property
     def is_busy(self) -> bool:

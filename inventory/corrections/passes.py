@@ -104,7 +104,7 @@ def _audit(recalculation: Recalculation, changes: QuerySet[Change]) -> None:
         pairs = {name: [getattr(change, f"was_{name}"), getattr(change, name)] for name in ("gross_t", "net_t")}
         record = change.movement.operation if change.movement else change.gauging
         changed.append((record, {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}))
-    reason = str(recalculation.sample or recalculation.table)
+    reason = recalculation.source
     audit.record_each(recalculation.confirmed_by, gettext_noop("recalculated"), changed, reason=reason)
 
 

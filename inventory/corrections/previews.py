@@ -13,6 +13,7 @@ from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import previous_table
 from farm.access import lock_ledger
 from farm.models import User
+from inventory.acts.models import Claim
 from inventory.corrections import scopes
 from inventory.corrections.effects import Effect, rolled_back, watching
 from inventory.corrections.models import Change
@@ -42,7 +43,10 @@ def _of_superseding(gauging: Gauging, supersede: Callable[[Gauging], Gauging]) -
         with watching(on_it, changes):
             new = supersede(original)
         gross_t = None if new.cancels else results.evaluate([new])[0].gross_t
-    effect = Effect.of(changes)
+        marked = Claim.objects.filter(movement__in=[each.movement_id for each in changes], differs=True)
+        on_differing_acts = set(marked.values_list("pk", flat=True))
+    # A corrected time changes an act as a corrected level does.
+    effect = Effect([], [each for each in changes if each.differs or each.movement_id in on_differing_acts])
     effect.gaugings = [Change(gauging=gauging, at=gauging.taken_at, was_gross_t=was_t, gross_t=gross_t)]
     return effect
 

@@ -1,9 +1,9 @@
-"""Which finished figures no longer follow from today's samples and tables, and recalculating them."""
+"""Which finished figures no longer follow from today's samples, tables and method, and recalculating them."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import F, Max, Min, Q, QuerySet
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
@@ -15,7 +15,7 @@ from inventory.gaugings import results as gauging_results
 from inventory.gaugings.models import Gauging, GaugingResult, Status
 from inventory.operations import results as movement_results
 from inventory.operations.ballast import OLDEST_SAMPLE
-from inventory.operations.models import Movement
+from inventory.operations.models import Movement, Operation
 from labs.models import Sample
 
 NOTHING = Q(pk__in=[])
@@ -104,6 +104,22 @@ def of_tables(tank: Tank, since: date) -> Scope:
     return Scope(tank, (stale | before_newer) & Q(taken_at__gte=start_of(since)), NOTHING, _closed_until(tank))
 
 
+def of_method(tank: Tank) -> Scope:
+    """What method version 1 got wrong: water under the origin, an operation on two tables, and oil lost in draining."""
+    wet = NOTHING
+    for table in CalibrationTable.objects.filter(tank=tank, approved_at__isnull=False, origin_mm__gt=0).defer("review"):
+        if table.rows[0][1]:
+            wet |= Q(
+                result__table=table, result__figures__water_mm__gt=0, result__figures__water_mm__lte=table.origin_mm
+            )
+    stale = wet & Q(result__method_version="1")
+    ids = Gauging.objects.filter(stale, tank=tank).values("pk")
+    two_tables = ~Q(opening__result__table=F("closing__result__table"))
+    oil_lost = Q(operation__kind=Operation.Kind.DRAIN, figures__gross_error_pct__gt=0, figures__gross_error_pct__lt=100)
+    movements = Q(method_version="1") & (Q(opening__in=ids) | Q(closing__in=ids) | two_tables | oil_lost)
+    return Scope(tank, stale, movements, _closed_until(tank))
+
+
 def recalculate(site: Site, gauging_ids: list[int], movement_ids: list[int]) -> list[Change]:
     """Stores new results, and returns was and is for each of these, changed or not."""
     ids = among(gauging_ids)
@@ -111,6 +127,8 @@ def recalculate(site: Site, gauging_ids: list[int], movement_ids: list[int]) -> 
     before = dict(results.values_list("pk", "gross_t"))
     movements, changes = Movement.objects.filter(pk__in=movement_ids), list[Change]()
     with watching(movements, changes):
+        # Their change is shown before it is kept, so they take the newest method too.
+        movements.update(method_version="")
         gauging_results.recalculate(site, Gauging.objects.filter(pk__in=ids))
         # Those on these gaugings have just followed them.
         movement_results.recalculate(site, movements.exclude(Q(opening__in=ids) | Q(closing__in=ids)))

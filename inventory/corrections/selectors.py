@@ -20,6 +20,8 @@ def scope_of(recalculation: Recalculation) -> scopes.Scope:
     """For a trial, call it inside `rolled_back`."""
     if recalculation.sample:
         return scopes.of_sample(recalculation.sample)
+    if recalculation.cause == Recalculation.Cause.METHOD:
+        return scopes.of_method(recalculation.tank)
     assert recalculation.table and recalculation.since
     if recalculation.trial_from:
         return previews.suppose_approved(recalculation.table, recalculation.trial_from)

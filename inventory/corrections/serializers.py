@@ -40,7 +40,7 @@ class EffectSerializer(serializers.Serializer):
 
 
 class RecalculationSerializer(serializers.ModelSerializer):
-    cause = serializers.CharField(help_text="retest, cancelled_sample, table or draft_table.")
+    cause = serializers.CharField(help_text="retest, cancelled_sample, table, draft_table or method.")
     state = serializers.CharField(help_text="previewing, waiting, running or done.")
 
     class Meta:

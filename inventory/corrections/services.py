@@ -27,7 +27,7 @@ def _queue(recalculation: Recalculation) -> Recalculation:
     return recalculation
 
 
-def raise_if_needed(user: User, tank: Tank, cause: str, **source: Any) -> None:
+def raise_if_needed(user: User | None, tank: Tank, cause: str, **source: Any) -> None:
     """Part of the transaction that changed the sample or the table, whose service has checked the user's role."""
     lock_ledger(tank.site)
     recalculation = Recalculation(site=tank.site, tank=tank, cause=cause, created_by=user, **source)

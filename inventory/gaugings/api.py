@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import Prefetch
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -9,12 +10,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.instruments.selectors import histories
+from calibration.tables.models import CalibrationTable
 from farm import access, rest
 from farm.models import Role
 from inventory.gaugings import details, results, selectors, serializers, services, shifts, slips
 from inventory.gaugings.filters import GaugingFilter, ShiftApiFilter
-from inventory.gaugings.findings import instrument_findings
+from inventory.gaugings.findings import draft_findings, todays_findings
 from inventory.gaugings.models import Gauging, Shift
 
 
@@ -28,18 +29,20 @@ class NewestFirst(pagination.CursorPagination):
 
 
 def _bring_up_to_date(gaugings: Sequence[Gauging]) -> None:
-    """In memory: results whose task is still queued, and instruments as their verifications stand today."""
-    past = histories({instrument for each in gaugings for instrument in each.instruments.all()})
+    """In memory: results whose task is still queued, and findings as the registers stand today."""
     for site in {each.site for each in gaugings}:
         own = [each for each in gaugings if each.site_id == site.pk]
         computed = results.current_of(site, own)
         for gauging in own:
             gauging.result = computed[gauging.pk]
-            gauging.result.todays_findings = instrument_findings(gauging, past=past)  # type: ignore[attr-defined]
+        for gauging, found in zip(own, todays_findings(site, [(each, each.result) for each in own]), strict=True):
+            gauging.result.todays_findings = found  # type: ignore[attr-defined]
 
 
 class GaugingViewSet(rest.ReadViewSet):
-    queryset = Gauging.objects.select_related("result", "superseded_by").prefetch_related("instruments", "site")
+    queryset = Gauging.objects.select_related("result", "superseded_by").prefetch_related(
+        "instruments", "site", "tank__site", Prefetch("result__table", CalibrationTable.objects.defer("rows", "review"))
+    )
     serializer_class = serializers.GaugingSerializer
     filterset_class = GaugingFilter
     pagination_class = NewestFirst
@@ -71,6 +74,8 @@ class GaugingViewSet(rest.ReadViewSet):
         values = {"taken_at": timezone.now(), **self.read(serializers.GaugingDraftSerializer)}
         gauging, result = services.draft_gauging(**values)
         previous = selectors.latest_gauging(gauging.tank, gauging.taken_at)
+        found = draft_findings(gauging, result, values.get("instruments", ()))
+        result.todays_findings = found  # type: ignore[attr-defined]
         questions = [] if result.refusal else slips.questions(gauging, result, previous)
         return Response(serializers.GaugingPreviewSerializer({"result": result, "questions": questions}).data)
 

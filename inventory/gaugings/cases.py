@@ -10,16 +10,26 @@ from calibration.schedule.selectors import base_height_state
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import calc_tank, table_in_force
 from farm.models import Product, Tank
+from inventory.conditions.facts import thermometers
 from inventory.gaugings.models import Gauging, GaugingResult
+from labs import indicators
 from labs.models import Analysis
+from metrology import METHOD_VERSION
 
 Json = dict[str, Any]
+
+# ГОСТ Р 8.786 8.3.2 and 8.3.3, for any thermometer but a glass one.
+MEAN_TEMPERATURE_ERROR_C = 0.5
 
 _INSTRUMENT_ERRORS = {
     "level_mm": "level_error_mm",
     "temperature_c": "temperature_error_c",
     "density_kg_m3": "density_error_kg_m3",
 }
+
+
+def _is_glass(thermometer: Instrument) -> bool:
+    return thermometer.kind == Instrument.Kind.THERMOMETER and not thermometer.is_electronic and not thermometer.tank_id
 
 
 def settings_at(
@@ -34,7 +44,11 @@ def settings_at(
     for key, name in _INSTRUMENT_ERRORS.items():
         if known := [getattr(each, name) for each in instruments if getattr(each, name)]:
             settings.setdefault("errors", {})[key] = float(max(known))
-    if gauge := next((each for each in instruments if each.kind == level_by), None):
+    in_use = thermometers(instruments, None)
+    if tank.method == "gost8786" and not (in_use and all(map(_is_glass, in_use))):
+        settings.setdefault("errors", {})["mean_temperature_c"] = MEAN_TEMPERATURE_ERROR_C
+    if gauge := next((each for each in instruments if each.kind == level_by and each.is_fixed_gauge), None):
+        settings["gauge"] = gauge.pk
         constants = level_settings(gauge, moment)
         if constants.get("offset_mm"):
             settings["offset_mm"] = float(constants["offset_mm"])
@@ -76,15 +90,33 @@ def gauging_input(readings: Json, settings: Json, analysis: Analysis | None = No
     return add_to_readings(dict(readings), settings, analysis)
 
 
-def case_of(pairs: Sequence[tuple[Gauging, GaugingResult]], ballast_from: Analysis | None = None) -> Json:
-    """The `calc` input of one gauging, or of two in time order, with the tables and samples that their results name."""
+def _laboratory_errors(analysis: Analysis) -> Json:
+    """With n of ГОСТ Р 8.786 (48) where it is not the usual two."""
+    errors = dict(analysis.errors or {})
+    for code, key in indicators.ERROR_KEYS.items():
+        if key in errors and code in analysis.results and len(analysis.results[code]["determinations"]) == 1:
+            errors[key] = {**errors[key], "n": 1}
+    return errors
+
+
+def case_of(
+    pairs: Sequence[tuple[Gauging, GaugingResult]], ballast_from: Analysis | None = None, version: str = METHOD_VERSION
+) -> Json:
+    """The `calc` input of one gauging, or of an operation's two, with the tables and samples that their results name.
+
+    An operation has one table, that of its opening: what a new table adds to the stock did not move.
+    """
     tanks = [tank_input(gauging.settings, result.table) for gauging, result in pairs]
+    (opening, first), (closing, last) = pairs[0], pairs[-1]
+    if version != "1" and first.table != last.table:
+        tanks[-1] = tank_input(opening.settings | {"tank": closing.settings["tank"]}, first.table)
     gaugings = [gauging_input(gauging.readings, gauging.settings, result.analysis) for gauging, result in pairs]
     if own := {key: tanks[-1].get(key) for key in tanks[0] | tanks[-1] if tanks[0].get(key) != tanks[-1].get(key)}:
         gaugings[-1]["tank"] = own
-    case = {**pairs[-1][0].settings["case"], "tank": tanks[0], "gaugings": gaugings}
+    case = {**closing.settings["case"], "method_version": version, "tank": tanks[0], "gaugings": gaugings}
     if ballast_from and ballast_from.ballast:
-        case |= {"ballast": dict(ballast_from.ballast), "errors": dict(ballast_from.errors or {})}
+        errors = dict(ballast_from.errors or {}) if version == "1" else _laboratory_errors(ballast_from)
+        case |= {"ballast": dict(ballast_from.ballast), "errors": errors}
         if case["method"] == "gost8786" and case["product_group"] != "crude":
             case["ballast"] = {key: value for key, value in case["ballast"].items() if not key.startswith("salts")}
     return case

@@ -14,6 +14,7 @@ from inventory.gaugings.forms.fields import DENSITY_METHODS, LEVEL_METHODS, SPOT
 from inventory.gaugings.forms.readings import initial_from, listed
 from inventory.gaugings.models import Gauging, GaugingResult
 from labs.models import Analysis
+from metrology import METHOD_VERSION
 from metrology.calc import calculate
 from metrology.messages import Refusal
 
@@ -40,16 +41,23 @@ def typed_readings(gauging: Gauging) -> list[tuple[str, str]]:
         (_("Base height, mm"), _as_typed(readings.get("base_height_mm"))),
         (_("How the level is measured"), level_by),
         (_("Level readings, mm"), _as_typed(readings["level"].get("readings_mm"))),
-        (_("Free water, mm"), _as_typed(readings.get("water_mm"))),
+        (_("Free water, mm"), _as_typed(readings.get("water_mm")) or _("not measured")),
         (_("Temperature, °C"), _as_typed(readings.get("temperature_c"))),
         (_("How the density is measured"), str(DENSITY_METHODS[values["density_by"]])),
     ]
     if density := readings.get("density"):
         pairs.append((_("Density, kg/m³"), _as_typed(density["kg_m3"])))
         pairs += [(_("Read at, °C"), _as_typed(density["at_c"]))] if density.get("at_c") is not None else []
-    if readings.get("roof_gap_mm") is not None:
-        pairs.append((_("Roof gap, mm"), _as_typed(readings["roof_gap_mm"])))
-    return pairs
+    optional = [
+        (_("Correction, kg/m³"), (density or {}).get("correction_kg_m3")),
+        (_("Roof gap, mm"), readings.get("roof_gap_mm")),
+        (_("Air temperature, °C"), readings.get("air_temperature_c")),
+    ]
+    return pairs + [(label, _as_typed(value)) for label, value in optional if value is not None]
+
+
+def shown_figures(gauging: Gauging, figures: Json) -> Json:
+    return figures if gauging.is_water_measured or not figures else figures | {"water_mm": None}
 
 
 def figure_pairs(figures: Json, mass_places: int) -> list[tuple[str, str]]:
@@ -97,7 +105,7 @@ def worked_out(gauging: Gauging, result: GaugingResult) -> tuple[Json, Json, Ana
     """The `calc` input, its result with steps, and the analysis that gave the ballast, if one stands for the oil."""
     ballast = samples.analysis_of_contents(gauging, result.level_mm) if result.gross_t else None
     for analysis in dict.fromkeys([ballast, None]):
-        case = cases.case_of([(gauging, result)], analysis)
+        case = cases.case_of([(gauging, result)], analysis, result.method_version or METHOD_VERSION)
         try:
             return case, calculate(case, partial=True), analysis
         except Refusal:

@@ -1,59 +1,74 @@
-"""Findings that only the ledger can make, and what each finding does to an act."""
+"""A gauging's findings: those kept with its result, and those tested against the registers as they stand today."""
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time
 from typing import Any
 
-from calibration.instruments.selectors import Verdict, histories, is_verified
+from calibration.instruments.models import Instrument
+from calibration.instruments.selectors import histories
 from calibration.tables.models import CalibrationTable
-from inventory.gaugings.models import Gauging
-from metrology.messages import N_, Finding
+from farm.models import Site
+from inventory.conditions import findings
+from inventory.conditions.facts import GaugingFacts, MovementFacts
+from inventory.gaugings.evidence import facts_of, verified_on
+from inventory.gaugings.instruments import with_mounted_gauge
+from inventory.gaugings.models import Gauging, GaugingResult
 
 Json = dict[str, Any]
 
-BLOCKS, NEEDS_REASON, NOTE = "blocks", "needs_reason", "note"
-_EFFECTS = {
-    **dict.fromkeys(["roof_not_afloat", "level_below_origin", "level_in_dead_cavity", "no_movement"], BLOCKS),
-    **dict.fromkeys(["table_out_of_verification", "instrument_out_of_verification", "dip_not_allowed"], BLOCKS),
-    **dict.fromkeys(["level_ratio", "error_over_limit", "temperature_out_of_range"], NEEDS_REASON),
-    "quality_outside_limits": NEEDS_REASON,
-}
-
-
-def effect(finding: Json) -> str:
-    if finding["code"] == "base_height_drift":
-        return BLOCKS if finding["params"].get("by") == "dip" else NOTE
-    return _EFFECTS.get(finding["code"], NOTE)
+# These follow from frozen facts alone, so lists can show them without testing anything.
+_STORED = findings.with_codes("table_out_of_verification", "dip_not_allowed")
 
 
 def stored_findings(gauging: Gauging, table: CalibrationTable | None, index: int = 0) -> list[Json]:
-    """Those that follow from frozen facts, and so are kept with a result."""
-    found = []
-    if (until := table and table.valid_until) and gauging.site.local_date(gauging.taken_at) > until:
-        template = N_("The tank's verification ran out on %(day)s, before this gauging.")
-        found.append(Finding("table_out_of_verification", template, {"day": f"{until:%d.%m.%Y}"}, index).as_json())
-    if gauging.settings.get("ullage_only") and gauging.readings["level"]["by"] == "dip":
-        template = N_("The level was dipped while the tank was on ullage gauging because of its base height.")
-        found.append(Finding("dip_not_allowed", template, {}, index).as_json())
-    return found
+    day = gauging.site.local_date(gauging.taken_at)
+    facts = GaugingFacts(
+        gauging.settings["case"]["method"], day, gauging.readings, table, "ullage_only" in gauging.settings
+    )
+    return findings.of_gauging(facts, index, _STORED)
 
 
 def stored_findings_of(gaugings: Sequence[Any], table: CalibrationTable | None) -> list[tuple[Any, list[Json]]]:
     """For many of one table, passing over those that can have none."""
-    until = (table and table.valid_until) or date.max
+    until = (table and table.verified_until) or date.max
     # No zone is a whole day ahead of UTC.
     safe_until = datetime.combine(until, time(), UTC)
     doubtful = (each for each in gaugings if each.taken_at > safe_until or "ullage_only" in each.settings)
     return [(each, stored_findings(each, table)) for each in doubtful]
 
 
-def instrument_findings(gauging: Gauging, index: int = 0, past: dict[int, list[Verdict]] | None = None) -> list[Json]:
-    """Never stored: an instrument may fail its verification long after the gauging. `past` is from `histories`."""
-    instruments, day = list(gauging.instruments.all()), gauging.site.local_date(gauging.taken_at)
-    past = histories(instruments) if past is None else past
-    template = N_("%(instrument)s had no valid verification on the day of the gauging.")
-    return [
-        Finding("instrument_out_of_verification", template, {"instrument": str(instrument)}, index).as_json()
-        for instrument in instruments
-        if not is_verified(past[instrument.pk], day)
-    ]
+def judged_findings(site: Site, facts: GaugingFacts, result: GaugingResult) -> list[Json]:
+    found = findings.untested(result.findings) + findings.of_gauging(facts)
+    return findings.judged(found, facts.method, site.strict_acts)
+
+
+def todays_findings(site: Site, pairs: Sequence[tuple[Gauging, GaugingResult]]) -> list[list[Json]]:
+    """For each gauging. They are never stored: an instrument may fail its verification long afterwards."""
+    tested = zip(facts_of(site, pairs), pairs, strict=True)
+    return [judged_findings(site, facts, result) for facts, (_gauging, result) in tested]
+
+
+def draft_findings(gauging: Gauging, result: GaugingResult, named: Sequence[Instrument]) -> list[Json]:
+    """For a gauging that is being typed: what the operator can still put right."""
+    if result.refusal:
+        return []
+    used = with_mounted_gauge(gauging.tank, gauging.taken_at, gauging.readings["level"]["by"], named)
+    past = histories(used)
+    day = gauging.site.local_date(gauging.taken_at)
+    facts = GaugingFacts(
+        method=gauging.settings["case"]["method"],
+        day=day,
+        readings=gauging.readings,
+        table=result.table,
+        ullage_only="ullage_only" in gauging.settings,
+        instruments=used,
+        verified=[verified_on(each, past[each.pk], day) for each in used],
+    )
+    return judged_findings(gauging.site, facts, result)
+
+
+def scope_findings(gauging: Gauging) -> list[Json]:
+    """About its tank and product, which an act says once for an operation."""
+    method = gauging.settings["case"]["method"]
+    found = findings.of_movement(MovementFacts(method, gauging.tank, gauging.product))
+    return findings.judged(found, method, gauging.site.strict_acts)

@@ -93,6 +93,15 @@ class Gauging(SiteRecord):
         return mass_places(self.settings["case"]["rounding"])
 
     @property
+    def is_water_measured(self) -> bool:
+        """Water that was not measured counts as none, and must not be shown as 0."""
+        return "water_mm" in self.readings
+
+    @property
+    def measured_water_mm(self) -> float | None:
+        return self.result.figures.get("water_mm") if self.is_water_measured else None
+
+    @property
     def is_live(self) -> bool:
         return not self.cancels and not hasattr(self, "superseded_by")
 

@@ -8,40 +8,49 @@ from common.forms import MAX_TEXT_LENGTH
 from common.templatetags.ui import message
 from farm import rest
 from farm.models import Site, Tank, User
-from inventory.gaugings.findings import effect
+from inventory.conditions.findings import effect, is_omission
 from inventory.gaugings.models import Gauging, GaugingResult, Shift
 from labs.models import Sample
 
 MOST_INSTRUMENTS = 10
 READINGS_HELP = (
-    "One gauging of a `calc` input: level, water_mm, base_height_mm, temperature_c, density, roof_gap_mm. "
-    "Without `density` it takes the laboratory's."
+    "One gauging of a `calc` input: level, water_mm, base_height_mm, temperature_c, density, roof_gap_mm, "
+    "air_temperature_c. Without `density` it takes the laboratory's."
 )
 
 
 def worded(findings: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [{"code": each["code"], "message": message(each), "effect": effect(each)} for each in findings]
+    return [
+        {"code": each["code"], "message": message(each), "effect": effect(each), "clause": each.get("clause", "")}
+        for each in findings
+    ]
 
 
 class GaugingFindingSerializer(serializers.Serializer):
     code = serializers.CharField()
     message = serializers.CharField()
     effect = serializers.CharField(help_text="On an act: blocks, needs_reason or note.")
+    clause = serializers.CharField(help_text="Empty where the rule is our own.")
 
 
 class GaugingResultSerializer(serializers.ModelSerializer):
     status = serializers.CharField(help_text="pending, waiting, refused or ready.")
     waiting_for = serializers.ListField(child=serializers.CharField())
     findings = serializers.SerializerMethodField()
+    not_recorded = serializers.SerializerMethodField(help_text="Facts that the standard asks for and it lacks.")
 
     class Meta:
         model = GaugingResult
         fields = ["status", "waiting_for", "level_mm", "gross_t", "figures", "findings", "refusal", "table"]
-        fields += ["analysis", "method_version", "computed_at"]
+        fields += ["analysis", "method_version", "computed_at", "not_recorded"]
 
     @extend_schema_field(GaugingFindingSerializer(many=True))
     def get_findings(self, result: GaugingResult) -> list[dict[str, Any]]:
-        return worded(result.findings + getattr(result, "todays_findings", []))
+        return worded([each for each in getattr(result, "todays_findings", result.findings) if not is_omission(each)])
+
+    @extend_schema_field(GaugingFindingSerializer(many=True))
+    def get_not_recorded(self, result: GaugingResult) -> list[dict[str, Any]]:
+        return worded([each for each in getattr(result, "todays_findings", []) if is_omission(each)])
 
 
 class GaugingSerializer(serializers.ModelSerializer):

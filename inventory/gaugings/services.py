@@ -19,12 +19,14 @@ from common.numbers import json_number
 from common.templatetags.ui import message
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Product, Role, Tank, User
+from farm.selectors import product_at
 from inventory.gaugings import cases, results, selectors, shifts, tasks
+from inventory.gaugings.instruments import with_mounted_gauge
 from inventory.gaugings.models import Gauging, GaugingInstrument, GaugingResult
 from inventory.gaugings.signals import gauging_superseded
 from labs.models import Sample
 
-READING_KEYS = {"level", "water_mm", "temperature_c", "density", "base_height_mm", "roof_gap_mm"}
+READING_KEYS = {"level", "water_mm", "temperature_c", "density", "base_height_mm", "roof_gap_mm", "air_temperature_c"}
 CLOCKS_DIFFER_BY = timedelta(minutes=5)
 CORRECTORS = (Role.OPERATOR, Role.ACCOUNTANT, Role.MANAGER)
 
@@ -55,6 +57,13 @@ def _take_material(level: dict[str, Any], instruments: Sequence[Instrument]) -> 
         level["material"] = level.get("material") or materials.pop()
 
 
+def _product_of(tank: Tank, taken_at: datetime, original: Gauging | None) -> Product:
+    """An imported gauging keeps the product that its journal names, unless its time is moved."""
+    if original and original.source == Gauging.Source.IMPORTED and original.taken_at == taken_at:
+        return original.product
+    return product_at(tank, taken_at)
+
+
 def draft_gauging(
     tank: Tank,
     taken_at: datetime,
@@ -67,15 +76,14 @@ def draft_gauging(
 ) -> tuple[Gauging, GaugingResult]:
     """An unsaved gauging and what it comes to: the form's preview, and the first step of signing."""
     require_same_site(tank.site, instruments=instruments, sample=sample)
-    readings, product = _plain(readings), product or tank.product
+    readings = _plain(readings)
+    product = product or _product_of(tank, taken_at, in_place_of)
     if sample and (sample.tank_id != tank.pk or sample.cancelled_at):
         raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
-    if strays := [each for each in instruments if each.tank_id not in (None, tank.pk)]:
-        raise ValidationError(
-            {"instruments": _("%(instrument)s is fixed on another tank.") % {"instrument": strays[0]}}
-        )
-    settings = cases.settings_at(tank, product, taken_at, str(readings["level"].get("by")), instruments)
-    if in_place_of:
+    level_by = str(readings["level"].get("by"))
+    instruments = with_mounted_gauge(tank, taken_at, level_by, instruments)
+    settings = cases.settings_at(tank, product, taken_at, level_by, instruments)
+    if in_place_of and in_place_of.product_id == product.pk:
         # Mending a reading must not also bring in a rounding rule chosen since.
         settings["case"] = in_place_of.settings["case"]
     _take_material(readings["level"], instruments)
@@ -115,9 +123,8 @@ def _sign(user: User, gauging: Gauging, result: GaugingResult, instruments: Sequ
     _check_readings(gauging, result)
     gauging.signed_by, gauging.operator_name = user, gauging.operator_name or user.full_name
     gauging.save()
-    GaugingInstrument.objects.bulk_create(
-        GaugingInstrument(gauging=gauging, instrument=each) for each in set(instruments)
-    )
+    used = {gauging.settings.get("gauge"), *(each.pk for each in instruments)} - {None}
+    GaugingInstrument.objects.bulk_create(GaugingInstrument(gauging=gauging, instrument_id=pk) for pk in used)
     GaugingResult.objects.create(gauging_id=gauging.pk, level_mm=result.level_mm)
     enqueue(tasks.compute_gauging, gauging.pk)
 
@@ -196,7 +203,6 @@ def correct_gauging(
         readings,
         instruments=instruments,
         sample=sample,
-        product=gauging.product,
         in_place_of=gauging,
     )
     new.shift, new.source, new.operator_name = gauging.shift, gauging.source, gauging.operator_name

@@ -1,25 +1,23 @@
 from django.db.models import Prefetch
-from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import routers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from common import files
 from farm import rest
 from farm.models import Role
-from inventory.operations import details, discrepancy, results, serializers, services
+from inventory.operations import details, results, serializers, services
 from inventory.operations.filters import OperationFilter
+from inventory.operations.findings import findings_of
 from inventory.operations.models import Movement, Operation
 from inventory.operations.serializers import OperationSerializer
 
 
 class OperationViewSet(rest.ReadViewSet):
-    queryset = Operation.objects.prefetch_related(Prefetch("movements", Movement.objects.order_by("pk"))).order_by(
-        "-pk"
-    )
+    queryset = Operation.objects.prefetch_related(
+        Prefetch("movements", Movement.objects.select_related("site").order_by("pk"))
+    ).order_by("-pk")
     serializer_class = OperationSerializer
     filterset_class = OperationFilter
     write_roles: tuple[str, ...] = services.KEEPERS
@@ -58,6 +56,15 @@ class OperationViewSet(rest.ReadViewSet):
         services.name_sample(self.user, movement, **values)
         return self.show(operation)
 
+    @extend_schema(request=serializers.PumpingEndSerializer)
+    @action(detail=True, methods=["post"], url_path="pumping-end")
+    def pumping_end(self, request: Request, pk: str) -> Response:
+        """Supplies or mends the time that pumping into the tank stopped."""
+        operation = self.get_object()
+        movement = max(operation.movements.all(), key=lambda each: each.direction == Movement.Direction.IN)
+        services.record_pumping_end(self.user, movement, **self.read(serializers.PumpingEndSerializer))
+        return self.show(operation)
+
     @extend_schema(request=serializers.WriteOffSerializer, responses={201: OperationSerializer})
     @action(detail=False, methods=["post"], url_path="write-off", write_roles=(Role.ACCOUNTANT, Role.MANAGER))
     def write_off(self, request: Request) -> Response:
@@ -74,17 +81,11 @@ class OperationViewSet(rest.ReadViewSet):
                     "movement": movement.pk,
                     "case": results.case_of(movement),
                     "result": details.worked_out(movement),
-                    "findings": serializers.shown_findings(results.findings_of(movement)),
+                    "findings": serializers.shown_findings(findings_of(movement)),
                 }
                 for movement in closed
             ]
         )
-
-    @extend_schema(responses={(200, files.PDF): OpenApiTypes.BINARY})
-    @action(detail=True)
-    def discrepancy(self, request: Request, pk: str) -> HttpResponse:
-        """The discrepancy act, when the difference from the waybill exceeds the allowance."""
-        return discrepancy.download(self.get_object())
 
 
 router = routers.SimpleRouter()

@@ -7,6 +7,8 @@ from decimal import Decimal
 from inventory.operations.models import Movement
 from inventory.tonnes import ZERO, combined_error_t, error_t
 
+KILOGRAMS_FROM = 300
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -22,6 +24,11 @@ class Comparison:
     @property
     def beyond_allowance_t(self) -> Decimal:
         return max(abs(self.difference_t) - self.allowance_t, ZERO)
+
+    @property
+    def looks_like_kilograms(self) -> bool:
+        """No loss on the way is this large, so the sent mass is in the wrong unit."""
+        return self.sent_t > KILOGRAMS_FROM * self.received_t > 0
 
     @property
     def verdict(self) -> str:

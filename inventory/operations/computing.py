@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
 from common.numbers import exact
+from inventory.conditions import findings as conditions
+from inventory.conditions.facts import Filling, GaugingFacts
 from inventory.gaugings import cases
 from inventory.gaugings.findings import stored_findings
 from inventory.gaugings.models import Status
 from inventory.operations.ballast import ballast_analysis
 from inventory.operations.models import Movement, Operation
+from inventory.tonnes import ZERO, error_t
 from metrology import METHOD_VERSION
 from metrology.calc import Tank, calculate_transfers, prepare_tank
 from metrology.messages import N_, Finding, Refusal
@@ -19,23 +21,29 @@ Json = dict[str, Any]
 # The opening and the closing gauging, each with its result: models, or records under their names.
 Ends = Sequence[tuple[Any, Any]]
 
-SETTLING = timedelta(hours=2)
+OIL_LOST = "oil_lost_in_draining"
+_SETTLING = conditions.with_codes("short_settling")
+_OIL_FELL = N_(
+    "The oil fell by %(mass_t)s t while water was drained, and measuring error explains only %(error_t)s t. "
+    "Draining books none of it. Check the gaugings, or record the delivery or the loss."
+)
+_OIL_ROSE = N_(
+    "The oil rose by %(mass_t)s t while water was drained, and measuring error explains only %(error_t)s t. "
+    "Draining books none of it. Check the gaugings, or record the receipt."
+)
 _WRONG_WAY = {
     "in": N_("The tank holds no more after this operation than before it, so nothing came in. Check the gaugings."),
     "out": N_("The tank holds no less after this operation than before it, so nothing went out. Check the gaugings."),
 }
 
 
-def _settling_findings(movement: Movement) -> list[Json]:
+def _settling_findings(movement: Movement, closing: Any) -> list[Json]:
+    """Of an inflow's own pumping. Settling after an earlier inflow is tested when the findings are shown."""
     if movement.direction != Movement.Direction.IN or not movement.ended_at:
         return []
-    settled = movement.ended_at - (movement.pumping_ended_at or movement.started_at)
-    if settled >= SETTLING:
-        return []
-    template = N_("The product settled for %(minutes)s min before the gauging, less than two hours.")
-    if not movement.pumping_ended_at:
-        template = N_("The product settled for at most %(minutes)s min before the gauging, less than two hours.")
-    return [Finding("short_settling", template, {"minutes": settled // timedelta(minutes=1)}, 1).as_json()]
+    settling = Filling(movement.started_at, movement.ended_at, movement.pumping_ended_at).settling_at(movement.ended_at)
+    facts = GaugingFacts(closing.settings["case"]["method"], movement.ended_at.date(), {}, settling=settling)
+    return conditions.of_gauging(facts, 1, _SETTLING)
 
 
 def _wrong_direction(movement: Movement, before: Json, after: Json) -> Json | None:
@@ -53,29 +61,42 @@ def _wrong_direction(movement: Movement, before: Json, after: Json) -> Json | No
     return None
 
 
+def _book_draining(movement: Movement) -> None:
+    """Draining should take no oil. A change that measuring error explains is booked as measured, and no other is."""
+    movement.findings = []
+    if movement.gross_t is None:
+        return
+    rose = movement.figures["direction"] == "receipt"
+    error_pct = movement.figures["gross_error_pct"]
+    if movement.method_version != "1" and error_pct is not None and error_pct < 100:
+        masses = {"mass_t": float(movement.gross_t), "error_t": float(error_t(movement.gross_t, error_pct))}
+        movement.findings = [Finding(OIL_LOST, _OIL_ROSE if rose else _OIL_FELL, masses).as_json()]
+        movement.gross_t = movement.net_t = ZERO
+    elif rose:
+        movement.gross_t = -movement.gross_t
+        movement.net_t = None if movement.net_t is None else -movement.net_t
+
+
 def _take_figures(movement: Movement, ends: Ends, outcome: Json) -> None:
     movement.waiting_for = sorted({need for each in outcome["gaugings"] for need in each.get("waiting_for", [])})
-    movement.findings = outcome["findings"] + _settling_findings(movement)
+    movement.findings = outcome["findings"] + _settling_findings(movement, ends[1][0])
     for index, (gauging, result) in enumerate(ends):
         movement.findings += stored_findings(gauging, result.table, index)
     if movement.analysis:
         movement.findings += movement.analysis.findings
     movement.figures = outcome["transfer"] or {}
-    if movement.operation.kind == Operation.Kind.DRAIN:
-        # Draining should take no oil: the small change either way is booked as it was measured.
-        sign = -1 if movement.figures.get("direction") == "receipt" else 1
-        movement.findings = []
-    else:
-        sign = 1
-        movement.waiting_for += [] if movement.analysis else ["ballast"]
     for name in ("gross_t", "net_t"):
         if movement.figures.get(name) is not None:
-            setattr(movement, name, sign * exact(movement.figures[name]))
+            setattr(movement, name, exact(movement.figures[name]))
+    if movement.operation.kind == Operation.Kind.DRAIN:
+        _book_draining(movement)
+    elif not movement.analysis:
+        movement.waiting_for.append("ballast")
 
 
 def _take(movement: Movement, ends: Ends, outcome: Json) -> None:
     movement.gross_t = movement.net_t = None
-    movement.figures, movement.findings, movement.waiting_for, movement.method_version = {}, [], [], METHOD_VERSION
+    movement.figures, movement.findings, movement.waiting_for = {}, [], []
     movement.refusal = outcome.get("refusal") or _wrong_direction(movement, *outcome["gaugings"])
     if not movement.refusal:
         _take_figures(movement, ends, outcome)
@@ -84,7 +105,7 @@ def _take(movement: Movement, ends: Ends, outcome: Json) -> None:
 
 def _case(movement: Movement, ends: Ends, prepared: dict[Any, Tank]) -> Json:
     """Cases with the same tank get the same object, and so are computed as one array."""
-    case, (gauging, result) = cases.case_of(ends, movement.analysis), ends[0]
+    case, (gauging, result) = cases.case_of(ends, movement.analysis, movement.method_version), ends[0]
     key = id(result.table), cases.shared_part(gauging.settings)
     with suppress(Refusal):  # The calculation reports it.
         case["tank"] = prepared[key] = prepared.get(key) or prepare_tank(case["tank"])
@@ -92,9 +113,15 @@ def _case(movement: Movement, ends: Ends, prepared: dict[Any, Tank]) -> Json:
 
 
 def compute(batch: Sequence[tuple[Movement, Ends]]) -> None:
-    """Sets these closed movements' derived fields."""
+    """Sets these closed movements' derived fields.
+
+    One that has a mass keeps its method version, so that an upgrade changes no mass unseen. Clear the version to
+    compute by the newest.
+    """
     prepared: dict[Any, Tank] = {}
     for movement, _ends in batch:
+        if movement.gross_t is None or not movement.method_version:
+            movement.method_version = METHOD_VERSION
         if (analysis := ballast_analysis(movement)) != movement.analysis:
             movement.analysis = analysis
     outcomes = calculate_transfers([_case(movement, ends, prepared) for movement, ends in batch], partial=True)

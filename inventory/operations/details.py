@@ -12,6 +12,7 @@ from inventory.gaugings.models import Status
 from inventory.operations import results
 from inventory.operations.ballast import ballast_sample
 from inventory.operations.figures import gauging_labels, labelled_masses, rounded, substance_of
+from inventory.operations.findings import findings_of
 from inventory.operations.models import Movement, Operation
 from metrology.calc import calculate
 from metrology.messages import Refusal
@@ -71,8 +72,13 @@ def waits(movement: Movement, roles: set[str]) -> Iterator[Json]:
         yield _ballast_wait(movement, roles)
 
 
-def gauging_rows(movement: Movement) -> list[tuple[str, list[Any]]]:
-    figures = [result.figures for _gauging, result in results.ends_of(movement)]
+def gauging_rows(movement: Movement, worked: Json | None) -> list[tuple[str, list[Any]]]:
+    """As the operation computes them: across a change of table, the closing one differs from its own result."""
+    ends = results.ends_of(movement)
+    computed = worked["gaugings"] if worked else [result.figures for _gauging, result in ends]
+    figures = [
+        gauging_details.shown_figures(gauging, own) for (gauging, _result), own in zip(ends, computed, strict=True)
+    ]
     return [
         (label, [rounded(name, each.get(name), places_of(movement)) for each in figures])
         for name, label in gauging_labels(substance_of(movement.product)).items()
@@ -112,16 +118,19 @@ def ballast_pairs(movement: Movement) -> list[tuple[str, Any]]:
 def side_of(movement: Movement, roles: set[str]) -> Json:
     """All that the operation's page shows of one tank."""
     places, is_measured = places_of(movement), movement.operation.kind != Operation.Kind.DRAIN
+    worked = worked_out(movement)
+    tables = [result.table for _gauging, result in results.ends_of(movement)]
     is_final = movement.status == Status.READY and not movement.is_cancelled
     return {
         "movement": movement,
         "masses": labelled_masses(movement, places),
         "ballast": ballast_pairs(movement),
         "gaugings": [each for each in (movement.opening, movement.closing) if each],
-        "rows": gauging_rows(movement),
+        "rows": gauging_rows(movement, worked),
+        "one_table": tables[0] if len(set(tables)) > 1 and worked and worked["method_version"] != "1" else None,
         "waits": list(waits(movement, roles)),
-        "findings": results.findings_of(movement) if is_measured and not movement.is_cancelled else [],
+        "findings": [] if movement.is_cancelled else findings_of(movement),
         "budget": movement.figures if is_measured else None,
         "is_outdated": is_final and results.is_outdated(movement),
-        "steps": step_groups(worked_out(movement)),
+        "steps": step_groups(worked),
     }

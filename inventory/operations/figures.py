@@ -6,7 +6,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.numbers import fixed
-from common.templatetags.ui import message
 from farm.models import Product
 
 METHOD_NAMES = {"rmg86": "РМГ 86-2009", "gost8786": "ГОСТ Р 8.786-2012"}
@@ -40,9 +39,3 @@ def gauging_labels(substance: str) -> dict[str, str]:
         "density_kg_m3": _("Density at that temperature, kg/m³"),
         "gross_t": _("Gross mass in the tank, t"),
     }
-
-
-def worded_finding(finding: dict[str, Any]) -> str:
-    """Says which of the two gaugings it is about."""
-    where = {0: _("Opening gauging"), 1: _("Closing gauging")}.get(finding.get("gauging", -1))
-    return f"{where}: {message(finding)}" if where else message(finding)

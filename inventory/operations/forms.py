@@ -14,6 +14,7 @@ from common.templatetags.ui import shown
 from farm.models import Contract, Site, Tank
 from inventory.gaugings import results
 from inventory.gaugings.models import Gauging
+from inventory.operations import rules
 from inventory.operations.models import Movement, Operation
 from inventory.operations.services import PAPERS
 from labs.models import Sample
@@ -55,7 +56,7 @@ class GaugingChoice(forms.ModelChoiceField):
 
 
 def _stopped_field() -> DateTimeField:
-    help_text = _("Gives the settling time. The standards ask for two hours before the gauging.")
+    help_text = _("The standards ask for two hours of settling before the gauging. Left empty, an act notes the gap.")
     return DateTimeField(label=_("Pumping stopped at"), required=False, help_text=help_text)
 
 
@@ -104,7 +105,15 @@ class OpenForm(Form):
             self.fields["contract"].widget.attrs["class"] = "wide"
         contracts = list(Contract.objects.filter(site=site)[:2])
         self.initial.setdefault("contract", contracts[0] if len(contracts) == 1 else None)
+        self.questions: list[str] = []
+        self.fields["confirmed"] = forms.BooleanField(label=_("I have checked: the gaugings are right"), required=False)
         self.fields["finished"] = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def clean(self) -> None:
+        if not self.errors:
+            self.questions = list(rules.questions(self.gaugings("opening"), self.gaugings("closing")))
+        if self.questions and not self.cleaned_data.get("confirmed"):
+            self.add_error("confirmed", gettext("Choose another gauging, or confirm this one."))
 
     def _add_gaugings(self, prefix: str, tank: Tank, sent: Mapping[str, Any]) -> None:
         self.tanks[prefix] = tank
@@ -148,6 +157,11 @@ class WriteOffForm(Form):
     gross_t = _tonnes_field(_("Gross mass, t"))
     net_t = _tonnes_field(_("Net mass, t"), required=False, help_text=_("Leave empty if it is not known."))
     reason = TextField(label=_("Reason"))
+
+
+class PumpingEndForm(Form):
+    pumping_ended_at = DateTimeField(label=_("Pumping stopped at"))
+    reason = TextField(label=_("Reason"), help_text=_("Such as where the time was written down."))
 
 
 class SampleChoice(forms.ModelChoiceField):

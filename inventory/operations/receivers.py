@@ -38,7 +38,14 @@ def follow_correction(old: Gauging, new: Gauging, user: User, **kwargs: Any) -> 
     if movements and new.cancels:
         text = _("%(operation)s stands on this gauging. Cancel the operation first, or correct the gauging.")
         raise ValidationError(text % {"operation": movements[0].operation})
+    if movements and new.product_id != old.product_id:
+        text = _("The tank held another product at that time, and %(operation)s stands on this gauging.")
+        raise ValidationError({"taken_at": text % {"operation": movements[0].operation}})
     for movement in movements:
+        if movement.ended_at:
+            require_open_period(movement.site, movement.ended_at)
+        # The correction's preview shows the change of mass, so it may bring in the newest method.
+        movement.method_version = ""
         if movement.opening_id == old.pk:
             movement.opening, movement.started_at = new, new.taken_at
         else:
@@ -51,7 +58,8 @@ def follow_correction(old: Gauging, new: Gauging, user: User, **kwargs: Any) -> 
             require_open_period(movement.site, movement.ended_at)
             rules.check_result(movement)
             movement.save()
-    movements_computed.send(Movement, movements=[movement for movement in movements if movement.closing])
+    closed = [movement for movement in movements if movement.closing]
+    movements_computed.send(Movement, movements=closed, times_changed=True)
 
 
 def _try_again(sample: Sample) -> None:

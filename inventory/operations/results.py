@@ -1,36 +1,33 @@
 """Reading and storing movements' results."""
 
+from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 
-from calibration.schedule.agenda import tank_lapse
 from calibration.tables.models import CalibrationTable
 from common import bulk
 from farm.access import lock_ledger
 from farm.models import Site
 from inventory.gaugings import cases
 from inventory.gaugings import results as gauging_results
-from inventory.gaugings.findings import instrument_findings
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.operations.ballast import ballast_analysis
 from inventory.operations.computing import compute
 from inventory.operations.models import Movement
 from inventory.operations.signals import movements_computed
-from metrology.messages import N_, Finding
+from metrology import METHOD_VERSION
 
 Json = dict[str, Any]
 
 DERIVED = ["status", "waiting_for", "analysis", "method_version", "gross_t", "net_t", "figures", "findings", "refusal"]
-_LAPSES = {
-    "repair": N_("On the day of the gauging the tank was awaiting verification after a repair."),
-    "failure": N_("On the day of the gauging the tank had failed its verification."),
-}
 # What computing a movement reads.
 _READ = (
     "site", "tank", "direction", "opening", "closing", "started_at", "ended_at", "pumping_ended_at", "figures",
-    "gross_t", "net_t", "operation__kind", "analysis__ballast", "analysis__errors", "analysis__findings",
+    "gross_t", "net_t", "method_version", "operation__kind",
+    "analysis__ballast", "analysis__errors", "analysis__findings", "analysis__results",
     "sample__cancelled_at", "sample__current__ballast",
     "analysis__sample__cancelled_at", "analysis__sample__current__ballast",
 )  # fmt: skip
@@ -40,33 +37,43 @@ def ends_of(movement: Movement) -> list[tuple[Gauging, GaugingResult]]:
     return [(each, gauging_results.current(each)) for each in (movement.opening, movement.closing) if each]
 
 
-def case_of(movement: Movement) -> Json:
-    """The `calc` input of a closed movement."""
-    return cases.case_of(ends_of(movement), movement.analysis)
+def case_of(movement: Movement, version: str = "") -> Json:
+    """The `calc` input of a closed movement, by its own method version unless one is named."""
+    return cases.case_of(ends_of(movement), movement.analysis, version or movement.method_version or METHOD_VERSION)
 
 
-def _lapse_findings(movement: Movement, gauging: Gauging, index: int) -> list[Json]:
-    """Never stored: a repair or a failed verification may be entered after the gauging."""
-    cause = tank_lapse(movement.tank, movement.site.local_date(gauging.taken_at))
-    return [Finding("table_out_of_verification", _LAPSES[cause], {}, index).as_json()] if cause else []
+def is_measured(movement: Movement) -> bool:
+    """Closed, and computed here from its two gaugings."""
+    return bool(movement.opening_id and movement.closing_id) and not movement.is_stated
 
 
-def findings_of(movement: Movement) -> list[Json]:
-    """The stored findings, and those about its tank and instruments as their verifications stand today."""
-    findings = list(movement.findings)
-    for index, gauging in enumerate((movement.opening, movement.closing)):
-        if gauging:
-            findings += instrument_findings(gauging, index) + _lapse_findings(movement, gauging, index)
-    return findings
+def by_newest_method(movements: Sequence[Movement]) -> list[Movement]:
+    """These measured movements, with a recomputed copy in place of any of an older method version."""
+    copies = {each.pk: copy(each) for each in movements if each.method_version not in ("", METHOD_VERSION)}
+    for each in copies.values():
+        each.method_version = ""
+    compute([(each, ends_of(each)) for each in copies.values()])
+    return [copies.get(each.pk, each) for each in movements]
+
+
+def outdated(movements: Sequence[Movement]) -> set[int]:
+    """The ids of those that a re-test, a cancelled sample, a back-dated table or a newer method would change."""
+    measured = [each for each in movements if is_measured(each)]
+    gaugings = list({gauging.pk: gauging for each in measured for gauging, _result in ends_of(each)}.values())
+    today = dict(zip(gaugings, gauging_results.evaluate(gaugings), strict=True)) if gaugings else {}
+    found = set()
+    for movement, newest in zip(measured, by_newest_method(measured), strict=True):
+        ends = [(gauging, today[gauging]) for gauging, _result in ends_of(movement)]
+        has_new_input = cases.case_of(ends, ballast_analysis(movement), METHOD_VERSION) != case_of(
+            movement, METHOD_VERSION
+        )
+        if has_new_input or (newest.gross_t, newest.net_t) != (movement.gross_t, movement.net_t):
+            found.add(movement.pk)
+    return found
 
 
 def is_outdated(movement: Movement) -> bool:
-    """A re-test, a cancelled sample or a back-dated table has changed its input, and nobody has recalculated it."""
-    if not movement.closing or not movement.opening or movement.is_stated:
-        return False
-    gaugings = [movement.opening, movement.closing]
-    today = list(zip(gaugings, gauging_results.evaluate(gaugings), strict=True))
-    return cases.case_of(today, ballast_analysis(movement)) != case_of(movement)
+    return bool(outdated([movement]))
 
 
 def evaluate(movement: Movement) -> Movement:
@@ -77,8 +84,10 @@ def evaluate(movement: Movement) -> Movement:
 
 
 def with_inputs(movements: QuerySet[Movement]) -> QuerySet[Movement]:
-    related = ["operation", "site", "tank", "sample__current", "analysis__sample__current"]
-    related += [f"{end}__{name}" for end in ("opening", "closing") for name in ("result__analysis", "site")]
+    related = ["operation__contract", "site", "tank", "product", "sample__current", "analysis__sample__current"]
+    related += [
+        f"{end}__{name}" for end in ("opening", "closing") for name in ("result__analysis", "site", "sample__current")
+    ]
     tables = CalibrationTable.objects.defer("rows", "review")
     return movements.select_related(*related).prefetch_related(
         *(Prefetch(f"{end}__result__table", tables) for end in ("opening", "closing"))

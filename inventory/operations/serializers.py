@@ -7,7 +7,7 @@ from rest_framework import serializers
 from common.templatetags.ui import message
 from farm import rest
 from farm.models import Contract, Tank
-from inventory.gaugings.findings import effect
+from inventory.conditions.findings import effect
 from inventory.gaugings.models import Gauging
 from inventory.operations import comparisons, details
 from inventory.operations.models import Movement, Operation
@@ -21,8 +21,8 @@ def _given_tonnes(**kwargs: Any) -> serializers.DecimalField:
     return serializers.DecimalField(9, 3, min_value=Decimal("0.001"), **kwargs)
 
 
-def shown_findings(findings: list[Json]) -> list[Json]:
-    return [finding | {"message": message(finding), "effect": effect(finding)} for finding in findings]
+def shown_findings(findings: list[Json], strict: bool = False) -> list[Json]:
+    return [finding | {"message": message(finding), "effect": effect(finding, strict)} for finding in findings]
 
 
 class MassComparisonSerializer(serializers.Serializer):
@@ -31,13 +31,14 @@ class MassComparisonSerializer(serializers.Serializer):
     difference_t = rest.Tonnes()
     allowance_t = rest.Tonnes()
     beyond_allowance_t = rest.Tonnes()
+    looks_like_kilograms = serializers.BooleanField(help_text="The sent mass is far too large to be in tonnes.")
     verdict = serializers.ChoiceField(["within", "shortage", "surplus"])
 
 
 class MovementSerializer(rest.ModelSerializer):
     state = serializers.SerializerMethodField(help_text=", ".join(details.STATES))
     ballast_t = rest.Tonnes(allow_null=True)
-    findings = serializers.SerializerMethodField(help_text="Those about instruments come with `calculation`.")
+    findings = serializers.SerializerMethodField(help_text="Those stored with the figures. `calculation` has them all.")
 
     class Meta:
         model = Movement
@@ -49,7 +50,7 @@ class MovementSerializer(rest.ModelSerializer):
         return details.state_of(movement)
 
     def get_findings(self, movement: Movement) -> list[Json]:
-        return shown_findings(movement.findings)
+        return shown_findings(movement.findings, movement.site.strict_acts)
 
 
 class OperationSerializer(rest.ModelSerializer):
@@ -97,6 +98,11 @@ class OpenOperationSerializer(_Papers):
     openings = _gaugings(min_length=1, help_text="One gauging; for a transfer, the source's and then the target's.")
     closings = _gaugings(required=False, help_text="For an operation that is already over.")
     pumping_ended_at = serializers.DateTimeField(required=False, allow_null=True)
+    confirmed = serializers.BooleanField(
+        required=False,
+        default=True,
+        help_text="With false, an old opening gauging answers 400 with the page's question.",
+    )
 
 
 class CloseOperationSerializer(rest.Strict):
@@ -109,6 +115,10 @@ class WriteOffSerializer(rest.ReasonSerializer):
     moment = serializers.DateTimeField()
     gross_t = _given_tonnes()
     net_t = _given_tonnes(required=False, allow_null=True)
+
+
+class PumpingEndSerializer(rest.ReasonSerializer):
+    pumping_ended_at = serializers.DateTimeField()
 
 
 class NameSampleSerializer(rest.ReasonSerializer):

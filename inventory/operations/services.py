@@ -16,6 +16,7 @@ from common.numbering import next_number
 from common.reasons import require_reason
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Role, Site, Tank, User
+from farm.selectors import product_at
 from inventory.gaugings.models import Gauging, Status
 from inventory.operations import results, rules
 from inventory.operations.models import Movement, Operation
@@ -25,6 +26,7 @@ from labs.models import Sample
 Kind, Direction = Operation.Kind, Movement.Direction
 
 PAPERS = ("contract", "waybill_number", "waybill_t", "waybill_is_net", "note")
+WAYBILL = ("waybill_number", "waybill_t", "waybill_is_net")
 KEEPERS = (Role.OPERATOR, Role.ACCOUNTANT, Role.MANAGER)
 
 
@@ -92,7 +94,7 @@ def _close(
     operation.closed_by, operation.closed_at = user, timezone.now()
     operation.save()
     audit.record(user, gettext_noop("operation closed"), operation)
-    movements_computed.send(Movement, movements=movements)
+    movements_computed.send(Movement, movements=movements, times_changed=True)
 
 
 @transaction.atomic
@@ -103,18 +105,24 @@ def open_operation(
     *,
     closings: Sequence[Gauging] = (),
     pumping_ended_at: datetime | None = None,
+    confirmed: bool = True,
     **papers: Any,
 ) -> Operation:
     """`openings` is one gauging, or for a transfer the source's and then the target's. `papers` are of PAPERS.
 
     With `closings`, an operation that is already over is recorded in one step.
+    With `confirmed` false, one that `rules.questions` doubts is refused in those words.
     """
     directions = _directions(kind, openings)
     site = openings[0].site
     require(user, site, Role.OPERATOR)
     require_same_site(site, opening=list(openings), closing=list(closings))
     lock_ledger(site)
+    if not confirmed and (doubts := list(rules.questions(openings, closings))):
+        raise ValidationError({"confirmed": doubts})
     operation = _create(user, site, kind, openings[0].taken_at, **papers)
+    if operation.waybill_t:
+        rules.check_waybill(operation.waybill_t, openings[0].tank, openings[0].taken_at)
     audit.record(user, gettext_noop("operation opened"), operation)
     movements = []
     for opening, direction in zip(openings, directions, strict=True):
@@ -159,11 +167,21 @@ def write_off(
     require_reason(reason)
     if not 0 < gross_t < 10**6 or not 0 < (gross_t if net_t is None else net_t) <= gross_t:
         raise ValidationError({"gross_t": _("The mass must be above zero, and the net no more than the gross.")})
+    rules.check_write_off(tank, moment, gross_t)
     operation = _create(user, tank.site, Kind.WRITE_OFF, moment, note=reason, closed_by=user, closed_at=timezone.now())
-    where = {"site": tank.site, "tank": tank, "product": tank.product, "started_at": moment, "ended_at": moment}
+    product = product_at(tank, moment)
+    where = {"site": tank.site, "tank": tank, "product": product, "started_at": moment, "ended_at": moment}
     operation.movements.create(**where, direction=Direction.OUT, status=Status.READY, gross_t=gross_t, net_t=net_t)
     audit.record(user, gettext_noop("created"), operation, reason=reason)
     return operation
+
+
+def _check_waybill_change(operation: Operation, changed: set[str]) -> None:
+    movement = operation.movements.order_by("pk")[0]
+    if movement.ended_at and (fields := [name for name in WAYBILL if name in changed]):
+        require_open_period(operation.site, movement.ended_at, fields[0])
+    if operation.waybill_t and "waybill_t" in changed:
+        rules.check_waybill(operation.waybill_t, movement.tank, movement.started_at)
 
 
 @transaction.atomic
@@ -179,6 +197,7 @@ def change_papers(user: User, operation: Operation, *, version: int | None = Non
     for name, value in papers.items():
         setattr(operation, name, value)
     _check_papers(operation)
+    _check_waybill_change(operation, {each.field for each in changed})
     operation.version += 1
     operation.save()
     papers_changed.send(Operation, operation=operation, fields=[each.field for each in changed])
@@ -215,6 +234,25 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
         reason=reason,
     )
     return this.get()
+
+
+@transaction.atomic
+def record_pumping_end(user: User, movement: Movement, pumping_ended_at: datetime, reason: str) -> Movement:
+    """Supplies or mends the time that an inflow's pumping stopped, after the operation was closed."""
+    require(user, movement.site, *KEEPERS)
+    _fresh(movement.operation)
+    require_reason(reason)
+    movement = Movement.objects.get(pk=movement.pk)
+    if movement.direction != Direction.IN or not movement.ended_at or not results.is_measured(movement):
+        raise ValidationError(_("This time is recorded for a closed receipt or transfer that has its two gaugings."))
+    require_open_period(movement.site, movement.ended_at)
+    changes = {"pumping_ended_at": [movement.pumping_ended_at, pumping_ended_at]}
+    movement.pumping_ended_at = pumping_ended_at
+    rules.check_times(movement)
+    results.evaluate(movement).save()
+    audit.record(user, gettext_noop("changed"), movement.operation, changes=changes, reason=reason)
+    movements_computed.send(Movement, movements=[movement], times_changed=True)
+    return movement
 
 
 def cancellers_of(operation: Operation) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from django.dispatch import Signal
 
-# With `movements`: their results were stored or replaced.
+# With `movements`: their results were stored or replaced. `times_changed` is given when their times may have too.
 movements_computed = Signal()
 # With `operation` and `user`.
 operation_cancelled = Signal()

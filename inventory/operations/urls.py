@@ -11,7 +11,7 @@ urlpatterns = [
     path("operations/<int:pk>/close/", entry.CloseOperation.as_view(), name="close"),
     path("operations/<int:pk>/papers/", entry.EditPapers.as_view(), name="papers"),
     path("operations/<int:pk>/cancel/", entry.CancelOperation.as_view(), name="cancel"),
-    path("operations/<int:pk>/discrepancy.pdf", records.DiscrepancyAct.as_view(), name="discrepancy"),
+    path("movements/<int:pk>/pumping-end/", entry.RecordPumpingEnd.as_view(), name="pumping_end"),
     path("movements/<int:pk>/sample/", entry.NameSample.as_view(), name="name_sample"),
     path("movements/<int:pk>/calc.json", records.CalcInput.as_view(), name="calc_input"),
 ]

@@ -56,6 +56,7 @@ def obstacle(live: Live) -> str:
 def lacking(live: Live) -> list[str]:
     """The readings that no channel gives now, and that the operator may add."""
     wanted = ["water_mm", "temperature_c", "density", *["roof_gap_mm"] * live.tank.has_floating_roof]
+    wanted += ["air_temperature_c"] * live.tank.is_horizontal
     return [key for key in wanted if key not in live.readings()]
 
 

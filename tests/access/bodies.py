@@ -91,6 +91,8 @@ def post_bodies(farm):
         "operation-list": {"kind": "delivery", "contract": depot.contract, "openings": [records["spare_gauging"]]},
         "operation-close": {"closings": [records["closing_gauging"]]},
         "operation-sample": {"sample": sample, **why},
+        "operation-pumping-end": {"pumping_ended_at": (gauging.taken_at - timedelta(hours=3)).isoformat(), **why},
+        "discrepancyact-list": {"operation": gauging.closes.get().operation},
         "operation-write-off": {"tank": spare, "moment": moment, "gross_t": 1, **why},
         "act-list": {"operations": [waiting], "contract": depot.contract},
         "act-draft": {"operations": [waiting], "contract": depot.contract},

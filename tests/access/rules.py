@@ -60,8 +60,8 @@ changed_by(
     labs="queue samples sample analysis passport_pdf trends import_blank indicators methods limits",
     gaugings="list gauging calc_input",
     journal="journal cards shifts shift shift_pdf",
-    operations="list operation discrepancy calc_input",
-    acts="list awaiting act pdf xlsx csv calc_input doubtful_gaugings",
+    operations="list operation calc_input",
+    acts="list awaiting act pdf xlsx csv calc_input doubtful_gaugings discrepancy discrepancy_{list,pdf}",
     planning="planner calculator",
     balance="stock balance chart documents changes change",
     stocktaking="list stocktaking inventory_pdf comparison_pdf norms norm_blank",
@@ -74,7 +74,8 @@ changed_by(
     schedule-{list,crowding,ics,pdf,xlsx,year} tankverification-{detail,scan} base-height-{list,detail}
     baseheightcheck-{detail,pdf} baseheightevent-{list,detail} sample-{trends,detail} analysis-{list,detail,pdf}
     gauging-{detail,calculation} shift-{detail,print-pdf} journal journal-{pdf,xlsx} overview
-    operation-{calculation,discrepancy} act-{detail,calculation,csv,pdf,xlsx} justification-detail
+    operation-{calculation,discrepancy} act-{detail,awaiting,calculation,csv,pdf,xlsx} justification-detail
+    discrepancyact-{detail,pdf} productchange-{list,detail}
     sample-trace-trace instrument-trace-trace gauging-trace-trace books-{balance,documents,stock}
     unexplainedchange-{list,detail} stocktaking-{comparison-pdf,inventory-pdf,sheet}
     recalculation-{list,detail,acts,changes} journalimport-{detail,rows} telemetry-watch-list
@@ -95,7 +96,7 @@ forms_of(METROLOGIST | ADMIN, farm="token_revoke", schedule="feed_revoke", api="
 forms_of(
     ADMIN,
     farm="people site_{add,edit} person_{add,edit} product_{add,edit} tank_{add,edit} counterparty_{add,edit} "
-    "contract_{add,edit}",
+    "contract_{add,edit} product_withdraw",
     telemetry="device_{add,edit,remove,test} token token_revoke channel_{add,copy,edit,remove}",
     upkeep="status back_up",
     api="user-{list,detail} status-{list,backup}",
@@ -103,7 +104,8 @@ forms_of(
 changed_by(
     ADMIN,
     api="""site-{list,detail} product-{list,detail} tank-{list,detail} counterparty-{list,detail}
-    contract-{list,detail} telemetry-device-{list,detail,copy-channels,test,token} telemetry-channel-{list,detail}""",
+    contract-{list,detail} productchange-withdraw
+    telemetry-device-{list,detail,copy-channels,test,token} telemetry-channel-{list,detail}""",
 )
 
 forms_of(
@@ -148,17 +150,17 @@ forms_of(OPERATOR, gaugings="add", journal="open_shift", operations="open close"
 changed_by(OPERATOR, api="gauging-list shift-list operation-{list,close} telemetry-tank-sign")
 forms_of(OPERATOR | MANAGER, journal="hand_over", telemetry="acknowledge")
 changed_by(OPERATOR | MANAGER, api="shift-hand-over telemetry-alarm-acknowledge")
-forms_of(OPERATOR | BOOKKEEPERS, corrections="correct_gauging cancel_gauging", operations="papers cancel")
+forms_of(OPERATOR | BOOKKEEPERS, corrections="correct_gauging cancel_gauging", operations="papers cancel pumping_end")
 changed_by(
     OPERATOR | BOOKKEEPERS,
-    api="gauging-{cancel,correct} effect-{cancel-gauging,correct-gauging} operation-{detail,cancel}",
+    api="gauging-{cancel,correct} effect-{cancel-gauging,correct-gauging} operation-{detail,cancel,pumping-end}",
 )
 forms_of(OPERATOR | LABORATORY | BOOKKEEPERS, operations="name_sample")
 changed_by(OPERATOR | LABORATORY | BOOKKEEPERS, api="operation-sample")
 changed_by(LABORATORY | BOOKKEEPERS, api="effect-{approve-retest,cancel-sample}")
 
-forms_of(ACCOUNTANT, acts="issue correct annul")
-changed_by(ACCOUNTANT, api="act-{list,draft,annul,correct}")
+forms_of(ACCOUNTANT, acts="issue correct annul discrepancy_{issue,annul}")
+changed_by(ACCOUNTANT, api="act-{list,draft,annul,correct} discrepancyact-{list,annul}")
 forms_of(
     BOOKKEEPERS,
     operations="write_off",

@@ -23,6 +23,7 @@ from calibration.tables import services as tables
 from common.notifications import notify
 from farm.models import Site, User
 from farm.services import create_token
+from inventory.acts import discrepancy
 from inventory.acts import services as acts
 from inventory.gaugings import selectors, shifts
 from inventory.imports.services import upload_journal
@@ -152,6 +153,8 @@ def _add_ledger(farm, ago):
 
     received = ledger.move(depot, tank, 2000, 10000, ago(100), waybill_number="15", waybill_t=Decimal(7000))
     issue(depot, received)
+    withdrawn = discrepancy.issue_discrepancy_act(depot.accountant, received.operation)
+    discrepancy.annul_discrepancy_act(depot.accountant, withdrawn, "The wrong date")
     retest(depot, received.analysis.sample, water_mass_pct=0.4)
     # A fall between two operations that nothing explains.
     records["waiting_movement"] = waiting = ledger.move(depot, tank, 9800, 9700, ago(70))

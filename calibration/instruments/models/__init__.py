@@ -1,4 +1,11 @@
-from calibration.instruments.models.history import ONE_SUBJECT, GaugeSetting, InstrumentVerification, Outcome, Repair
+from calibration.instruments.models.history import (
+    ONE_SUBJECT,
+    GaugeSetting,
+    InstrumentVerification,
+    Outcome,
+    PastMounting,
+    Repair,
+)
 from calibration.instruments.models.register import ERROR_FIELDS, FIXED_KINDS, LEVEL_KINDS, Instrument
 
 __all__ = [
@@ -10,5 +17,6 @@ __all__ = [
     "Instrument",
     "InstrumentVerification",
     "Outcome",
+    "PastMounting",
     "Repair",
 ]

@@ -79,6 +79,19 @@ class GaugeSetting(SiteRecord):
         return address_of("instruments:instrument", self.instrument_id)
 
 
+class PastMounting(SiteRecord):
+    """Where an instrument was until it was moved: on this tank, or on none."""
+
+    immutable = True
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, "past_mountings")
+    tank = models.ForeignKey(Tank, models.PROTECT, "+", null=True)
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.instrument}: {self.tank}"
+
+
 class Repair(SiteRecord):
     """Of a tank or an instrument: it calls for a verification at once. A mistaken one is withdrawn."""
 

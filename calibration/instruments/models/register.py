@@ -59,6 +59,9 @@ class Instrument(SiteRecord, Versioned):
     material = models.CharField(
         _("material"), max_length=10, choices=Material, default=Material.STEEL, help_text=_("Of a tape or a rod.")
     )
+    is_electronic = models.BooleanField(
+        _("electronic thermometer"), default=False, help_text=_("Leave clear for a glass thermometer.")
+    )
     level_error_mm = _error(_("error of level, mm"), 50)
     temperature_error_c = _error(_("error of temperature, °C"), 5)
     density_error_kg_m3 = _error(_("error of density, kg/m³"), 10)
@@ -114,5 +117,7 @@ class Instrument(SiteRecord, Versioned):
             faults["tank"] = gettext("This kind of instrument is portable. Say where it is kept instead.")
         if self.material != self.Material.STEEL and self.kind not in MATERIAL_KINDS:
             faults["material"] = gettext("The material matters only for a tape or a rod.")
+        if self.is_electronic and self.kind != self.Kind.THERMOMETER:
+            faults["is_electronic"] = gettext("This is said only of a thermometer.")
         if faults:
             raise ValidationError(faults)

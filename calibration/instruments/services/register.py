@@ -30,8 +30,10 @@ def save_instrument(
         values = {"registered_on": site.local_date(), **values}
     elif values.get("kind", instrument.kind) != instrument.kind and instrument.settings.exists():
         raise ValidationError({"kind": _("This gauge has settings, so its kind cannot change.")})
-    elif values.get("tank", instrument.tank) != instrument.tank and instrument.settings.exists():
-        _clear_settings(user, instrument)
+    elif values.get("tank", instrument.tank) != instrument.tank:
+        instrument.past_mountings.create(site=site, tank=instrument.tank, until=timezone.now())
+        if instrument.settings.exists():
+            _clear_settings(user, instrument)
     return save_record(user, site, instrument, values, version, roles=[Role.METROLOGIST])
 
 

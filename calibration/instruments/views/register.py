@@ -103,6 +103,7 @@ class InstrumentEdit(EditPage):
         shown = {kind: list(names) for kind, names in ERROR_FIELDS.items()}
         for kind, names in shown.items():
             names += ["material"] * (kind in MATERIAL_KINDS) + ["tank"] * (kind not in PORTABLE_KINDS)
+            names += ["is_electronic"] * (kind == Instrument.Kind.THERMOMETER)
         return super().get_context() | {"fields_by_kind": shown}
 
     def save(self, record: Instrument, values: dict[str, Any], version: int | None) -> Instrument:
@@ -126,6 +127,7 @@ class InstrumentPage(DetailPage):
         latest = selectors.with_latest(Instrument.objects.filter(pk=instrument.pk), self.site.local_date()).get()
         optional = [name for name in ("tank", "place", "retired_on") if getattr(instrument, name)]
         material = ["material"] * (instrument.kind in MATERIAL_KINDS)
+        material += ["is_electronic"] * instrument.is_electronic
         self.facts = ("type_number", "serial", *material, "interval_months", *optional)
         return [
             (_("Status"), standing_badge(latest.standing)),

@@ -1,6 +1,7 @@
 #import "/common/print/base.typ": *
 #import "columns.typ": operation_columns
-#set page(background: if data.draft { rotate(-50deg, text(110pt, fill: luma(232), font: "Libertinus Serif")[ПРОЕКТ]) })
+#import "parts.typ": instruments, remarks, watermark
+#set page(background: if data.draft { watermark("ПРОЕКТ") })
 #show: sheet.with(title: data.title + " от " + data.date, size: 9.5pt)
 
 #let head = data.head
@@ -32,14 +33,16 @@
     ..rows.last().map(strong),
   )
   data.correction.words
+  if data.correction.changes.len() > 0 {
+    set text(0.92em)
+    listing(("Операция", "Что еще изменилось", "было", "стало"), data.correction.changes, columns: (auto, 1.3fr, 1fr, 1fr), align: (center, left, center, center).map(each => each + horizon))
+  }
 }
 
 #for part in data.tables { operation_columns(part.operations, part.rows) }
 
-#if data.remarks.len() > 0 {
-  block(sticky: true)[*Замечания*]
-  for remark in data.remarks { block(spacing: 0.7em, text(0.92em, remark)) }
-}
+#instruments(data.instruments)
+#remarks(data.remarks)
 #if data.note != "" [*Примечание.* #data.note]
 
 // Signatures never stand on a sheet without the totals that they sign for.

@@ -6,10 +6,11 @@ from typing import Any
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from inventory.acts.form_rows import correction_rows, rows_of
+from inventory.acts.form_rows import correction_rows, instruments_of, rows_of
 from inventory.acts.models import Act, ActLine
+from inventory.acts.printing import remarks_of
 from inventory.operations.details import step_groups
-from inventory.operations.figures import labelled_masses, worded_finding
+from inventory.operations.figures import labelled_masses
 from inventory.operations.words import mass_in_english, mass_in_words
 
 
@@ -33,5 +34,7 @@ def figures_of(act: Act, lines: Sequence[ActLine]) -> dict[str, Any]:
             for index, line in enumerate(lines)
         ],
         "corrections": _corrections(act, lines) if act.corrects_id else [],
-        "remarks": [(line, list(map(worded_finding, line.findings))) for line in lines if line.findings],
+        "remarks": remarks_of(lines),
+        "instruments": instruments_of(lines),
+        "changed": [(line, line.facts["changed"]) for line in lines if line.facts.get("changed")],
     }

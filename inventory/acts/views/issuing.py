@@ -19,11 +19,10 @@ from inventory.acts.models import Act
 from inventory.acts.views.figures import figures_of
 from inventory.acts.views.marks import holdup
 from inventory.acts.views.records import ACTS
-from inventory.operations.figures import worded_finding
+from inventory.conditions.wording import texts_of
+from inventory.operations.findings import findings_of
 from inventory.operations.forms import record_named
 from inventory.operations.models import Movement
-
-LISTED = 300
 
 
 class AwaitingAct(Page):
@@ -31,18 +30,22 @@ class AwaitingAct(Page):
     intro = _("An act is for receipts or for deliveries of one product under one contract.")
 
     def get_context(self) -> dict[str, Any]:
-        related = ("tank", "product", "operation__contract__counterparty")
-        waiting = selectors.awaiting_act(self.site).select_related(*related).prefetch_related("justifications")
-        latest = list(waiting.order_by("-ended_at")[:LISTED])
+        waiting = readiness.with_inputs(selectors.awaiting_act(self.site))
+        latest = list(
+            waiting.select_related("operation__contract__counterparty").order_by("-ended_at")[
+                : selectors.AWAITING_LISTED
+            ]
+        )
+        ready = readiness.readiness_of_each(latest)
         groups = defaultdict(list)
         for movement in reversed(latest):
             operation = movement.operation
             groups[operation.get_kind_display(), movement.product, operation.contract].append(
-                (movement, holdup(movement))
+                (movement, holdup(movement, ready[movement.pk]))
             )
         return {
             "groups": [(*key, rows, any(not cause for _movement, cause in rows)) for key, rows in groups.items()],
-            "cut_at": LISTED if len(latest) == LISTED else None,
+            "cut_at": len(latest) if len(latest) == selectors.AWAITING_LISTED else None,
         }
 
 
@@ -161,10 +164,14 @@ class GiveReason(ActionPage):
     intro = _("Your reason and your name are printed on the act. The reason lapses if these figures change.")
 
     def get_context(self) -> dict[str, Any]:
-        findings = list(map(worded_finding, readiness.needing_reason(self.object.findings)))
+        findings = findings_of(self.object)
         pairs = [(_("Gross mass, t"), self.object.gross_t), (_("Net mass, t"), self.object.net_t)]
         pairs += [(_("Error of gross mass, %"), self.object.figures.get("gross_error_pct"))]
-        return {"findings": findings, "pairs": pairs, "digest": readiness.digest_of(self.object)}
+        return {
+            "findings": texts_of(readiness.needing_reason(findings)),
+            "pairs": pairs,
+            "digest": readiness.digest_of(self.object, findings),
+        }
 
     def submit(self, form: forms.JustificationForm) -> Movement:
         previewed = self.request.POST.get("previewed", "")

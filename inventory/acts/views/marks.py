@@ -5,10 +5,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.templatetags.ui import badge
-from inventory.acts import selectors
+from inventory.acts import readiness, selectors
 from inventory.acts.filters import STATES
-from inventory.acts.readiness import lacks_reason
-from inventory.gaugings.findings import BLOCKS, effect
+from inventory.acts.readiness import Readiness
 from inventory.operations import details
 from inventory.operations.models import Movement
 
@@ -18,10 +17,13 @@ def state_badge(act: Any) -> str:
     return badge(STATES[act.state], "danger" if act.state == selectors.DIFFERS else "plain")
 
 
-def holdup(movement: Movement) -> str:
-    """What keeps it off an act, from stored fields alone so that a list stays quick. The draft checks the rest."""
-    if (state := details.state_of(movement)) != "awaits_act":
-        return str(details.STATES[state])
-    if any(effect(finding) == BLOCKS for finding in movement.findings):
-        return _("A finding blocks the act")
-    return _("Needs the site manager's reason") if lacks_reason(movement) else ""
+def holdup(movement: Movement, ready: Readiness) -> str:
+    """In a few words, the first thing that keeps it off an act; empty if it can go onto one."""
+    labels = {
+        readiness.UNFINISHED: str(details.STATES[details.state_of(movement)]),
+        readiness.OUTDATED: _("Waits for a recalculation"),
+        readiness.NO_CONTRACT: _("The contract was not in force"),
+        readiness.BLOCKED: _("A finding blocks the act"),
+        readiness.LACKS_REASON: _("Needs the site manager's reason"),
+    }
+    return next((labels[cause] for cause in ready.holdups), "")

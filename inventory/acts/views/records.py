@@ -1,6 +1,7 @@
 """The register of acts, an act's page and its downloads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,24 +11,30 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from common import files
 from common.tables import Table, TimeColumn, from_width
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
-from inventory.acts import exports, selectors
+from inventory.acts import downloads, exports, selectors
+from inventory.acts.changes import changes_in_ledger
 from inventory.acts.filters import ActFilter
-from inventory.acts.models import Act, Annulment
+from inventory.acts.models import Act, ActLine, Annulment
 from inventory.acts.views.figures import figures_of
 from inventory.acts.views.marks import state_badge
 from inventory.gaugings.columns import MassColumn
-from inventory.gaugings.findings import instrument_findings
+from inventory.gaugings.findings import todays_findings
+from inventory.gaugings.results import current_of
 
 ACTS = (_("Acceptance-delivery acts"), "acts:list")
 
 
 def _corrected_url(record: Act) -> str | None:
     return record.corrects.get_absolute_url() if record.corrects else None
+
+
+def _in_doubt(findings: Iterable[dict[str, Any]]) -> dict[int, str]:
+    doubts = (each["params"] for each in findings if each["code"] == "instrument_out_of_verification")
+    return {each["instrument_id"]: each["instrument"] for each in doubts}
 
 
 class ActTable(Table):
@@ -69,6 +76,8 @@ class ActPage(DetailPage):
     def get_actions(self) -> Iterator[Link]:
         act, state = self.object, self.object.state
         yield Link("PDF", reverse("acts:pdf", args=[act.pk]), primary=state == selectors.LIVE)
+        if state in (selectors.ANNULLED, selectors.CORRECTED):
+            yield Link(_("PDF as it was issued"), reverse("acts:pdf", args=[act.pk], query={"original": 1}))
         for kind in exports.KINDS:
             yield Link(kind.upper(), reverse(f"acts:{kind}", args=[act.pk]))
         if self.can(Role.ACCOUNTANT) and state == selectors.DIFFERS:
@@ -105,10 +114,22 @@ class ActPage(DetailPage):
         """Other apps' panels warn of changes to come, so they stand at the top, as `notices`."""
         return []
 
+    def _doubtful_instruments(self, lines: list[ActLine]) -> list[str]:
+        """Those whose verification is in doubt today, and was not when the act was issued."""
+        gaugings = [gauging for line in lines for gauging in (line.opening, line.closing)]
+        results = current_of(self.site, gaugings)
+        today = todays_findings(self.site, [(each, results[each.pk]) for each in gaugings])
+        printed = _in_doubt(finding for line in lines for finding in line.findings)
+        return sorted(name for pk, name in _in_doubt(chain.from_iterable(today)).items() if pk not in printed)
+
     def get_context(self) -> dict[str, Any]:
         act = self.object
-        lines = list(act.lines.defer("case").select_related("movement__operation", "opening__site", "closing__site"))
-        doubts = (instrument_findings(gauging) for line in lines for gauging in (line.opening, line.closing))
+        lines = list(
+            act.lines.defer("case").select_related("movement__operation", "opening__result", "closing__result")
+        )
+        disagreement = next(iter(selectors.disagreements(self.site, [act])), None)
+        differing = disagreement.lines if disagreement else []
+        changes = changes_in_ledger(differing)
         return {
             **super().get_context(),
             **figures_of(act, lines),
@@ -116,8 +137,9 @@ class ActPage(DetailPage):
             "state": state_badge(act),
             "annulment": Annulment.objects.filter(act=act).first(),
             "successor": act.corrections.filter(annulment=None).first(),
-            "disagreement": next(iter(selectors.disagreements(self.site, [act])), None),
-            "doubtful": sorted({finding["params"]["instrument"] for found in doubts for finding in found}),
+            "disagreement": disagreement,
+            "differing": [(line, changes.get(line.movement_id, [])) for line in differing],
+            "doubtful": self._doubtful_instruments(lines),
         }
 
 
@@ -127,4 +149,6 @@ class ActFile(Page):
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if self.kind in exports.KINDS:
             return exports.spreadsheet(self.object, self.kind)
-        return files.download_stored(self.object.pdf) if self.kind == "pdf" else exports.calc_input(self.object)
+        if self.kind == "pdf":
+            return downloads.pdf_of(self.object, original=downloads.wants_original(request.GET))
+        return exports.calc_input(self.object)

@@ -32,12 +32,9 @@ class RecalculationTable(Table):
     created_at = TimeColumn(verbose_name=_("Time"), linkify=True)
     tank = tables.Column(_("Tank"), order_by="tank__name")
     cause = tables.Column(_("Cause"))
-    source = tables.Column(_("Sample or table"), empty_values=(), orderable=False)
+    source = tables.Column(_("Sample or table"), orderable=False)
     state = tables.Column(_("State"))
     confirmed_by = tables.Column(_("Confirmed by"))
-
-    def render_source(self, record: Recalculation) -> str:
-        return str(record.sample or record.table)
 
     def render_state(self, record: Recalculation) -> str:
         return state_badge(record)
@@ -72,7 +69,7 @@ class RecalculationPage(ProgressPage):
             (_("Cause"), record.get_cause_display()),
             (_("Sample or table"), record.sample or record.table),
             (_("First day affected"), record.since),
-            (_("Caused by"), str(record.created_by)),
+            (_("Caused by"), record.created_by and str(record.created_by)),
             (_("Time"), record.created_at),
             (_("Confirmed by"), record.confirmed_by and str(record.confirmed_by)),
         ]

@@ -10,6 +10,7 @@ from django.utils.translation import pgettext_lazy
 
 from calibration.instruments.models import Instrument
 from common.forms import NumberField, NumberInput
+from metrology.gaugings import COLDEST_AIR_C, COLDEST_C, HOTTEST_AIR_C, HOTTEST_C, LARGEST_CORRECTION_KG_M3
 
 LEVEL_METHODS = {
     "dip": pgettext_lazy("level by", "Dip"),
@@ -62,6 +63,7 @@ NEEDED_WHEN: dict[str, tuple[str, tuple[str, ...]]] = {
     "density": ("density_by", (*IN_A_SAMPLE, "in_tank")),
     "density_at": ("density_by", _one_or_by_depth(*IN_A_SAMPLE)),
     **{f"density_{spot}": ("density_by", BY_DEPTH) for spot in SPOTS},
+    "density_correction": ("density_by", _one_or_by_depth(*IN_A_SAMPLE, "in_tank")),
     "sample": ("density_by", ("laboratory",)),
     "hydrometer": ("density_by", _one_or_by_depth("hydrometer_20", "hydrometer_15")),
     "density_meter": ("density_by", _one_or_by_depth("meter", "in_tank")),
@@ -77,8 +79,8 @@ def _reading(label: Any, least: int | None = 0, most: int | None = 100_000) -> N
     return NumberField(label=label, required=False, min_value=least, max_value=most, widget=widget)
 
 
-def _temperature(label: Any) -> NumberField:
-    field = _reading(label, -60, 150)
+def _temperature(label: Any, least: int = COLDEST_C, most: int = HOTTEST_C) -> NumberField:
+    field = _reading(label, least, most)
     # A phone's decimal keypad may have no minus.
     field.widget.attrs["inputmode"] = "text"
     return field
@@ -95,6 +97,15 @@ def reading_fields() -> dict[str, forms.Field]:
         "density_by": forms.ChoiceField(label=_("How the density is measured"), choices=list(DENSITY_METHODS.items())),
         "density": _reading(pgettext_lazy("of an instrument", "Reading")),
         "density_at": _temperature(_("Read at, °C")),
+        # Most instruments have none, so Enter does not stop here.
+        "density_correction": NumberField(
+            label=_("Correction, if any"),
+            required=False,
+            min_value=-LARGEST_CORRECTION_KG_M3,
+            max_value=LARGEST_CORRECTION_KG_M3,
+            widget=NumberInput({"inputmode": "text"}),
+        ),
+        "air_temperature": _temperature(pgettext_lazy("of an instrument", "Reading"), COLDEST_AIR_C, HOTTEST_AIR_C),
         "roof_gap": _reading(pgettext_lazy("of an instrument", "Reading"), most=10_000),
     }
     for n in NUMBERS:

@@ -10,7 +10,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from calibration.instruments.selectors import verified_instruments
 from calibration.schedule.selectors import base_height_state
 from calibration.tables.selectors import table_in_force
 from common.forms import MAX_TEXT_LENGTH, DateTimeField, Form
@@ -18,8 +17,10 @@ from common.numbers import show
 from common.templatetags.ui import message
 from farm.models import Tank
 from inventory.gaugings import selectors, services, slips
+from inventory.gaugings.findings import draft_findings
 from inventory.gaugings.forms import layout, readings
 from inventory.gaugings.forms.fields import INSTRUMENT_KINDS, NUMBERS, SPOTS, is_needed, reading_fields
+from inventory.gaugings.forms.instruments import Offer, last_used_at_site
 from inventory.gaugings.models import Gauging, GaugingResult
 from labs.models import Sample
 
@@ -41,6 +42,7 @@ class GaugingForm(Form):
         self.readings: dict[str, Any] = {}
         self.draft: Gauging | None = None
         self.result: GaugingResult | None = None
+        self.findings: list[dict[str, Any]] = []
         self.questions: list[slips.Question] = []
         self.moment = self._moment()
         self.previous = selectors.latest_gauging(tank, self.moment, excluding=original)
@@ -81,6 +83,8 @@ class GaugingForm(Form):
     def _fit_to_tank(self) -> None:
         if not self.tank.has_floating_roof and self.initial.get("roof_gap") is None:
             del self.fields["roof_gap"]
+        if not self.tank.is_horizontal and self.initial.get("air_temperature") is None:
+            del self.fields["air_temperature"]
         if self.ullage_only and not (self.original and self.original.readings["level"]["by"] == "dip"):
             level_by: Any = self.fields["level_by"]
             level_by.choices = [choice for choice in level_by.choices if choice[0] != "dip"]
@@ -89,29 +93,22 @@ class GaugingForm(Form):
                 self.initial["level_by"] = "ullage"
 
     def _offer_instruments(self) -> None:
-        verified = verified_instruments(self.tank.site, self.tank.site.local_date(self.moment))
-        valid = [each for each in verified if each.tank_id in (None, self.tank.pk)]
-        offered = list(dict.fromkeys(valid + self.kept_instruments))
-        used = readings.instrument_slots(self.pattern.instruments.all() if self.pattern else [])
-        for name, kinds in INSTRUMENT_KINDS.items():
-            fitting = {str(each.pk): each for each in offered if each.kind in kinds}
+        offer = Offer(self.tank, self.moment, self.kept_instruments)
+        for name in INSTRUMENT_KINDS:
             # One that was chosen before the time was changed is refused, never dropped in silence.
-            if not fitting and not self.data.get(name):
-                continue
-            self.fields[name] = forms.TypedChoiceField(
-                label=_("Tape or rod") if name == "tape" else Instrument.Kind(name).label,
-                choices=[("", _("Not named")), *((pk, layout.instrument_label(each)) for pk, each in fitting.items())],
-                coerce=fitting.get,
-                empty_value=None,
-                required=False,
-                error_messages={"invalid_choice": _("That instrument had no valid verification at this time.")},
-            )
-            mounted = [each for each in fitting.values() if each.tank_id] or list(fitting.values())
-            done_without = used and name not in used and is_needed(name, self.initial)
-            if used.get(name) in fitting.values():
-                self.initial.setdefault(name, used[name].pk)
-            elif len(mounted) == 1 and not self.original and not done_without:
-                self.initial.setdefault(name, mounted[0].pk)
+            if offer.fitting(name) or self.data.get(name):
+                self.fields[name] = offer.field(name)
+        if not self.is_bound:
+            self._choose_instruments(offer)
+
+    def _choose_instruments(self, offer: Offer) -> None:
+        """Those of the tank's last gauging; else the only one that fits; else those last used at the site."""
+        used = readings.instrument_slots(self.pattern.instruments.all() if self.pattern else [])
+        at_site = {} if self.original else readings.instrument_slots(last_used_at_site(self.tank))
+        for name in INSTRUMENT_KINDS.keys() & self.fields.keys():
+            choices = [used.get(name)] if self.original else [used.get(name), offer.obvious(name), at_site.get(name)]
+            if chosen := next((each for each in choices if each in offer.fitting(name)), None):
+                self.initial.setdefault(name, chosen.pk)
 
     def _offer_samples(self) -> None:
         span = (self.moment - SAMPLES_OFFERED, self.moment + SAMPLES_OFFERED)
@@ -144,7 +141,10 @@ class GaugingForm(Form):
             if not any(other.partition("_")[0] == name.partition("_")[0] for other in mistyped):
                 self.add_error(name, ValidationError(text, INCOMPLETE))
         if self.readings["level"]["readings_mm"] and not mistyped:
-            self._compute(values)
+            try:
+                self._compute(values)
+            except ValidationError as refusal:
+                self.add_refusal(refusal)
         if self.questions and not values.get("confirmed") and not self.errors:
             self.add_error(
                 "confirmed", ValidationError(gettext("Mend the reading, or confirm that it is right."), "ask")
@@ -168,7 +168,6 @@ class GaugingForm(Form):
             self.readings,
             instruments=self._instruments(),
             sample=values.get("sample"),
-            product=self.original.product if self.original else None,
             in_place_of=self.original,
         )
         if self.result.refusal:
@@ -177,6 +176,7 @@ class GaugingForm(Form):
         if "roof_gap" in self.result.waiting_for and "roof_gap" in self.fields:
             text = gettext("The roof floats at this level, so the roof gap is needed.")
             self.add_error("roof_gap", ValidationError(text, INCOMPLETE))
+        self.findings = draft_findings(self.draft, self.result, self._instruments())
         self.questions = slips.questions(self.draft, self.result, self.previous, correcting=bool(self.original))
 
     def _refuse(self, refusal: dict[str, Any]) -> None:

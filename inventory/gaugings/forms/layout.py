@@ -8,7 +8,6 @@ from django.forms import BoundField
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments.models import Instrument
 from common.numbers import show
 from common.templatetags.ui import shown
 from inventory.gaugings.forms.fields import BY_DEPTH, FIXED_GAUGES, NEEDED_WHEN, NUMBERS, SPOTS, is_needed
@@ -46,8 +45,9 @@ STEPS = {
     "level": (_("Level, mm"), _numbered("level", "upper", "lower")),
     "water": (_("Free water, mm"), _numbered("water")),
     "temperature": (_("Temperature, °C"), _by_depth("temperature")),
-    "density": (_("Density, kg/m³"), [*_by_depth("density"), "density_at", "sample"]),
+    "density": (_("Density, kg/m³"), [*_by_depth("density"), "density_at", "density_correction", "sample"]),
     "roof_gap": (_("Roof gap, mm"), ["roof_gap"]),
+    "air_temperature": (_("Air temperature, °C"), ["air_temperature"]),
 }
 STEP_OF = {name: title for title, names in STEPS.values() for name in names}
 
@@ -73,12 +73,6 @@ class Step:
     # Readings on show before any disagree, and how far an electronic tape's may differ.
     usual: int
     electronic_tolerance_mm: int
-
-
-def instrument_label(instrument: Instrument) -> str:
-    label = f"{instrument.model_name} № {instrument.serial}" if instrument.model_name else str(instrument)
-    is_aluminium = instrument.material == Instrument.Material.ALUMINIUM
-    return f"{label}, {instrument.get_material_display().lower()}" if is_aluminium else label
 
 
 def sample_label(sample: Sample) -> str:
@@ -118,8 +112,10 @@ def _hints(form: "GaugingForm", step: str) -> list[Cell]:
         return Cell(text, " ".join([control, *values]), methods[control] not in values)
 
     if step == "base_height" and form.base_height_mm:
-        text = gettext("The tank's own is %(height)s mm. Leave empty if it was not checked.")
+        text = gettext("The tank's own is %(height)s mm. An act needs it checked before each dip.")
         return [Cell(text % {"height": show(form.base_height_mm)})]
+    if step == "water":
+        return [Cell(gettext("0 if there is none. Left empty, it is recorded as not measured."))]
     if step == "level":
         return [Cell(ULLAGE_ONLY)] * form.ullage_only + [when(text, "level_by", by) for by, text in LEVEL_HINTS.items()]
     by_depth = {"temperature": ("spots",), "density": BY_DEPTH}

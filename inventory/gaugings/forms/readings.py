@@ -48,15 +48,16 @@ def _density(values: Mapping[str, Any], lacking: dict[str, str]) -> Json | None:
     if by == "laboratory":
         return None
     kg_m3 = _spots(values, "density", lacking) if is_by_depth else values.get("density")
+    correction = {"correction_kg_m3": typed} if (typed := values.get("density_correction")) else {}
     if kg_m3 is None:
         if not is_by_depth:
             lacking["density"] = _("Enter the density, or choose to take it from the laboratory.")
     elif by not in IN_A_SAMPLE:
-        return {"by": "in_tank", "kg_m3": kg_m3}
+        return {"by": "in_tank", "kg_m3": kg_m3, **correction}
     elif values.get("density_at") is None:
         lacking["density_at"] = _("Enter the temperature at which the density was read.")
     else:
-        return {"by": by, "kg_m3": kg_m3, "at_c": values["density_at"]}
+        return {"by": by, "kg_m3": kg_m3, "at_c": values["density_at"], **correction}
     return None
 
 
@@ -75,6 +76,7 @@ def readings_from(values: Mapping[str, Any]) -> tuple[Json, dict[str, str]]:
         "temperature_c": temperature,
         "density": _density(values, lacking),
         "roof_gap_mm": values.get("roof_gap"),
+        "air_temperature_c": values.get("air_temperature"),
     }
     return {key: value for key, value in readings.items() if value is not None}, lacking
 
@@ -100,7 +102,12 @@ def initial_from(readings: Json) -> Json:
     values["density_by"] = density.get("by", "laboratory")
     if isinstance(density.get("kg_m3"), dict):
         values["density_by"] += "_spots"
-    return values | {"density_at": density.get("at_c"), "roof_gap": readings.get("roof_gap_mm")}
+    return values | {
+        "density_at": density.get("at_c"),
+        "density_correction": density.get("correction_kg_m3"),
+        "roof_gap": readings.get("roof_gap_mm"),
+        "air_temperature": readings.get("air_temperature_c"),
+    }
 
 
 def instrument_slots(instruments: Iterable[Instrument]) -> dict[str, Instrument]:

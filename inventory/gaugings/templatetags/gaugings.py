@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from common.numbers import show
 from farm.models import Site
-from inventory.gaugings import findings
+from inventory.conditions.table import BLOCKS, NEEDS_REASON, NOTE
+from inventory.conditions.wording import Remark, remarks_of
 from metrology.errors import budget_rows
 
 register = template.Library()
@@ -31,9 +32,14 @@ def error_budgets(figures: dict[str, Any] | None) -> list[dict[str, Any]]:
 
 
 @register.filter
-def effect_on_act(finding: dict[str, Any]) -> dict[str, str]:
+def remarks(findings: list[dict[str, Any]], of_operation: bool = False) -> list[Remark]:
+    return remarks_of(findings or [], of_operation=of_operation)
+
+
+@register.filter
+def effect_on_act(remark: Remark) -> dict[str, str]:
     return {
-        findings.BLOCKS: {"tone": "danger", "text": _("An act cannot be issued on this.")},
-        findings.NEEDS_REASON: {"tone": "warning", "text": _("An act on this takes the site manager's reason.")},
-        findings.NOTE: {"tone": "secondary", "text": _("This does not hold up an act.")},
-    }[findings.effect(finding)]
+        BLOCKS: {"tone": "danger", "text": _("An act cannot be issued on this.")},
+        NEEDS_REASON: {"tone": "warning", "text": _("An act on this takes the site manager's reason.")},
+        NOTE: {"tone": "secondary", "text": _("An act will print this as a note.")},
+    }[remark.effect]

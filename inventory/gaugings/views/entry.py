@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from farm.models import Role, Tank
 from farm.pages import FormPage, TankInQuery
-from inventory.gaugings import results, selectors, services, shifts
+from inventory.gaugings import details, results, selectors, services, shifts
 from inventory.gaugings.forms import GaugingForm
 
 
@@ -32,10 +32,12 @@ class ReadingsPage(FormPage):
         result = form.result
         return {
             "result": result,
-            "figures": result.figures if result else {},
+            "figures": details.shown_figures(form.draft, result.figures) if form.draft and result else {},
             "places": form.draft.mass_places if form.draft else None,
             "previous": form.previous,
-            "before": results.current(form.previous).figures if form.previous else {},
+            "before": details.shown_figures(form.previous, results.current(form.previous).figures)
+            if form.previous
+            else {},
         }
 
     def render_form(self, form: Any, **extra: Any) -> HttpResponse:

@@ -19,9 +19,11 @@ from common.templatetags.ui import badge
 from farm.models import Role, Tank
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
+from inventory.conditions.findings import effect
+from inventory.conditions.table import NOTE
 from inventory.gaugings import details, results, services
 from inventory.gaugings.filters import GaugingListFilter
-from inventory.gaugings.findings import NOTE, effect, instrument_findings
+from inventory.gaugings.findings import scope_findings, todays_findings
 from inventory.gaugings.models import Gauging, Status
 
 GAUGINGS = (_("Gaugings"), "gaugings:list")
@@ -71,7 +73,7 @@ class GaugingPage(DetailPage):
         result = results.current(gauging)
         _case, worked, ballast = details.worked_out(gauging, result)
         # The stored figures stand; only the net mass is worked out now.
-        figures = (worked["gaugings"][0] if worked else {}) | result.figures
+        figures = details.shown_figures(gauging, (worked["gaugings"][0] if worked else {}) | result.figures)
         roles = self.user.roles_by_site.get(self.site.pk, set())
         context = super().get_context()
         return context | {
@@ -83,7 +85,7 @@ class GaugingPage(DetailPage):
             "figure_pairs": details.figure_pairs(figures, gauging.mass_places),
             "typed": details.typed_readings(gauging),
             "waiting": details.waiting(gauging, result, roles) if gauging.is_live else [],
-            "findings": result.findings + instrument_findings(gauging),
+            "findings": todays_findings(self.site, [(gauging, result)])[0] + scope_findings(gauging),
             "steps": worked.get("steps"),
             "ballast": ballast,
             "instruments": gauging.instruments.all(),
@@ -107,7 +109,7 @@ class GaugingTable(Table):
     taken_at = TimeColumn(verbose_name=_("Time"), linkify=True, attrs=ONE_LINE)
     tank = tables.Column(_("Tank"), order_by=("tank_id", "taken_at"))
     level_mm = from_width("sm", NumberColumn(_("Level, mm"), accessor="result__level_mm"))
-    water_mm = from_width("lg", _figure("water_mm", _("Water, mm"), 0))
+    water_mm = from_width("lg", NumberColumn(_("Water, mm"), accessor="measured_water_mm", places=0, orderable=False))
     temperature_c = from_width("md", _figure("temperature_c", _("Temperature, °C"), 1))
     density_kg_m3 = from_width("lg", _figure("density_kg_m3", _("Density, kg/m³"), 1))
     gross_t = NumberColumn(_("Gross mass, t"), accessor="result__gross_t", places=3)

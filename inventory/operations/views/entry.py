@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import ReasonForm
+from common.templatetags.ui import shown
 from farm.models import Role
 from farm.pages import ActionPage, EditPage, FormPage
 from farm.registry import Link
@@ -36,7 +37,7 @@ class BetweenGaugings(FormPage):
         return initial
 
     def _log_url(self, form: Any, tank_id: int, name: str) -> str:
-        kept = {each.name: each.value() for each in form if each.value() and each.name != "note"}
+        kept = {each.name: each.value() for each in form if each.value() and each.name not in ("note", "confirmed")}
         return links.log_gauging_url(tank_id, self.request.path, {**kept, "for": name})
 
     def render_form(self, form: Any, **extra: Any) -> Any:
@@ -147,6 +148,21 @@ class NameSample(ActionPage):
 
     def submit(self, form: forms.NameSampleForm) -> Movement:
         return services.name_sample(self.user, self.object, **form.cleaned_data)
+
+
+class RecordPumpingEnd(ActionPage):
+    roles, model, form_class, parent = services.KEEPERS, Movement, forms.PumpingEndForm, OPERATIONS
+    title, submit_label = _("When pumping stopped"), _("Save")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"pumping_ended_at": self.object.pumping_ended_at}
+
+    def get_context(self) -> dict[str, Any]:
+        times = {"start": shown(self.object.started_at), "end": shown(self.object.ended_at)}
+        return {"intro": _("It lies between the gaugings of %(start)s and %(end)s, and changes no mass.") % times}
+
+    def submit(self, form: forms.PumpingEndForm) -> Movement:
+        return services.record_pumping_end(self.user, self.object, **form.cleaned_data)
 
 
 class CancelOperation(ActionPage):

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import django_tables2 as tables
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
@@ -22,7 +20,8 @@ from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
 from inventory.gaugings.columns import MassColumn
-from inventory.operations import comparisons, details, discrepancy, results
+from inventory.operations import comparisons, details, results
+from inventory.operations.computing import OIL_LOST
 from inventory.operations.filters import MovementFilter
 from inventory.operations.links import close_url
 from inventory.operations.models import Movement, Operation
@@ -35,6 +34,8 @@ def state_badge(movement: Movement) -> str:
     shown = badge(details.STATES[state], details.TONES.get(state, "plain"))
     if (waybill := comparisons.against_waybill(movement)) and waybill.beyond_allowance_t:
         return format_html("{} {}", shown, badge(_("Differs from the waybill"), "danger"))
+    if not movement.is_cancelled and any(finding["code"] == OIL_LOST for finding in movement.findings):
+        return format_html("{} {}", shown, badge(_("The oil changed too"), "danger"))
     return shown
 
 
@@ -111,6 +112,7 @@ class OperationPage(DetailPage):
             "waybill": comparisons.against_waybill(movements[0]),
             "between_tanks": comparisons.between_tanks(movements),
             "may_name_sample": self.can(*KEEPERS, Role.LABORATORY) and not self.object.cancelled_at,
+            "may_record_stop": self.can(*KEEPERS) and not self.object.cancelled_at,
             "recalculation_url": reverse("corrections:pending"),
             # What other apps say of it, such as its act, is the next step, so it stands first.
             "upper_panels": context["panels"],
@@ -126,14 +128,3 @@ class CalcInput(Page):
             return redirect(self.object)
         content = json.dumps(results.case_of(self.object), ensure_ascii=False).encode()
         return files.download(f"operation-{self.object.operation.number}.json", content, files.JSON)
-
-
-class DiscrepancyAct(Page):
-    model = Operation
-
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        try:
-            return discrepancy.download(self.object)
-        except ValidationError as refusal:
-            messages.error(request, refusal.messages[0])
-            return redirect(self.object)

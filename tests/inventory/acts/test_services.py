@@ -18,9 +18,8 @@ from inventory.operations import results
 from inventory.operations import services as operations
 from inventory.operations.models import Movement
 from tests.support.acts import correct, issue
-from tests.support.instruments import add_instrument, fail_verification
 from tests.support.labs import retest
-from tests.support.ledger import dip, gauge, hour, move, sample
+from tests.support.ledger import dip, hour, move
 
 
 def state(act):
@@ -113,16 +112,6 @@ def test_a_reason_is_needed_and_lapses_with_the_figures(depot, tank):
     correct_gauging(depot.operator, small.closing, dip(10001), "misread")
     with pytest.raises(ValidationError, match="site manager's reason is needed"):
         services.issue_act(depot.accountant, [small])
-
-
-def test_an_instrument_that_failed_since_blocks_the_act(depot, tank):
-    tape = add_instrument(depot)
-    ends = [gauge(depot, tank, hour(at), level, instruments=[tape]) for at, level in [(0, 2000), (6, 9000)]]
-    sample(depot, tank, hour(6))
-    operation = operations.open_operation(depot.operator, "receipt", ends[:1], closings=ends[1:])
-    fail_verification(depot, tape, date(2025, 4, 1))
-    with pytest.raises(ValidationError, match="no valid verification"):
-        issue(depot, operation.movements.get(), contract=depot.contract)
 
 
 def test_a_retest_must_be_taken_in_before_an_act(depot, receipt):

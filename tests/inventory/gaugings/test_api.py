@@ -71,10 +71,11 @@ def test_pages_follow_one_another_with_no_count_and_fixed_queries(depot, tank, a
     tape = add_instrument(depot)
     ids = [gauge(depot, tank, hour(number), 5000, instruments=[tape]).pk for number in range(4)]
     client, url, seen, counts = api(depot.auditor), f"{URL}?tank={tank.pk}&page_size=3", [], set()
+    client.get(url)  # The site's approved tables are read once.
     while url:
         with CaptureQueriesContext(connection) as queries:
             answer = client.get(url).json()
-        assert not any("COUNT(" in query["sql"] for query in queries)
+        assert not any("COUNT(" in query["sql"] and "gaugings_gauging" in query["sql"] for query in queries)
         counts.add(len(queries))
         seen, url = seen + [each["id"] for each in answer["results"]], answer["next"]
     assert (seen, len(counts)) == (ids[::-1], 1)

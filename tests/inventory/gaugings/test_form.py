@@ -137,10 +137,37 @@ def test_an_aluminium_rod_brings_its_material(depot, tank):
     assert gauge(depot, tank, START, 5000, instruments=[rod]).readings["level"]["material"] == "aluminium"
 
 
-def test_only_instruments_valid_at_the_time_are_taken(depot, tank):
+def test_an_expired_instrument_is_offered_with_what_it_does_to_an_act(depot, tank):
     lapsed = add_instrument(depot, valid_until=date(2025, 3, 9))
-    assert "no valid verification" in typed(tank, tape=lapsed).errors["tape"][0]
-    assert typed(tank, tape=lapsed, taken_at=hour(-24)).arguments()["instruments"] == [lapsed]
+    form = typed(tank, tape=lapsed)
+    assert form.arguments()["instruments"] == [lapsed] and "not verified" in str(form["tape"])
+    assert [each["code"] for each in form.findings if each["effect"] == "blocks"] == ["instrument_out_of_verification"]
+    assert "not verified" not in str(typed(tank, tape=lapsed, taken_at=hour(-24))["tape"])
+
+
+def test_a_retired_instrument_is_refused_and_never_dropped(depot, tank):
+    retired = add_instrument(depot, retired_on=date(2025, 3, 9))
+    assert "not in use" in typed(tank, tape=retired).errors["tape"][0]
+
+
+def test_a_tanks_first_gauging_starts_with_the_instruments_last_used_at_the_site(depot, tank):
+    _spare, tape, _other, thermometer = (add_instrument(depot, kind) for kind in ["tape"] * 2 + ["thermometer"] * 2)
+    gauge(depot, depot.add_tank("Р-2"), START, 5000, instruments=[tape, thermometer])
+    form = GaugingForm(tank=tank)
+    assert (form["tape"].value(), form["thermometer"].value()) == (tape.pk, thermometer.pk)
+
+
+def test_the_air_is_asked_for_only_under_the_standard_that_limits_it(depot, tank):
+    lying = depot.add_tank("М-1", "rgs")
+    assert "air_temperature" not in GaugingForm(tank=tank).fields
+    assert typed(lying, air_temperature="−12,5").readings["air_temperature_c"] == -12.5
+
+
+def test_a_densitys_correction_enters_the_mass_and_comes_back_for_correction(depot, tank):
+    form = typed(tank, density_correction="-0,4")
+    assert form.result.gross_t == 4248
+    signed = services.sign_draft(depot.operator, form.draft, form.result, open_shift=True)
+    assert GaugingForm(tank=tank, original=signed)["density_correction"].value() == -0.4
 
 
 def test_a_tank_on_ullage_gauging_cannot_be_dipped(depot, tank):
@@ -244,5 +271,5 @@ def test_a_samples_density_is_taken_by_depth_and_comes_back_for_correction(depot
         tank=tank, original=gauge(depot, tank, hour(1), 5000, density=form.readings["density"]["kg_m3"])
     )
     assert {"density_by": "meter_spots", **spots}.items() <= again.initial.items()
-    assert on_show(again)[-4:] == [*spots, "density_at"]
+    assert on_show(again)[-5:] == [*spots, "density_at", "density_correction"]
     assert list(typed(tank, density_by="hydrometer_20_spots", density_at="", **spots).errors) == ["density_at"]

@@ -57,7 +57,8 @@ def test_findings_say_what_they_do_to_an_act(depot, tank, web):
     tape = add_instrument(depot)
     gauging = gauge(depot, tank, START, 5000, instruments=[tape], base_height_mm=[12400])
     fail_verification(depot, tape, date(2025, 4, 1))
-    assert web(depot.auditor).get(gauging.get_absolute_url()).text.count("An act cannot be issued") == 2
+    page = web(depot.auditor).get(gauging.get_absolute_url()).text
+    assert page.count("An act cannot be issued") == page.count("An act on this takes the site manager") == 1
     assert "base height did not agree" in web(depot.auditor).get(tank.get_absolute_url()).text
 
 

@@ -7,9 +7,9 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from farm.models import Site
-from inventory.gaugings import findings, results, selectors, services, shifts, tasks
+from inventory.gaugings import results, selectors, services, shifts, tasks
 from inventory.gaugings.models import Gauging, GaugingResult
-from tests.support.instruments import add_instrument, fail_verification
+from tests.support.instruments import add_instrument
 from tests.support.labs import retest
 from tests.support.ledger import dip, gauge, hour, sample
 
@@ -119,14 +119,12 @@ def test_a_correction_supersedes_and_both_stay(depot, tank):
     assert selectors.latest_gaugings(depot.site) == {}
 
 
-def test_an_instruments_error_goes_into_the_result_and_its_failure_blocks(depot, tank):
+def test_an_instruments_error_goes_into_the_result(depot, tank):
     tape = add_instrument(depot, "tape", level_error_mm=Decimal(1))
     plain, measured = gauge(depot, tank, hour(0), 1000), gauge(depot, tank, hour(1), 1000, instruments=[tape])
     # δH is 0.3 % by default and 0.1 % with this tape; each enters as (1.1·δH)².
     squares = [each.result.figures["gross_error_pct"] ** 2 for each in (plain, measured)]
     assert squares[0] - squares[1] == pytest.approx(1.21 * (0.09 - 0.01), abs=0.001)
-    fail_verification(depot, tape, date(2025, 4, 1))
-    assert [findings.effect(each) for each in findings.instrument_findings(measured)] == [findings.BLOCKS]
 
 
 def test_a_hand_over_freezes_each_tanks_state(depot, tank):

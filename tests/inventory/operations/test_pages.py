@@ -30,6 +30,8 @@ def test_open_log_a_gauging_come_back_and_close(depot, tank, web):
     assert client.get(f"{back}&gauging={older.pk}").context["form"]["opening"].value() == older.pk
 
     sent = {"kind": "receipt", "tank": tank.pk, "opening": opening.pk, "waybill_t": "6 801,5", "_key": "a"}
+    assert "Any loss since then goes into this operation" in text(client.post("/operations/open/", sent))
+    sent["confirmed"] = "on"
     url = client.post("/operations/open/", sent).url
     assert client.post("/operations/open/", sent).url == url and Operation.objects.get().waybill_t == Decimal("6801.5")
     assert "Running since" in text(client.get("/")) and "No later gauging yet" in text(client.get(f"{url}close/"))
@@ -82,7 +84,7 @@ def test_the_discrepancy_act_prints_only_past_the_allowance(depot, tank, web):
     client, url = web(depot.accountant), operation.get_absolute_url()
     assert "printed only when" in text(client.get(f"{url}discrepancy.pdf", follow=True))
     papers = {"contract": depot.contract.pk, "waybill_number": "ЭА-17", "waybill_t": "6900", "_version": 1}
-    assert "Print the discrepancy act" in text(client.post(f"{url}papers/", papers, follow=True))
+    assert "Issue the discrepancy act" in text(client.post(f"{url}papers/", papers, follow=True))
     assert "Saved by someone else" in text(client.post(f"{url}papers/", papers | {"waybill_t": "6901"}))
     printed = squeezed(pdf_text(client.get(f"{url}discrepancy.pdf").content))
     assert all(each in printed for each in ["ЭА-17", "6900,000", "6800,000", "−100,000", "Недостачасверх"])

@@ -8,6 +8,7 @@ from inventory.gaugings.services import cancel_gauging, correct_gauging
 from inventory.operations import results, services
 from inventory.operations.models import Movement, Operation
 from metrology.calc import calculate
+from tests.support.acts import issue
 from tests.support.ledger import dip, gauge, hour, move, sample
 
 
@@ -75,11 +76,14 @@ def test_an_operation_follows_a_corrected_gauging(depot, tank):
     assert (stored(movement).closing, stored(movement).gross_t) == (right, Decimal("6808.5"))
 
 
-def test_each_end_uses_its_own_table_and_the_calc_input_gives_the_same(depot, tank):
-    depot.add_table(tank, [[0, 0], [12000, 12012]], valid_from=date(2025, 3, 11))
-    movement = move(depot, tank, 2000, 10000, hours=20)
-    assert movement.gross_t == Decimal("6808.5")
-    assert calculate(results.case_of(stored(movement)))["transfer"]["gross_t"] == 6808.5
+def test_both_ends_use_the_table_of_the_opening_and_the_calc_input_gives_the_same(depot, tank, web):
+    depot.add_table(tank, [[0, 0], [12000, 12120]], valid_from=date(2025, 3, 11), certificate="С-2")
+    movement = move(depot, tank, 5000, 11000, hours=20)
+    assert (movement.gross_t, movement.closing.result.gross_t) == (5100, Decimal("9443.5"))
+    assert calculate(results.case_of(stored(movement)))["transfer"]["gross_t"] == 5100
+    assert issue(depot, movement).lines.get().facts["certificates"] == ["С-1"]
+    page = web(depot.auditor).get(movement.get_absolute_url()).text
+    assert "table of its opening" in page and "443.5" not in page
 
 
 def test_short_settling_and_an_expired_table_are_findings(depot):

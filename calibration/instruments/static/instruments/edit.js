@@ -11,7 +11,9 @@
       const field = document.querySelector(`[data-field=${name}]`);
       const control = field.querySelector("input, select");
       field.hidden = Boolean(kind.value) && !byKind[kind.value].includes(name);
-      if (field.hidden) control.value = name === "material" ? "steel" : "";
+      if (!field.hidden) continue;
+      if (control.type === "checkbox") control.checked = false;
+      else control.value = name === "material" ? "steel" : "";
     }
   }
 

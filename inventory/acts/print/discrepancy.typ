@@ -1,5 +1,7 @@
 #import "/common/print/base.typ": *
-#show: sheet.with(title: data.title)
+#import "parts.typ": instruments, remarks, watermark
+#set page(background: if data.draft { watermark("ПРОЕКТ") })
+#show: sheet.with(title: data.title, size: 9.5pt)
 
 #headline(data.title, subtitle: [от #data.date])
 #facts(data.facts)
@@ -15,7 +17,8 @@
 
 #text(0.9em)[Допустимое расхождение равно измеренной массе, умноженной на погрешность ее измерений.]
 
-#for remark in data.remarks { par(text(0.9em, remark)) }
+#instruments(data.instruments)
+#remarks(data.remarks)
 
 #block(breakable: false)[
   *#data.conclusion*
