@@ -5,8 +5,8 @@ from copy import copy
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
+from django.utils.translation import gettext as _
 
-from common import pdf
 from common.bulk import among
 from inventory.acts import readiness
 from inventory.acts.form_rows import cell_text, instruments_of, rows_of
@@ -16,7 +16,8 @@ from inventory.conditions.wording import texts_of
 from inventory.operations.models import Movement
 
 # The day and the shift follow from the times, and a tank that is renamed is still the same tank.
-_NOT_COMPARED = ("day", "shift", "tank", "gross_t", "ballast_t", "net_t")
+_NOT_COMPARED = ("day", "shift", "tank")
+_MASSES = ("gross_t", "ballast_t", "net_t")
 # A line can have changed without its masses only if something that it stands on was replaced after it was issued.
 _MAY_DIFFER = (
     Q(differs=True)
@@ -35,24 +36,24 @@ def masses_differ(line: ActLine, movement: Movement) -> bool:
 
 
 def _printed(act: Act, line: ActLine) -> dict[str, list[Any]]:
-    cells = {row.label: row.cells[0] for row in rows_of(act, [line]) if row.key not in _NOT_COMPARED}
+    cells = {row.label: row.cells[0] for row in rows_of(act, [line]) if row.key not in (*_NOT_COMPARED, *_MASSES)}
     if "instruments" in line.facts:
-        cells["Средства измерений"] = ["; ".join(instruments_of([line]))]
-        cells["Замечания"] = [" ".join(texts_of(line.findings))]
+        cells[_("Instruments")] = ["; ".join(instruments_of([line]))]
+        cells[_("Findings")] = [" ".join(texts_of(line.findings))]
     return cells
 
 
 def printed_changes(act: Act, was: ActLine, now: ActLine) -> list[list[str]]:
-    """Label, was and is, in Russian, of each thing besides the masses. What `was` never printed is passed over."""
+    """Label, was and is of each thing besides the masses. What `was` never printed is passed over."""
     now = copy(now)
     now.facts = {key: value for key, value in now.facts.items() if key in was.facts}
-    with pdf.in_russian():
-        before, after = _printed(act, was), _printed(act, now)
-        return [
-            [label, *(" / ".join(map(cell_text, cells.get(label, [None]))) for cells in (before, after))]
-            for label in before | after
-            if before.get(label) != after.get(label)
-        ]
+    before = _printed(act, was)
+    after = _printed(act, now)
+    return [
+        [label, *(" / ".join(map(cell_text, cells.get(label, [None]))) for cells in (before, after))]
+        for label in before | after
+        if before.get(label) != after.get(label)
+    ]
 
 
 def changes_in_ledger(lines: list[ActLine]) -> dict[int, list[list[str]]]:

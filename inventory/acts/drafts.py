@@ -9,7 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from common import digests
+from common import digests, pdf
 from common.reasons import require_reason
 from farm.access import require, require_open_period, require_same_site
 from farm.models import Contract, Role, Site, User, mass_places
@@ -156,7 +156,8 @@ def draft_correction(
         raise ValidationError({"issued_on": _("A corrective act cannot be dated before the act that it corrects.")})
     for line in draft.lines:
         line.was_gross_t, line.was_net_t = was[line.movement_id].gross_t, was[line.movement_id].net_t
-        line.facts["changed"] = printed_changes(old, was[line.movement_id], line)
+        with pdf.in_russian():
+            line.facts["changed"] = printed_changes(old, was[line.movement_id], line)
     is_marked = old.claims.filter(differs=True).exists()
     if not any(line.gross_difference_t or line.net_difference_t for line in draft.lines) and not is_marked:
         raise ValidationError(_("This act agrees with the ledger, so there is nothing to correct."))

@@ -41,7 +41,9 @@ def _of_gaugings(line: ActLine, name: str) -> list[Any]:
 def gauging_rows(substance: str, lines: Sequence[ActLine]) -> list[Row]:
     rows = [Row("times", _("Gauged at"), [list(map(datetime.fromisoformat, line.facts["times"])) for line in lines])]
     labels = gauging_labels(substance)
-    return rows + [Row(name, label, [_of_gaugings(line, name) for line in lines]) for name, label in labels.items()]
+    return rows + [
+        Row(f"gauged_{name}", label, [_of_gaugings(line, name) for line in lines]) for name, label in labels.items()
+    ]
 
 
 def _tonnes(act: Act, lines: Sequence[ActLine], label: str, name: str, strong: bool = False) -> Row:
@@ -108,7 +110,7 @@ def _instrument_text(used: dict[str, Any]) -> str:
     if used["certificate"]:
         parts.append(_("certificate %(number)s") % {"number": used["certificate"]})
     if used["valid_until"]:
-        parts.append(_("verified until %(day)s") % {"day": cell_text(date.fromisoformat(used["valid_until"]))})
+        parts.append(_("verification valid to %(day)s") % {"day": cell_text(date.fromisoformat(used["valid_until"]))})
     return ", ".join(parts)
 
 

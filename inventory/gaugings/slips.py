@@ -71,7 +71,7 @@ def _level_jump(gauging: Gauging, now: Json, before: Json) -> Iterator[Question]
 def _since_last(gauging: Gauging, now: Json, before: Json) -> Iterator[Question]:
     # The temperature is typed after the water: until then, the water is not left out but still to come.
     if before.get("water_mm") and "water_mm" not in gauging.readings and "temperature_c" in gauging.readings:
-        text = _("The last gauging found %(before)s mm of water. Left empty, it counts as none. Is it gone?")
+        text = _("The last gauging found %(before)s mm of water. Left empty, that water counts as oil. Measure it.")
         yield Question("water_left_out", text % {"before": show(before["water_mm"], 0)})
     elif "water_mm" in gauging.readings and _change(now, before, "water_mm") > WATER_JUMP_MM:
         text = _("The water went from %(before)s to %(now)s mm. Is it right?")

@@ -41,7 +41,7 @@ def upload_table(page, file):
 
 
 def approve_table(page, **typed):
-    submit(page, certificate="С-86", valid_from="2024-01-01", valid_until="2099-01-01", error_pct="0,1", **typed)
+    submit(page, certificate="С-86", valid_from="2024-01-01", valid_until="2028-12-31", error_pct="0,1", **typed)
 
 
 def deliver(page, opening, closing):
@@ -51,6 +51,9 @@ def deliver(page, opening, closing):
     fill(page, kind="delivery")
     expect(page.locator("[name=waybill_t]")).to_have_count(0)
     submit(page)
+    # A gauging that was typed in afterwards is questioned for its age.
+    if page.locator("#questions").count():
+        submit(page, confirmed=True)
     follow(page, "Close the operation")
     log_gauging(page, **closing)
     submit(page)

@@ -21,7 +21,7 @@ from calibration.schedule.models import Job
 from calibration.schedule.services import base_height, feeds
 from calibration.tables import services as tables
 from common.notifications import notify
-from farm.models import Site, User
+from farm.models import Product, Site, User
 from farm.services import create_token
 from inventory.acts import discrepancy
 from inventory.acts import services as acts
@@ -170,6 +170,9 @@ def _add_ledger(farm, ago):
     records["running_operation"] = operations.open_operation(depot.operator, "delivery", [opening])
     records["closing_gauging"] = ledger.gauge(depot, tank, ago(1), 9600)
     records["open_shift"] = selectors.open_shift_of(depot.site)
+
+    light = depot.save(Product, name="Light crude", group="crude")
+    books.change_product(depot, depot.add_tank(f"{farm.prefix}Р-4"), light, ago(1))
 
     records["waiting_sample"] = sample = labs.register_sample(depot.laboratory, tank, ago(2))
     labs.record_results(depot.laboratory, sample, results_of(water_mass_pct=0.3))

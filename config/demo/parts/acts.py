@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from copy import deepcopy
+from decimal import Decimal
 
 from config.demo.farm import Farm
 from config.demo.words import say
-from inventory.acts import readiness, selectors, services
+from inventory.acts import discrepancy, readiness, selectors, services
 from inventory.acts.models import Act
 from inventory.gaugings import results
 from inventory.gaugings.models import Gauging, Status
@@ -43,15 +44,20 @@ def _mend_temperature(farm: Farm, act: Act) -> None:
     results.complete(farm.site, Gauging.objects.filter(pk=mended.pk))
 
 
-def _overstate_a_waybill(farm: Farm) -> None:
+def _overstate_waybills(farm: Farm) -> None:
+    """The older of the two gets its discrepancy act, and the newer waits for one."""
     with_waybill = Movement.objects.live().filter(site=farm.site, operation__waybill_t__isnull=False)
-    if (latest := with_waybill.order_by("-ended_at").first()) and latest.gross_t:
-        operations.change_papers(
-            farm.people["operator"], latest.operation, waybill_t=round(latest.gross_t * 101 / 100, 2)
-        )
+    for index, receipt in enumerate(with_waybill.order_by("-ended_at")[:2]):
+        sent_t = round((receipt.gross_t or 0) * Decimal("1.01"), 2)
+        operation = operations.change_papers(farm.people["operator"], receipt.operation, waybill_t=sent_t)
+        if index:
+            _justify(farm, [receipt])
+            day = farm.site.local_date(receipt.ended_at)
+            discrepancy.issue_discrepancy_act(farm.people["accountant"], operation, issued_on=day)
 
 
 def build(farm: Farm) -> None:
+    _overstate_waybills(farm)
     accountant, batches = farm.people["accountant"], defaultdict(list)
     ready = selectors.awaiting_act(farm.site).filter(status=Status.READY, ended_at__lt=farm.at(LEFT_WAITING_DAYS, 0))
     for movement in ready.select_related("operation").order_by("ended_at"):
@@ -66,4 +72,3 @@ def build(farm: Farm) -> None:
     reason = say("Исправлена температура в замере", "A gauging's temperature was corrected")
     services.correct_act(accountant, corrected, reason, issued_on=farm.day(2))
     _mend_temperature(farm, differing)
-    _overstate_a_waybill(farm)

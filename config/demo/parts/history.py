@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from calibration.instruments.selectors import valid_at
+from calibration.instruments.models import Instrument
 from calibration.tables.selectors import table_in_force
 from config.demo.farm import Farm
 from config.demo.parts.lab import tested_sample
@@ -60,17 +60,19 @@ class Vessel:
         if lying:
             readings["level"]["material"] = "aluminium"
             readings["base_height_mm"] = readings["base_height_mm"][:1] * 2
+            readings["air_temperature_c"] = 12 - moment.day % 9
         else:
             readings["water_mm"] = [self.water_mm, self.water_mm]
         if self.tank.has_floating_roof:
             readings["roof_gap_mm"] = (self.table.calibration_gap_mm or 0) + dice.randint(-1, 1)
+        used = ["МШС-4,0", "ТЛ-4"] if lying else ["Р20У3Г" if self.base_height_mm < 19_900 else "Р30У2Г", "ТЦ-90"]
         if with_density:
-            at_c = 50 if lying else 20
+            at_c = readings["temperature_c"] if lying else 20
             density = convert_density(self.density15_kg_m3, 15, at_c, self.tank.product.group)["density_kg_m3"]
-            readings["density"] = {"by": "meter", "kg_m3": density, "at_c": at_c}
-        valid = valid_at(self.farm.site, moment)
-        used = [each for kind in ("rod" if lying else "tape", "thermometer") for each in valid.filter(kind=kind)[:1]]
-        return sign_gauging(self.operator, self.tank, moment, readings, instruments=used)
+            readings["density"] = {"kg_m3": density} | ({"by": "in_tank"} if lying else {"by": "meter", "at_c": at_c})
+            used.append("ПП-3" if lying else "ПЛ-2")
+        instruments = list(Instrument.objects.filter(site=self.farm.site, model_name__in=used))
+        return sign_gauging(self.operator, self.tank, moment, readings, instruments=instruments)
 
     def pump(self, kind: str, share: float, start: datetime, *, tested: bool = True) -> Story:
         yield start
@@ -123,7 +125,8 @@ def _transfer(source: Vessel, target: Vessel) -> Story:
     source.level_mm -= moved_mm
     target.level_mm += round(moved_mm * masses[0] / masses[1])
     tested_sample(source.farm, target.tank, end, target.density15_kg_m3)
-    operations.close_operation(source.operator, operation, [source.gauge(end), target.gauge(end)])
+    closings = [source.gauge(end), target.gauge(end)]
+    operations.close_operation(source.operator, operation, closings, pumping_ended_at=end - timedelta(hours=3))
 
 
 def _round(vessels: list[Vessel], moment: datetime) -> Story:

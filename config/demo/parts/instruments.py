@@ -14,18 +14,25 @@ ORDER = 20
 VERIFIER = say("ФБУ «Примерный ЦСМ»", "Example Metrology Centre")
 CONTROL_ROOM = say("Операторная", "Control room")
 LABORATORY = say("Шкаф лаборатории", "Laboratory cabinet")
+
+
+def _measures(error_field: str, error: str, low: int, high: int, **others: Any) -> dict[str, Any]:
+    return {error_field: error, "range_from": low, "range_to": high, **others}
+
+
 # Kind, designation, serial, days since the last verification, and the other facts.
 INSTRUMENTS: list[tuple[str, str, str, int, dict[str, Any]]] = [
-    ("tape", "Р20У3Г", "0042", 120, {"level_error_mm": 3, "range_from": 0, "range_to": 20000}),
-    ("tape", "Р30У2Г", "0107", 300, {"level_error_mm": 2, "range_from": 0, "range_to": 30000}),
-    ("rod", "МШС-3,5", "0315", 200, {"level_error_mm": 2, "range_from": 0, "range_to": 3300, "material": "aluminium"}),
-    ("electronic_tape", "ЭР-30", "21-004", 160, {"level_error_mm": 2, "temperature_error_c": "0.2"}),
-    ("gauge", "УП-18", "00781", 400, {"level_error_mm": 2, "tank": "Р-3", "interval_months": 24}),
-    ("radar", "УР-4", "00233", 250, {"level_error_mm": 3, "tank": "М-1", "interval_months": 24}),
-    ("thermometer", "ТЛ-4", "019", 500, {"temperature_error_c": "0.2", "interval_months": 36}),
-    ("thermometer", "ТЦ-90", "0560", 90, {"temperature_error_c": "0.1", "range_from": -40, "range_to": 100}),
-    ("hydrometer", "АНТ-1", "1184", 700, {"density_error_kg_m3": "0.5", "interval_months": 60, "place": LABORATORY}),
-    ("density_meter", "ПЛ-2", "0077", 320, {"density_error_kg_m3": "0.3", "place": LABORATORY}),
+    ("tape", "Р20У3Г", "0042", 120, _measures("level_error_mm", "3", 0, 20000)),
+    ("tape", "Р30У2Г", "0107", 300, _measures("level_error_mm", "2", 0, 30000)),
+    ("rod", "МШС-4,0", "0315", 200, _measures("level_error_mm", "2", 0, 4000, material="aluminium")),
+    ("electronic_tape", "ЭР-30", "21-004", 160, _measures("level_error_mm", "2", 0, 30000, temperature_error_c="0.2")),
+    ("gauge", "УП-18", "00781", 280, _measures("level_error_mm", "2", 0, 20000, tank="Р-3", interval_months=24)),
+    ("radar", "УР-4", "00233", 250, _measures("level_error_mm", "3", 0, 4000, tank="М-1", interval_months=24)),
+    ("thermometer", "ТЛ-4", "019", 500, _measures("temperature_error_c", "0.2", 50, 105, interval_months=36)),
+    ("thermometer", "ТЦ-90", "0560", 90, _measures("temperature_error_c", "0.1", -40, 100, is_electronic=True)),
+    ("hydrometer", "АНТ-1", "1184", 210, _measures("density_error_kg_m3", "0.5", 830, 890, place=LABORATORY)),
+    ("density_meter", "ПЛ-2", "0077", 320, _measures("density_error_kg_m3", "0.3", 600, 1100, place=LABORATORY)),
+    ("density_meter", "ПП-3", "0412", 140, _measures("density_error_kg_m3", "1", 900, 990)),
 ]
 
 

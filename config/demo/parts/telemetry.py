@@ -30,7 +30,7 @@ STILL_BEFORE_S, STILL_AFTER_S = 2 * 3600, 600
 def _set_up(farm: Farm, device: Device, tank: Tank) -> Live:
     admin, gauge = farm.people["admin"], tank.instruments.filter(kind__in=("gauge", "radar")).first()
     errors = {"level_error_mm": 2, "temperature_error_c": Decimal("0.2"), "density_error_kg_m3": Decimal("0.5")}
-    gauge = gauge or register(farm, "gauge", "УП-18", "00794", 100, tank=tank.name, interval_months=24, **errors)
+    gauge = gauge or register(farm, "gauge", "УП-18", "00794", 100, tank=tank.name, range_to=20000, **errors)
     on_tank = {"device": device, "tank": tank, "instrument": gauge}
     quantities = ["ullage"] if gauge.kind == "radar" else ["level", "water", "density"]
     for quantity in quantities:

@@ -99,11 +99,11 @@ def reading_fields() -> dict[str, forms.Field]:
         "density_at": _temperature(_("Read at, °C")),
         # Most instruments have none, so Enter does not stop here.
         "density_correction": NumberField(
-            label=_("Correction, if any"),
+            label=pgettext_lazy("of an instrument", "Correction"),
             required=False,
             min_value=-LARGEST_CORRECTION_KG_M3,
             max_value=LARGEST_CORRECTION_KG_M3,
-            widget=NumberInput({"inputmode": "text"}),
+            widget=NumberInput({"inputmode": "text", "class": "reading", "placeholder": "0"}),
         ),
         "air_temperature": _temperature(pgettext_lazy("of an instrument", "Reading"), COLDEST_AIR_C, HOTTEST_AIR_C),
         "roof_gap": _reading(pgettext_lazy("of an instrument", "Reading"), most=10_000),
