@@ -79,11 +79,17 @@ def _done(site: Site, year: int) -> Iterator[Entry]:
 def _coming(item: Item, year: int, today: date) -> Iterator[Entry]:
     plan = item.plan
     day = plan.planned_on if plan else item.due_on or today
-    if max(day.year, today.year) == year:
+    overdue = item.status == Status.OVERDUE
+    if overdue and day.year != year:
+        day = item.due_on or today
+    # Overdue work stays so in every coming year, and no later date follows from it until it is done.
+    if (year >= today.year) if overdue else (year == max(day.year, today.year)):
         planned: dict[str, Any] = {"planned_on": plan.planned_on, "verifier": plan.verifier} if plan else {}
         yield Entry(
             item.job, item.subject, item.status, day, item.last_on, item.due_on, awaits_plan=not plan, **planned
         )
+    if overdue:
+        return
     day = max(day, today)
     retired_on = (item.instrument and item.instrument.retired_on) or date.max
     while (day := last_valid_day(day, item.interval_months)).year <= year and day < retired_on:

@@ -125,7 +125,26 @@ def test_a_year_holds_what_was_done_what_is_left_over_and_what_the_intervals_bri
         ("instrument", "2026-03-25", "planned"),
         ("tank", "2026-04-30", "due"),
     ]
-    assert entries(2027) == [("base_height", "2027-03-09", "later"), ("instrument", "2027-03-24", "later")]
+    assert entries(2027) == [("base_height", "2022-04-30", "overdue"), ("instrument", "2027-03-24", "later")]
+
+
+@pytest.mark.parametrize("number", [2026, 2027])
+@pytest.mark.parametrize("planned_on", [None, date(2026, 4, 1), date(2027, 2, 1)])
+@pytest.mark.parametrize("lapse", ["expired", "failed today"])
+def test_an_expired_or_failed_instrument_is_overdue_in_every_coming_year(depot, web, api, lapse, planned_on, number):
+    last_day = date(2026, 1, 31) if lapse == "expired" else date(2026, 9, 30)
+    tape = add_instrument(depot, verified_on=date(2025, 10, 1), valid_until=last_day)
+    if lapse != "expired":
+        record_verification(depot.metrologist, tape, verified_on=TODAY, passed=False)
+    if planned_on:
+        plan(depot, tape, planned_on, "instrument")
+    client = web(depot.auditor)
+    entries = api(depot.auditor).get("/api/v1/schedule/year/", {"year": number}).json()
+    assert [each["status"] for each in entries if each["status"] != "failed"] == ["overdue"]
+    assert client.get(f"/schedule/{number}/").text.count(">Overdue<") == 1
+    sheet = str(read_grids(client.get(f"/schedule/{number}.xlsx").content)[0].rows)
+    for text in (sheet, pdf_text(client.get(f"/schedule/{number}.pdf").content)):
+        assert ("Просрочено" in text, "подошёл" in text) == (True, False)
 
 
 def test_the_years_schedule_prints_in_russian_for_an_english_reader(depot, tank, tape, web):
