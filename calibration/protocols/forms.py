@@ -1,5 +1,5 @@
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -12,6 +12,7 @@ from calibration.protocols.layout import cell_name
 from calibration.protocols.layout.tables import Part
 from calibration.protocols.layout.values import Value, get, put
 from calibration.protocols.models import GENERAL_FIELDS, Protocol
+from calibration.protocols.selectors import needs_roof
 from common import forms
 from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm, file_field
 from common.spreadsheets import ACCEPTED_EXTENSIONS
@@ -26,7 +27,7 @@ class StartForm(forms.Form):
 
 
 class GeneralForm(forms.ModelForm):
-    layout = [(_("General data (Б.1)"), GENERAL_FIELDS[:8]), (_("Who signs the protocol"), GENERAL_FIELDS[8:])]
+    layout = [(_("General data (Б.1)"), GENERAL_FIELDS[:9]), (_("Who signs the protocol"), GENERAL_FIELDS[9:])]
     wide = ["place", "verifier_position"]
 
     class Meta(forms.ModelForm.Meta):
@@ -85,7 +86,7 @@ class PartForm(forms.Form):
 
 
 def _concerns(value: Value, protocol: Protocol) -> bool:
-    traits = ("", protocol.kind, "floating_roof" if protocol.tank.has_floating_roof else "")
+    traits = ("", protocol.kind, "floating_roof" * protocol.tank.has_floating_roof, "roof" * needs_roof(protocol))
     return value.only in traits or get(protocol.measurements, value.key) is not None
 
 
@@ -109,6 +110,17 @@ class FinishForm(forms.Form):
         required=False,
         help_text=_("Needed when there are findings: why the result stands. It is printed in the protocol."),
     )
+
+    def __init__(self, *args: Any, unanswered: Sequence[Value] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.unanswered = unanswered
+        for value in unanswered:
+            self.fields[value.name] = field_for(value, None)
+            self.fields[value.name].required = True
+        self.order_fields([value.name for value in unanswered])
+
+    def answers(self) -> dict[str, bool]:
+        return {value.key.removeprefix("checks."): self.cleaned_data[value.name] for value in self.unanswered}
 
 
 class UnfitForm(forms.Form):

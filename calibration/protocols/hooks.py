@@ -6,9 +6,12 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration.protocols import selectors
+from calibration.protocols import approval, lineage, selectors
+from calibration.protocols.models import Protocol
 from calibration.tables.models import CalibrationTable
+from calibration.tables.selectors import tables_in_force
 from farm import registry
+from farm.access import has_role
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
 from farm.registry import Link, MenuItem
@@ -34,13 +37,36 @@ def start_protocol(tank: Tank) -> Iterator[Link]:
         yield Link(_("New verification protocol"), f"{reverse('protocols:add')}?tank={tank.pk}")
 
 
+@registry.tank_alerts.register(order=25)
+def missing_roof_alerts(site: Site) -> Iterator[tuple[int, Link]]:
+    roofed = {each.pk: each for each in tables_in_force(site).values() if each.pontoon_mass_kg or each.roof_diameter_mm}
+    for table in map(roofed.__getitem__, selectors.tables_missing_their_roof(roofed) if roofed else ()):
+        label = _("The table does not deduct the pontoon or roof")
+        yield table.tank_id, Link(label, table.get_absolute_url(), tone="danger")
+
+
 @registry.tank_metrology_panels.register(order=80)
-@registry.record_panels.register()
-def related_protocols(request: HttpRequest, record: Any) -> str:
-    if isinstance(record, Tank):
-        protocols = selectors.listed().filter(tank=record)[:5]
-    elif isinstance(record, CalibrationTable):
-        protocols = selectors.listed().filter(table_link__table=record)
-    else:
-        return ""
+def related_protocols(request: HttpRequest, tank: Tank) -> str:
+    protocols = selectors.listed().filter(tank=tank)[:5]
     return render_to_string("protocols/panel.html", {"protocols": protocols}) if protocols else ""
+
+
+@registry.record_panels.register()
+def protocol_of_table(request: HttpRequest, record: Any) -> str:
+    if not isinstance(record, CalibrationTable) or not (protocol := lineage.protocol_of(record)):
+        return ""
+    context = {
+        "table": record,
+        "protocol": protocol,
+        "faults": approval.contradictions(record, protocol).values(),
+        "way_on": has_role(request.user, record.site, Role.METROLOGIST) and _way_on(record, protocol),  # type: ignore[arg-type]
+    }
+    return render_to_string("protocols/table_panel.html", context)
+
+
+def _way_on(table: CalibrationTable, protocol: Protocol) -> Link | None:
+    if hasattr(protocol, "correction"):
+        return Link(_("Open the corrected protocol"), protocol.correction.get_absolute_url())
+    if approval.lacks_roof(table, protocol):
+        return Link(_("Correct the protocol"), reverse("protocols:correct", args=[protocol.pk]))
+    return Link(_("Correct a mistake"), reverse("tables:correct", args=[table.pk])) if table.approved_at else None

@@ -18,6 +18,7 @@ GENERAL_FIELDS = [
     "liquid",
     "gas_mg_m3",
     "instruments",
+    "instruments_valid_until",
     "verifier",
     "verifier_position",
     "participants",
@@ -51,6 +52,12 @@ class Protocol(SiteRecord, Versioned):
     place = models.CharField(_("place of verification"), max_length=250, blank=True)
     instruments = models.TextField(
         _("means of verification"), max_length=2000, blank=True, help_text=_("With their serial numbers.")
+    )
+    instruments_valid_until = models.DateField(
+        _("the means are verified until"),
+        null=True,
+        blank=True,
+        help_text=_("The earliest last day among their certificates."),
     )
     liquid = models.CharField(_("verification liquid"), max_length=120, blank=True)
     gas_mg_m3 = models.DecimalField(
@@ -108,6 +115,12 @@ class Protocol(SiteRecord, Versioned):
     @property
     def is_volumetric(self) -> bool:
         return self.method == self.Method.VOLUMETRIC
+
+    @property
+    def people_count(self) -> int:
+        """The verifier and the others who are named. A person named twice counts once."""
+        names = (line.rpartition(",")[2] for line in [self.verifier, *self.participants.splitlines()])
+        return len({"".join(name.split()).casefold() for name in names} - {""})
 
     @property
     def is_superseded(self) -> bool:

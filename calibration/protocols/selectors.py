@@ -1,12 +1,14 @@
 """What a protocol gives: its `calibrate` input, its result, and what stands in the way of one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from calibration.instruments.dates import TANK_INTERVAL_MONTHS, last_valid_day
+from calibration.protocols import approval, lineage
 from calibration.protocols.layout import Place, locate
 from calibration.protocols.models import Protocol
 from calibration.tables import selectors as tables
@@ -14,10 +16,11 @@ from calibration.tables.models import CalibrationTable
 from common.quoting import quoted
 from common.templatetags.ui import message
 from farm.models import Tank
+from metrology import METHOD_VERSION
 from metrology.messages import N_, Json, Refusal
 from metrology.reading import invalid
 from metrology.verification.calibrate import calibrate
-from metrology.verification.checks import NOTES
+from metrology.verification.checks import NOTES, PRINTED_FINDINGS
 from metrology.verification.result import shown
 
 # Two tape readings of one level may differ by this much.
@@ -44,7 +47,16 @@ class Outcome:
     @property
     def departures(self) -> list[Json]:
         """The findings that the verifier must answer for."""
-        return [finding for finding in (self.result or {}).get("findings", []) if finding["code"] not in NOTES]
+        return [
+            finding
+            for finding in (self.result or {}).get("findings", [])
+            if finding["code"] not in NOTES | PRINTED_FINDINGS
+        ]
+
+    @property
+    def remarks(self) -> list[Json]:
+        """Conditions that were broken or not recorded, and are printed without stopping the work."""
+        return [finding for finding in (self.result or {}).get("findings", []) if finding["code"] in PRINTED_FINDINGS]
 
     @property
     def notes(self) -> list[Json]:
@@ -73,12 +85,55 @@ def table_of(protocol: Protocol) -> CalibrationTable | None:
     return CalibrationTable.objects.filter(protocol_link__protocol=protocol).defer("rows").first()
 
 
+def table_faults(protocol: Protocol) -> list[str]:
+    """Where the protocol's table contradicts it, or lacks the tank's roof."""
+    table = None if protocol.is_draft or protocol.is_superseded else lineage.current_table(protocol)
+    return list(approval.contradictions(table, protocol).values()) if table else []
+
+
+def tables_missing_their_roof(table_ids: Iterable[int]) -> set[int]:
+    """Those with a pontoon or floating roof whose survey did not deduct it. Two queries at most."""
+    roofed = CalibrationTable.objects.filter(
+        Q(pontoon_mass_kg__gt=0) | Q(roof_diameter_mm__gt=0), pk__in=set(table_ids)
+    )
+    sources = lineage.protocol_ids(roofed)
+    surveys = Protocol.objects.filter(pk__in=set(sources.values()), method=Protocol.Method.GEOMETRIC)
+    roofless = set(surveys.exclude(measurements__has_key="roof").values_list("pk", flat=True))
+    return {pk for pk, protocol_id in sources.items() if protocol_id in roofless}
+
+
+def tables_contradicting_their_protocol(table_ids: Iterable[int]) -> set[int]:
+    """Those approved with particulars that their protocol rules out, or without their roof. Three queries at most."""
+    chosen = CalibrationTable.objects.filter(pk__in=set(table_ids))
+    if not (sources := lineage.protocol_ids(chosen)):
+        return set()
+    protocols = Protocol.objects.select_related("tank").in_bulk(set(sources.values()))
+    computed = chosen.filter(pk__in=sources).select_related("tank").defer("rows", "review")
+    return {table.pk for table in computed if approval.contradictions(table, protocols[sources[table.pk]])}
+
+
 def latest_due_date(verified_on: date) -> date:
     return last_valid_day(verified_on, TANK_INTERVAL_MONTHS)
 
 
+def needs_roof(protocol: Protocol) -> bool:
+    """A survey does not see a pontoon or floating roof; a filling measures what it displaces."""
+    return not protocol.is_volumetric and (protocol.tank.has_pontoon or protocol.tank.has_floating_roof)
+
+
 def calibrate_input(protocol: Protocol, measurements: Json) -> Json:
-    return {"method": str(protocol.method), "kind": str(protocol.kind), **measurements}
+    """That of a protocol finished under an earlier version of the method names it, and so gives the same table."""
+    means_until = protocol.instruments_valid_until
+    general = {
+        "nominal_m3": int(names_of(protocol)["type"].rpartition("-")[2]),
+        "gas_mg_m3": None if protocol.gas_mg_m3 is None else float(protocol.gas_mg_m3),
+        "people": protocol.people_count,
+        "means_named": bool(protocol.instruments.strip()),
+        "means_verified": means_until and means_until >= protocol.verified_on,
+    }
+    version = (protocol.result or {}).get("method_version", METHOD_VERSION)
+    named = {} if version == METHOD_VERSION else {"method_version": version}
+    return {"method": str(protocol.method), "kind": str(protocol.kind), **named, "general": general, **measurements}
 
 
 def outcome_of(protocol: Protocol) -> Outcome:
@@ -87,17 +142,43 @@ def outcome_of(protocol: Protocol) -> Outcome:
     if not protocol.is_draft:
         return Outcome(measurements, protocol.result)
     try:
-        if protocol.is_volumetric and protocol.tank.has_floating_roof and measurements.get("roof_top_mm") is None:
-            raise invalid("roof_top_mm", N_("%(field)s is required."))
+        _require_roof_as_the_tank_has(protocol)
         result = calibrate(calibrate_input(protocol, measurements))
-        if any(finding["code"] == "initial_volume_unknown" for finding in result["findings"]):
-            previous = tables.approved().filter(tank=protocol.tank, valid_from__lte=protocol.verified_on).first()
-            if previous and (volume_m3 := _volume_below(previous, result["table_origin_mm"])) is not None:
-                measurements = {**measurements, "initial_volume_m3": volume_m3}
-                return Outcome(measurements, calibrate(calibrate_input(protocol, measurements)), carried_from=previous)
+        carried, previous = _carried_over(protocol, result)
+        if carried:
+            measurements = {**measurements, **carried}
+            return Outcome(measurements, calibrate(calibrate_input(protocol, measurements)), carried_from=previous)
     except Refusal as refusal:
         return Outcome(measurements, problem=explain(protocol.method, measurements, refusal))
     return Outcome(measurements, result)
+
+
+def _require_roof_as_the_tank_has(protocol: Protocol) -> None:
+    given = protocol.measurements
+    if protocol.is_volumetric and protocol.tank.has_floating_roof and given.get("roof_top_mm") is None:
+        raise invalid("roof_top_mm", N_("%(field)s is required."))
+    if needs_roof(protocol) and not given.get("roof"):
+        template = N_("%(field)s is required: the table must deduct the pontoon or floating roof (РМГ 86 11.1.2.2).")
+        raise invalid("roof.mass_kg", template)
+    if given.get("roof") and not needs_roof(protocol):
+        raise invalid("roof.mass_kg", N_("This tank has no pontoon or floating roof: clear %(field)s and its levels."))
+
+
+def _carried_over(protocol: Protocol, result: Json) -> tuple[Json, CalibrationTable | None]:
+    """What a periodic filling did not measure and the previous table knows, and that table."""
+    codes = {finding["code"] for finding in result["findings"]}
+    if codes.isdisjoint({"initial_volume_unknown", "dead_height_not_recorded"}):
+        return {}, None
+    earlier = tables.approved().filter(tank=protocol.tank, valid_from__lte=protocol.verified_on)
+    if not (previous := earlier.first()):
+        return {}, None
+    carried: Json = {}
+    if "initial_volume_unknown" in codes:
+        carried["initial_volume_m3"] = _volume_below(previous, result["table_origin_mm"])
+    # A table with a dead cavity of 0 did not record it.
+    if "dead_height_not_recorded" in codes and (measured := earlier.exclude(dead_cavity_mm=0).first()):
+        carried["previous_dead_height_mm"] = measured.dead_cavity_mm
+    return {key: value for key, value in carried.items() if value is not None}, previous
 
 
 def _volume_below(table: CalibrationTable, origin_mm: int) -> float | None:

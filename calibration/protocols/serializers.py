@@ -38,9 +38,10 @@ class ProtocolSerializer(ProtocolSummarySerializer):
     )
     result = serializers.SerializerMethodField(help_text="The output of `tankfarm calibrate`; null if there is none.")
     problem = serializers.SerializerMethodField(help_text="Why a draft has no result.")
+    table_faults = serializers.SerializerMethodField(help_text="Where its table contradicts it or lacks the roof.")
 
     class Meta(ProtocolSummarySerializer.Meta):
-        fields = [*ProtocolSummarySerializer.Meta.fields, "measurements", "result", "problem"]
+        fields = [*ProtocolSummarySerializer.Meta.fields, "measurements", "result", "problem", "table_faults"]
 
     def to_representation(self, instance: Protocol) -> dict[str, Any]:
         self.outcome = selectors.outcome_of(instance)
@@ -49,6 +50,9 @@ class ProtocolSerializer(ProtocolSummarySerializer):
     @extend_schema_field({"type": "object", "nullable": True})
     def get_result(self, protocol: Protocol) -> Any:
         return self.outcome.result
+
+    def get_table_faults(self, protocol: Protocol) -> list[str]:
+        return selectors.table_faults(protocol)
 
     def get_problem(self, protocol: Protocol) -> str | None:
         return self.outcome.problem.message if self.outcome.problem else None

@@ -1,7 +1,6 @@
 """Everything that writes a protocol. It is the metrologist's work throughout."""
 
-from datetime import date
-from decimal import Decimal
+from datetime import date, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,7 +9,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.protocols import selectors
+from calibration.protocols import approval, lineage, selectors
 from calibration.protocols.changes import changes_to
 from calibration.protocols.files.found import Found
 from calibration.protocols.files.reader import read_measurements
@@ -25,10 +24,9 @@ from common.edits import apply_edit, save_new
 from common.importing.preview import Errors
 from common.spreadsheets import SpreadsheetError
 from farm.access import require
-from farm.models import Role, Tank, User
+from farm.models import Role, Site, Tank, User
 from metrology.messages import Json, Refusal
 from metrology.verification.checks import STOPPING_FINDINGS
-from metrology.verification.result import ROW_STEP_MM
 
 
 @transaction.atomic
@@ -73,10 +71,22 @@ def import_measurements(
 
 @transaction.atomic
 def finish_as_fit(
-    user: User, protocol: Protocol, valid_until: date | None = None, conclusion: str = "", version: int | None = None
+    user: User,
+    protocol: Protocol,
+    valid_until: date | None = None,
+    conclusion: str = "",
+    version: int | None = None,
+    *,
+    checks: dict[str, bool] | None = None,
 ) -> CalibrationTable:
-    """Freezes the protocol with its result, and returns the draft table that now awaits approval."""
+    """Freezes the protocol with its result, and returns the draft table that now awaits approval.
+
+    `checks` are answers given at the last moment; they are added to those of the measurements.
+    """
     stored = _ready_to_finish(user, protocol, version)
+    if checks:
+        answered = {**stored.measurements, "checks": {**stored.measurements.get("checks", {}), **checks}}
+        stored = edit_protocol(user, stored, {"measurements": answered})
     outcome = selectors.outcome_of(stored)
     if outcome.problem:
         raise ValidationError(outcome.problem.message)
@@ -111,22 +121,24 @@ def make_table(user: User, protocol: Protocol) -> CalibrationTable:
         raise ValidationError(_("Only a standing protocol of a fit tank gives a table."))
     if table := selectors.table_of(stored):
         return table
-    last_row_mm, limit_mm = result["table"][-1][0], result["limit_level_mm"]
-    wrong = stored.corrects and selectors.table_of(stored.corrects)
+    wrong = lineage.table_to_replace(stored)
+    reason = stored.correction_reason if wrong else ""
+    valid_from = stored.verified_on
+    if wrong and (open_day := _first_open_day(stored.site)) > min(valid_from, wrong.valid_from or valid_from):
+        # Closed books keep the table that they were made with, so the new one follows it instead.
+        valid_from = max(valid_from, wrong.valid_from or valid_from, open_day)
+        wrong = None
     table = tables.create_draft(
         user,
         stored.tank,
         result["table"],
         source=f"{STANDARDS[stored.method]}, № {stored.shown_number}",
-        valid_from=stored.verified_on,
+        valid_from=valid_from,
         valid_until=stored.valid_until,
-        error_pct=Decimal(str(result["table_error_pct"])),
-        base_height_mm=result["base_height_mm"],
-        origin_mm=result["table_origin_mm"],
-        dead_cavity_mm=result["dead_height_mm"] or 0,
-        limit_level_mm=result["table_origin_mm"] + (limit_mm if limit_mm < last_row_mm + ROW_STEP_MM else last_row_mm),
+        limit_level_mm=approval.highest_limit_mm(stored),
         corrects=wrong,
-        reason=stored.correction_reason if wrong else "",
+        reason=reason,
+        **approval.fixed_particulars(stored),
     )
     ProtocolTable.objects.create(protocol=stored, table=table)
     return table
@@ -150,6 +162,11 @@ def discard_protocol(user: User, protocol: Protocol) -> None:
     stored = _draft(user, protocol)
     audit.record(user, gettext_noop("draft discarded"), stored)
     stored.delete()
+
+
+def _first_open_day(site: Site) -> date:
+    closed_until = Site.objects.values_list("closed_until", flat=True).get(pk=site.pk)
+    return site.local_date(closed_until - timedelta(microseconds=1)) + timedelta(days=1) if closed_until else date.min
 
 
 def _locked(user: User, protocol: Protocol) -> Protocol:
@@ -195,12 +212,16 @@ def _finish(user: User, protocol: Protocol, status: str, outcome: Outcome, concl
 
 
 def _checked(protocol: Protocol, kind: str, measurements: Any) -> Json:
-    """A whole `calibrate` input may be given: its method and kind must then be the protocol's."""
+    """A whole `calibrate` input may be given: its method and kind must then be the protocol's.
+
+    Its `general` and `method_version` are left out: the protocol's own fields and the newest method stand for them.
+    """
     if isinstance(measurements, dict):
         own = {"method": protocol.method, "kind": kind}
         if any(measurements.get(key, value) != value for key, value in own.items()):
             raise ValidationError({"measurements": _("These measurements are of another method or kind.")})
-        measurements = {key: value for key, value in measurements.items() if key not in own and value is not None}
+        left_out = {*own, "general", "method_version"}
+        measurements = {key: value for key, value in measurements.items() if key not in left_out and value is not None}
     try:
         check_shape(protocol.method, measurements)
     except Refusal as refusal:

@@ -131,8 +131,8 @@ class Item(Work):
 
 
 def verified_on(table: CalibrationTable, site: Site) -> date:
-    """A table does not hold the day of its verification, which was no later than either of these."""
-    return min(table.valid_from or date.max, site.local_date(table.approved_at))
+    """Where the table does not hold the day of its verification, that was no later than either of these."""
+    return table.verified_on or min(table.valid_from or date.max, site.local_date(table.approved_at))
 
 
 @prepared
@@ -160,9 +160,7 @@ def tank_histories(site: Site, only: Tank | None = None) -> dict[int, list[Verdi
     """By tank id. An approved table counts as a passed verification, for five years at most."""
     found, where = defaultdict(list), ("tank", only) if only else ("site", site)
     for table in approved().filter(tank=only).reverse() if only else shared_approved_of(site):
-        day = verified_on(table, site)
-        until = min(table.valid_until or date.max, last_valid_day(day, TANK_INTERVAL_MONTHS))
-        found[table.tank_id].append((table.approved_at, Verdict(day, True, until)))
+        found[table.tank_id].append((table.approved_at, Verdict(verified_on(table, site), True, table.verified_until)))
     for each in _verifications(*where):
         found[each.tank_id].append((each.recorded_at, Verdict(each.verified_on, each.passed, each.valid_until)))
     for tank_id, finished_at, day in _found_unfit(*where):
@@ -225,7 +223,8 @@ def agenda(site: Site, *, with_instruments: bool = True) -> list[Item]:
         plan = plans.get((job, subject.pk))
         if isinstance(subject, Tank) and not (subject.in_service or plan or cause == Cause.REPAIR):
             continue
-        if due_on and due_on < today:
+        # What has failed cannot be used even on that day.
+        if cause == Cause.FAILURE or (due_on and due_on < today):
             status = Status.OVERDUE
         elif plan:
             status = Status.PLANNED

@@ -97,7 +97,10 @@ def settings_of(site: Site) -> ScheduleSettings:
 def verifications_without_table(site: Site) -> QuerySet[TankVerification]:
     """Passed, while the tank has no table that came of it: acts go by the table's dates."""
     tables = approved().filter(
-        Q(valid_from__gte=OuterRef("verified_on")) | Q(valid_until=OuterRef("valid_until")), tank=OuterRef("tank")
+        Q(verified_on__gte=OuterRef("verified_on"))
+        | Q(verified_on=None, valid_from__gte=OuterRef("verified_on"))
+        | Q(valid_until=OuterRef("valid_until")),
+        tank=OuterRef("tank"),
     )
     passed = TankVerification.objects.filter(site=site, passed=True, withdrawn_at=None)
     return passed.filter(~Exists(tables), valid_until__gte=site.local_date()).select_related("tank")

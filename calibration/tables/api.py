@@ -29,7 +29,7 @@ class CalibrationTableViewSet(rest.ReadViewSet):
     write_roles = (Role.METROLOGIST,)
 
     def get_queryset(self) -> QuerySet[Any]:
-        tables = super().get_queryset().defer("rows", "review").order_by("tank", "-pk")
+        tables = super().get_queryset().select_related("tank").defer("rows", "review").order_by("tank", "-pk")
         return selectors.with_status(tables, timezone.localdate())
 
     def get_serializer_class(self) -> Any:

@@ -4,7 +4,6 @@ from decimal import Decimal
 from itertools import pairwise
 
 from django.http import HttpResponse
-from django.utils.formats import localize
 from django.utils.translation import gettext as _
 
 from calibration.tables.models import CalibrationTable
@@ -32,7 +31,6 @@ def download(table: CalibrationTable, kind: str) -> HttpResponse:
         return files.download(f"{table}.csv", write_csv(header, printed_rows(table)), files.CSV)
     title = [f"{_('Calibration table')}: {table}", table.site.organisation]
     if table.approved_at:
-        dates = f"{localize(table.valid_from)} – {localize(table.valid_until)}"
-        title.append(f"{_('Certificate')} {table.certificate}, {dates}")
+        title.append(f"{_('Certificate')} {table.certificate}, {table.verified_period}")
     sheet = Sheet(_("Calibration table"), header, printed_rows(table), title="\n".join(title), widths=[24, 24, 24])
     return files.download(f"{table}.xlsx", write_xlsx([sheet]), files.XLSX)

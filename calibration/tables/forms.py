@@ -9,6 +9,7 @@ from calibration.tables import particulars
 from calibration.tables.models import CalibrationTable
 from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS, Row
 from calibration.tables.services import ACTIONS
+from calibration.tables.warnings import error_warning
 from common.forms import Form, ModelForm, NumberField
 from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm, decimal_mark_field
 from common.numbers import show
@@ -96,10 +97,22 @@ class ApprovalForm(ModelForm):
     roof_openings_mm = NumberListField(
         label=_("Diameters of the openings in the roof, mm"), help_text=_("Separate them by semicolons: 500; 500; 1200")
     )
+    error_checked = forms.BooleanField(label=_("I have checked the error against the title page"), required=False)
     roof_checked = forms.BooleanField(label=_("I have checked the roof's diameter"), required=False)
 
     layout = (
-        (_("Certificate"), (*particulars.CERTIFICATE, "error_by_level", "certificate_scan", "reason")),
+        (
+            _("Certificate"),
+            (
+                "certificate",
+                "verified_on",
+                *particulars.CERTIFICATE[1:],
+                "error_by_level",
+                "error_checked",
+                "certificate_scan",
+                "reason",
+            ),
+        ),
         (_("Heights from the dip point"), particulars.HEIGHTS),
         (_("Roof or pontoon"), (*particulars.PONTOON, *particulars.ROOF, *particulars.FLOATING, "roof_checked")),
     )
@@ -108,6 +121,7 @@ class ApprovalForm(ModelForm):
         model = CalibrationTable
         fields = [*particulars.ALL, "reason"]
         help_texts = {
+            "verified_on": _("Five years count from it; if it is empty, from the day the table comes into force."),
             "valid_from": _("Gaugings taken from this day on use this table."),
             "valid_until": _("As the certificate says. A tank is verified at least every five years."),
             "error_pct": _("On the table's title page; usually from 0.1 to 0.25."),
@@ -126,6 +140,8 @@ class ApprovalForm(ModelForm):
         required = particulars.required_for(table)
         shown = {*particulars.fields_for(table.tank), *required, "certificate_scan"}
         shown |= {"roof_checked"} if table.tank.has_floating_roof and self._doubts_roof() else set()
+        self.error_warning = self._error_warning()
+        shown |= {"error_checked"} if self.error_warning else set()
         self.fields = {name: field for name, field in self.fields.items() if name in shown}
         for name, field in self.fields.items():
             field.required = field.required or name in required
@@ -149,7 +165,19 @@ class ApprovalForm(ModelForm):
         except ValidationError:
             return False
 
+    def _error_warning(self) -> str:
+        """A new draft that has an error already got it from a protocol, which refuses any other."""
+        try:
+            typed = {name: self.fields[name].clean(self.data.get(name)) for name in ("error_pct", "error_by_level")}
+        except ValidationError:
+            return ""
+        if self.instance.error_pct and not self.instance.corrects_id:
+            return ""
+        return error_warning(CalibrationTable(tank=self.instance.tank, **typed))
+
     def clean(self) -> None:
+        if self.error_warning and not self.cleaned_data.pop("error_checked", False):
+            self.add_error("error_checked", self.error_warning)
         if "roof_checked" in self.fields and not self.cleaned_data.pop("roof_checked", False):
             self.instance.roof_diameter_mm = self.cleaned_data.get("roof_diameter_mm")
             self.add_error("roof_checked", self.instance.roof_warning)

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import F
 from django.http import HttpRequest
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.tables import selectors
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.views.browse import status_badge
+from calibration.tables.warnings import warnings_of
 from farm import registry
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
@@ -53,8 +55,8 @@ def table_alerts(site: Site) -> Iterator[tuple[int, Link]]:
         if not (table := in_force.get(pk)):
             url = f"{Tank(pk=pk).get_absolute_url()}#calibration-table"
             yield pk, Link(_("No calibration table in force"), url, tone="warning")
-        elif table.valid_until and table.valid_until < today:
-            label = _("The table expired on %(date)s") % {"date": localize(table.valid_until)}
+        elif (until := table.verified_until) and until < today:
+            label = _("The table expired on %(date)s") % {"date": localize(until)}
             yield pk, Link(label, table.get_absolute_url(), tone="danger")
 
 
@@ -63,16 +65,22 @@ def upload_action(tank: Tank) -> Iterator[Link]:
     yield Link(_("Upload a table"), _upload_url(tank))
 
 
+def _facts(table: CalibrationTable) -> list[tuple[Any, Any]]:
+    names = ("certificate", "error_pct", "base_height_mm", "dead_cavity_mm", "capacity_m3")
+    facts = [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names]  # type: ignore[union-attr]
+    return [facts[0], (_("Verified until"), table.verified_until), *facts[1:]]
+
+
 @registry.tank_metrology_panels.register(order=40)
 def table_panel(request: HttpRequest, tank: Tank) -> str:
     versions = selectors.versions(tank.site.local_date()).filter(tank=tank)
     tables = list(versions.order_by(F("number").desc(nulls_first=True), "-pk"))
     current = next((each for each in tables if each.status in (Status.IN_FORCE, Status.EXPIRED)), None)
-    names = ("certificate", "valid_until", "error_pct", "base_height_mm", "dead_cavity_mm", "capacity_m3")
     context = {
         "tank": tank,
         "current": current,
-        "pairs": current and [(current._meta.get_field(name).verbose_name, getattr(current, name)) for name in names],
+        "pairs": current and _facts(current),
+        "warnings": current and warnings_of(current),
         "versions": [(each, status_badge(each.status)) for each in tables[:VERSIONS_ON_TANK_PAGE]],
     }
     return render_to_string("tables/tank_panel.html", context)

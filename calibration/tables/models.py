@@ -4,6 +4,7 @@ from typing import Any
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
+from django.utils.formats import localize
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -120,6 +121,10 @@ class CalibrationTable(SiteRecord, Versioned):
             # A table that comes into force later was still verified before it was approved.
             start = min(start, (self.approved_at.astimezone(UTC) + LARGEST_UTC_OFFSET).date())
         return min(self.valid_until or date.max, last_verified_day(start))
+
+    @property
+    def verified_period(self) -> str:
+        return f"{localize(self.valid_from)} – {localize(self.verified_until)}"
 
     @property
     def shown_source(self) -> str:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import calc_tank
+from calibration.tables.validity import last_verified_day
 from farm.models import Tank
 from metrology.calc import prepare_tank
 from metrology.messages import Refusal, render
@@ -18,7 +19,7 @@ HEIGHTS = ("base_height_mm", "origin_mm", "dead_cavity_mm", "limit_level_mm")
 FLOATING = ("rests_below_mm", "afloat_from_mm")
 PONTOON = ("pontoon_mass_kg", "calibration_density_kg_m3")
 ROOF = ("roof_diameter_mm", "calibration_gap_mm", "roof_openings_mm", "ullage_correction_mm")
-ALL = (*CERTIFICATE, "error_by_level", *HEIGHTS, *PONTOON, *ROOF, *FLOATING)
+ALL = ("verified_on", *CERTIFICATE, "error_by_level", *HEIGHTS, *PONTOON, *ROOF, *FLOATING)
 NEEDED_FOR_APPROVAL = (*CERTIFICATE, "base_height_mm")
 
 
@@ -27,7 +28,7 @@ def roof_fields(tank: Tank) -> tuple[str, ...]:
 
 
 def fields_for(tank: Tank) -> tuple[str, ...]:
-    return (*CERTIFICATE, *["error_by_level"] * tank.is_horizontal, *HEIGHTS, *roof_fields(tank))
+    return ("verified_on", *CERTIFICATE, *["error_by_level"] * tank.is_horizontal, *HEIGHTS, *roof_fields(tank))
 
 
 def required_for(table: CalibrationTable) -> list[str]:
@@ -35,10 +36,14 @@ def required_for(table: CalibrationTable) -> list[str]:
     return [*NEEDED_FOR_APPROVAL, *roof, *["reason"] * bool(table.corrects_id)]
 
 
-def check_particulars(table: CalibrationTable) -> None:
+def require_filled(table: CalibrationTable) -> None:
     if missing := [name for name in required_for(table) if getattr(table, name) in (None, "")]:
         raise ValidationError({name: _("This field is required.") for name in missing})
     table.clean_fields(exclude=["rows", "review"])
+
+
+def check_particulars(table: CalibrationTable) -> None:
+    require_filled(table)
     if faults := dict(_faults(table)):
         raise ValidationError(faults)
     try:
@@ -48,11 +53,23 @@ def check_particulars(table: CalibrationTable) -> None:
         raise ValidationError(render(refusal.as_json(), _)) from None
 
 
+def _verification_faults(table: CalibrationTable) -> Iterator[tuple[str, str]]:
+    if not (table.verified_on and table.valid_from):
+        return
+    if table.verified_on > table.site.local_date():
+        yield "verified_on", _("The date of the verification is still ahead.")
+    elif table.valid_from < table.verified_on:
+        yield "valid_from", _("A table cannot come into force before its verification (РМГ 86 6.1).")
+    elif table.valid_from > last_verified_day(table.verified_on):
+        yield "valid_from", _("This is over five years after the verification (РМГ 86 14.3).")
+
+
 def _faults(table: CalibrationTable) -> Iterator[tuple[str, str]]:
     top_mm = round((table.top_level_mm or 0) + table.origin_mm)
     above_the_table = _("This is above the table's last level, %(level)s mm.") % {"level": top_mm}
     if table.valid_from and table.valid_until and table.valid_until < table.valid_from:
         yield "valid_until", _("The table cannot end before it comes into force.")
+    yield from _verification_faults(table)
     if not table.error_pct:
         yield "error_pct", _("The error must be above zero.")
     if (table.base_height_mm or 0) < top_mm / 2:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +15,7 @@ from django.dispatch import receiver
 
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.signals import table_approved
+from calibration.tables.validity import LARGEST_UTC_OFFSET, oldest_valid_verification
 from common.memo import once_a_page
 from common.prepared import first_of, prepared
 from farm.models import Site, Tank
@@ -104,6 +105,17 @@ def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, Cal
     return _in_force_by_tank(site, site.local_date(moment))
 
 
+def _is_expired(day: date) -> Q:
+    """`verified_until` is before that day."""
+    oldest = oldest_valid_verification(day)
+    return (
+        Q(valid_until__lt=day)
+        | Q(verified_on__lt=oldest)
+        | Q(verified_on=None, valid_from__lt=oldest)
+        | Q(approved_at__lt=datetime.combine(oldest, time(), UTC) - LARGEST_UTC_OFFSET)
+    )
+
+
 def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[Any]:
     """Adds `status`, one of `Status`, as of that day."""
     newer = Q(valid_from__gt=OuterRef("valid_from")) | Q(
@@ -117,7 +129,7 @@ def with_status(tables: QuerySet[CalibrationTable], day: date) -> QuerySet[Any]:
             Exists(approved().filter(newer, tank=OuterRef("tank"), valid_from__lte=day)),
             then=Value(Status.SUPERSEDED.value),
         ),
-        When(valid_until__lt=day, then=Value(Status.EXPIRED.value)),
+        When(_is_expired(day), then=Value(Status.EXPIRED.value)),
         default=Value(Status.IN_FORCE.value),
     )
     return tables.annotate(status=status)

@@ -8,6 +8,7 @@ from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS
 from calibration.tables.reading.rows import MAX_TABLE_ROWS
 from calibration.tables.services import ACTIONS
+from calibration.tables.warnings import warnings_of
 from common.forms import DateField
 from common.importing.forms import MOST_PASTED_CHARACTERS
 from farm import rest
@@ -30,6 +31,10 @@ def _version() -> serializers.IntegerField:
 class CalibrationTableSummarySerializer(rest.ModelSerializer):
     status = serializers.SerializerMethodField()
     roof_warning = serializers.CharField(read_only=True)
+    verified_until = serializers.DateField(
+        read_only=True, allow_null=True, help_text="`valid_until`, but five years from the verification at most."
+    )
+    warnings = serializers.SerializerMethodField()
     error_by_level = _pairs()
     roof_openings_mm = serializers.ListField(child=_number())
 
@@ -37,7 +42,18 @@ class CalibrationTableSummarySerializer(rest.ModelSerializer):
         model = CalibrationTable
         fields = ["id", "version", "site", "tank", "number", "status", "source", "corrects", "reason", "row_count"]
         fields += ["top_level_mm", "capacity_m3", "implied_diameter_mm", "open_issues", *particulars.ALL]
-        fields += ["roof_warning", "created_by", "created_at", "approved_by", "approved_at"]
+        fields += [
+            "verified_until",
+            "roof_warning",
+            "warnings",
+            "created_by",
+            "created_at",
+            "approved_by",
+            "approved_at",
+        ]
+
+    def get_warnings(self, table: CalibrationTable) -> list[str]:
+        return warnings_of(table)
 
     @extend_schema_field(serializers.ChoiceField(Status.choices))
     def get_status(self, table: CalibrationTable) -> str:
@@ -87,6 +103,7 @@ class TableApprovalSerializer(rest.ModelSerializer):
     certificate_scan = serializers.FileField(required=False, help_text="PDF, PNG or JPEG.")
     error_by_level = _pairs(required=False, max_length=100, help_text="[from level_mm, error_pct] pairs.")
     roof_openings_mm = serializers.ListField(child=_number(), required=False, max_length=500)
+    verified_on = serializers.DateField(required=False, allow_null=True, validators=DateField.default_validators)
     valid_from = serializers.DateField(required=False, validators=DateField.default_validators)
     valid_until = serializers.DateField(required=False, validators=DateField.default_validators)
 

@@ -19,7 +19,7 @@ from calibration.tables.models import PASTED_FILE_NAME, CalibrationTable
 from calibration.tables.reading import Row
 from calibration.tables.reading.rows import MAX_LEVEL_MM, MAX_TABLE_ROWS, MAX_VOLUME_M3
 from calibration.tables.review import Review, decimal_of
-from calibration.tables.signals import table_approved
+from calibration.tables.signals import table_approved, table_approving
 from common import audit, files
 from common.edits import StaleEdit
 from common.numbering import next_number
@@ -215,6 +215,8 @@ def approve_table(
     _require_reviewed(table)
     for name, value in values.items():
         setattr(table, name, value)
+    particulars.require_filled(table)
+    table_approving.send(CalibrationTable, table=table)
     particulars.check_particulars(table)
     _require_replaceable(table)
     if certificate_scan:

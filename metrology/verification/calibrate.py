@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from metrology import METHOD_VERSION
 from metrology.messages import Json
 from metrology.reading import Fields
+from metrology.verification.general import read_version
 from metrology.verification.geometric import calculation as geometric
 from metrology.verification.geometric.protocol import read_geometric
 from metrology.verification.volumetric import calculation as volumetric
@@ -15,9 +15,11 @@ METHODS = (volumetric.METHOD, geometric.METHOD)
 
 def calibrate(case: Any) -> Json:
     """The result of one protocol, which may be any JSON value. Raises `Refusal`."""
-    method = Fields(case, "", case if isinstance(case, dict) else ()).choice("method", METHODS)
+    fields = Fields(case, "", case if isinstance(case, dict) else ())
+    method = fields.choice("method", METHODS)
+    version = read_version(fields)
     if method == volumetric.METHOD:
         calibration = volumetric.calibrate_volumetric(read_volumetric(case))
     else:
         calibration = geometric.calibrate_geometric(read_geometric(case))
-    return {"method": method, "method_version": METHOD_VERSION, **calibration.as_json()}
+    return {"method": method, "method_version": version, **calibration.as_json()}

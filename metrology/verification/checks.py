@@ -1,26 +1,18 @@
-"""Conditions of a verification that both methods report in the same way."""
+"""The answers to a protocol's checks, and the codes of findings by their effect."""
 
 from collections.abc import Mapping
 
-from metrology.messages import N_
 from metrology.reading import Fields
+from metrology.verification.conditions import CONDITIONS, Effect, codes_with
 from metrology.verification.result import Journal
 
 KINDS = ("primary", "periodic")
 COLDEST_C, HOTTEST_C = -60.0, 100.0
 
 # A tank cannot be found fit with one of these: the standards stop the work until the cause is removed.
-STOPPING_FINDINGS = frozenset({"inspection_failed", "system_leaks"})
-# These only tell how the table was computed; any other finding is a departure from the method.
-NOTES = frozenset(
-    {
-        "outlier_dropped",
-        "temperature_corrected",
-        "expansion_outside_table",
-        "section_not_used",
-        "dead_cavity_carried_over",
-    }
-)
+STOPPING_FINDINGS = codes_with(Effect.STOPS)
+NOTES = codes_with(Effect.NOTE)
+PRINTED_FINDINGS = codes_with(Effect.PRINTED)
 
 Checklist = Mapping[str, tuple[str, str]]
 
@@ -31,6 +23,7 @@ def failed_checks(protocol: Fields, checklist: Checklist) -> tuple[str, ...]:
     return tuple(name for name in checklist if not checks.flag(name, default=True))
 
 
+# These two are released names, for programs with a checklist or a range of their own.
 def report_checks(journal: Journal, failed: tuple[str, ...], checklist: Checklist) -> None:
     for name in failed:
         journal.find(*checklist[name])
@@ -38,5 +31,5 @@ def report_checks(journal: Journal, failed: tuple[str, ...], checklist: Checklis
 
 def report_air(journal: Journal, air_c: float | None, low_c: float, high_c: float, clause: str) -> None:
     if air_c is not None and not low_c <= air_c <= high_c:
-        template = N_("The air was at %(air_c)s °C; %(clause)s allows %(low_c)s to %(high_c)s °C.")
+        template = next(each.message for each in CONDITIONS if each.code == "air_temperature")
         journal.find("air_temperature", template, air_c=air_c, low_c=low_c, high_c=high_c, clause=clause)

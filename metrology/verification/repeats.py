@@ -7,13 +7,15 @@ import numpy as np
 
 from metrology.messages import N_, Finding, Step
 from metrology.rounding import round_half_away, round_half_even
+from metrology.verification.conditions import findings_on, readings
+from metrology.verification.conditions.readings import Pair, Series
 
 _TABLE_3 = {3: 1.15, 4: 1.46, 5: 1.67, 6: 1.82, 7: 1.94, 8: 2.03, 9: 2.11, 10: 2.18}
 # Table 3 of РМГ 108 ends at ten readings. It is Grubbs's one-sided limit at 0.95, which goes on like this.
 _BEYOND_TABLE_3 = {11: 2.23, 12: 2.28, 13: 2.33, 14: 2.37, 15: 2.41, 16: 2.44, 17: 2.47, 18: 2.50, 19: 2.53, 20: 2.56}
 OUTLIER_LIMITS = _TABLE_3 | _BEYOND_TABLE_3
 MOST_READINGS = max(OUTLIER_LIMITS)
-FEWEST_TESTED_READINGS = 5
+FEWEST_TESTED_READINGS = readings.FEWEST_TESTED_READINGS
 LONGEST_MM = 250_000.0
 
 
@@ -58,27 +60,14 @@ def without_outliers(readings_mm: Sequence[float], quantity: Quantity) -> Repeat
             break
         kept.remove(farthest)
         dropped.append(farthest)
-    findings = []
-    if len(readings_mm) < FEWEST_TESTED_READINGS:
-        template = N_("%(symbol)s needs at least five readings; the protocol has %(count)s.")
-        findings.append(Finding("few_readings", template, {"symbol": quantity.symbol, "count": len(readings_mm)}))
-    if dropped:
-        template = N_("Dropped from the readings of %(symbol)s by the outlier test: %(dropped_mm)s mm.")
-        findings.append(Finding("outlier_dropped", template, {"symbol": quantity.symbol, "dropped_mm": dropped}))
+    findings = findings_on(Series(quantity.symbol, len(readings_mm), dropped), "rmg108")
     return _averaged(kept, dropped, quantity, findings, steps)
 
 
 def within_tolerance(readings_mm: Sequence[float], quantity: Quantity, tolerance_mm: float) -> Repeated:
     """The mean of readings that should differ by no more than the tolerance; a finding when they do."""
-    findings = []
-    spread_mm = float(round_half_away(max(readings_mm) - min(readings_mm), 3))
-    if len(readings_mm) < 2:
-        template = N_("%(symbol)s needs two readings; the protocol has one.")
-        findings.append(Finding("few_readings", template, {"symbol": quantity.symbol}))
-    if spread_mm > tolerance_mm:
-        template = N_("The readings of %(symbol)s differ by %(spread_mm)s mm; at most %(limit_mm)s mm is allowed.")
-        params = {"symbol": quantity.symbol, "spread_mm": spread_mm, "limit_mm": tolerance_mm}
-        findings.append(Finding("readings_disagree", template, params))
+    # Both methods have these conditions, and their messages name no clause.
+    findings = findings_on(Pair(quantity.symbol, readings_mm, tolerance_mm), "mp0074")
     return _averaged(list(readings_mm), [], quantity, findings, [])
 
 

@@ -6,10 +6,16 @@ import numpy as np
 
 from metrology.density import beta15, ctl, to_density15
 from metrology.messages import Json
+from metrology.verification.general import MEANS_ERRORS
 from metrology.verification.geometric.bottom import RINGS
 from metrology.verification.geometric.protocol import BOTTOM_RADII
 from metrology.verification.result import shown
-from metrology.verification.volumetric.protocol import CONCRETE_EXPANSION, OIL_COMPRESSIBILITY_PER_MPA, TAPE_EXPANSION
+from metrology.verification.volumetric.protocol import (
+    CHECKLIST,
+    CONCRETE_EXPANSION,
+    OIL_COMPRESSIBILITY_PER_MPA,
+    TAPE_EXPANSION,
+)
 
 
 def volumetric_protocol(
@@ -38,7 +44,12 @@ def volumetric_protocol(
         "density_kg_m3": density,
         "nominal_flow_m3_h": flow_m3_h,
         "flow_tests": [{"pulses": 6000, "seconds": round(6 * 3600 / flow_m3_h * share, 2)} for share in (1, 1.004)],
+        "flow_range_m3_h": [flow_m3_h / 2, flow_m3_h * 2],
+        "viscosity_mm2_s": 18,
+        "viscosity_range_mm2_s": [1, 100],
         "air_temperature_c": 16,
+        "checks": dict.fromkeys(CHECKLIST, True),
+        "means_errors": dict(MEANS_ERRORS["rmg108"]),
         "doses": [
             {"level_mm": level, "pulses": int(total), "tank_c": tank, "meter_c": meter, "pressure_mpa": pressure_mpa}
             for level, total, tank, meter in zip(
@@ -87,4 +98,8 @@ def geometric_protocol(
         "dead_height_mm": [350, 350],
         "air_temperature_c": 18,
         "air_pressure_kpa": 99.8,
+        "wall_temperature_c": 20,
+        "dip_point": {"radius_mm": round(diameter_mm * 0.47), "angle_deg": [0, 0], "height_mm": [0, 0]},
+        "checks": {"inspection": True, "cleaned": True, "no_internals": True},
+        "means_errors": dict(MEANS_ERRORS["mp0074"]),
     }

@@ -23,10 +23,10 @@ def type_row(page, name, readings):
         page.keyboard.press("Tab")
 
 
-def approve_and_gauge(page, depot, tank, level_mm):
+def approve_and_gauge(page, depot, tank, level_mm, **answers):
     """The gross mass of oil of 850 kg/m³ at 20 °C, by the protocol's table."""
     press(page, "Finish: the tank is fit", "link")
-    submit(page)
+    submit(page, **answers)
     press(page, "Go to approval", "link")
     submit(page, certificate="С-12")
     log_in(page, depot.operator)
@@ -64,7 +64,8 @@ def test_from_a_volumetric_protocol_to_a_gauging_by_its_table(page, tmp_path):
     expect(page.locator("#result canvas")).to_be_visible()
 
     # The dip counts from the dip point and the table from its origin: 1.4 m over 100 m² is 140 m³.
-    assert approve_and_gauge(page, depot, tank, 1400) == pytest.approx(140 * 0.85, abs=0.005)
+    answers = {"checks-inspection": "True", "checks-leak_free": "True"}
+    assert approve_and_gauge(page, depot, tank, 1400, **answers) == pytest.approx(140 * 0.85, abs=0.005)
 
 
 def test_a_bad_shot_in_a_nikon_file_is_seen_and_mended(page, tmp_path):
@@ -82,6 +83,6 @@ def test_a_bad_shot_in_a_nikon_file_is_seen_and_mended(page, tmp_path):
     page.locator("figure:has(.shot.bad)").get_by_role("link", name="Edit the points").click()
     fill(page, **{"sections-5-upper_distance_mm": sections[2]["points"][5][0]})
     press(page, "Save and see the result")
-    expect(page.locator(".shot.bad, [data-finding]")).to_have_count(0)
+    expect(page.locator(".shot.bad, .alert[data-finding], .alert [data-finding]")).to_have_count(0)
 
     assert approve_and_gauge(page, depot, protocol.tank, 2000) == pytest.approx(STEEL_AREA_M2 * 2 * 0.85, abs=0.005)

@@ -1,13 +1,38 @@
 """Protocols of tanks of known shape, and the files that verifiers bring."""
 
+import json
 import math
 from datetime import date
+from pathlib import Path
 
-from calibration.protocols import services
+from django.utils import timezone
+
+from calibration.protocols import selectors, services
+from calibration.protocols.models import Protocol
+from calibration.tables.models import CalibrationTable
+from common.numbering import next_number
+from metrology.verification.calibrate import calibrate
+from metrology.verification.checks import PRINTED_FINDINGS
 from metrology.verification.simulation import geometric_protocol, volumetric_protocol
 
 VERIFIED_ON = date(2024, 6, 3)
 STEEL_AREA_M2 = math.pi * 5**2
+GENERAL_DATA = {
+    "verifier": "Поверкин А. А.",
+    "participants": "Инженер, Мерилов Д. Н.\nТехник, Рулеткин С. В.",
+    "instruments": "Рулетка № 03",
+    "instruments_valid_until": date(2024, 12, 31),
+    "gas_mg_m3": 4,
+}
+# The same, as `calibrate` takes it.
+GENERAL = {"nominal_m3": 1000, "gas_mg_m3": 4, "people": 3, "means_named": True, "means_verified": True}
+PONTOON = {"mass_kg": 3000, "calibration_density_kg_m3": 850, "rests_below_mm": 1500, "afloat_from_mm": 1700}
+CASES = Path(__file__).parents[1] / "metrology" / "verification" / "cases"
+
+
+def sample(name, **changes):
+    """The first `geometric` or `volumetric` case. It has measurements, and leaves every condition blank."""
+    return {**json.loads((CASES / f"{name}.json").read_bytes())[0]["input"], **changes}
 
 
 def poured(**changes):
@@ -23,8 +48,22 @@ def shot(**changes):
 def add_protocol(depot, measurements, tank=None, **values):
     kind = "zhbr" if measurements["method"] == "rmg108" else "rvs"
     tank = tank or depot.add_tank(f"Р-{kind}", kind, rows=None)
-    usual = {"verified_on": VERIFIED_ON, "verifier": "Поверкин А. А.", "kind": measurements.get("kind", "primary")}
+    usual = {"verified_on": VERIFIED_ON, "kind": measurements.get("kind", "primary"), **GENERAL_DATA}
     return services.start_protocol(depot.metrologist, tank, measurements=measurements, **usual | values)
+
+
+def approve_as_version_1(depot, protocol, **particulars):
+    """Stores a finished protocol and its approved table as Tankfarm 1.0.0 did, without today's checks."""
+    result = calibrate(selectors.calibrate_input(protocol, protocol.measurements) | {"method_version": "1"})
+    result.pop("roof", None)
+    result["findings"] = [each for each in result["findings"] if each["code"] not in PRINTED_FINDINGS]
+    finished = {"status": "fit", "result": result, "names": selectors.names_of(protocol), "finished_at": timezone.now()}
+    Protocol.objects.filter(pk=protocol.pk).update(**finished, valid_until=date(2029, 6, 2))
+    tables = CalibrationTable.objects.filter(pk=services.make_table(depot.metrologist, protocol).pk)
+    approved = {"certificate": "С-1", "approved_at": timezone.now(), "approved_by": depot.metrologist}
+    tables.update(**approved, number=next_number("table", protocol.tank_id), verified_on=None, **particulars)
+    protocol.refresh_from_db()
+    return tables.get()
 
 
 def written_angle(degrees, unit):

@@ -3,6 +3,7 @@
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from calibration.protocols.layout.shared import GAS_LIMIT, MEANS_TITLE, means_errors
 from calibration.protocols.layout.tables import Part, Points, Rings, Seams, Table
 from calibration.protocols.layout.values import Value
 from metrology.verification.geometric.protocol import BOTTOM_RADII, MOST_COURSES, MOST_INTERNALS, MOST_POINTS
@@ -89,8 +90,13 @@ INTERNALS = Table(
 CONDITIONS = (
     Value("air_temperature_c", _("Air temperature, °C")),
     Value("air_pressure_kpa", _("Air pressure, kPa")),
-    Value("wall_temperature_c", _("Wall temperature, °C"), help=_("If given, the table is reduced to 20 °C.")),
+    Value(
+        "wall_temperature_c",
+        _("Wall temperature, °C"),
+        help=_("The table is reduced from it to 20 °C; if it is empty, from the air's."),
+    ),
     Value("wall_expansion", _("Expansion of the wall, 1/°C"), help=_("If empty, 0.0000125.")),
+    GAS_LIMIT,
 )
 CHECKS = (
     Value("checks.inspection", _("Inspection passed"), "yes_no"),
@@ -116,11 +122,27 @@ BOTTOM = (
     ),
     Value("previous_dead_cavity.base_height_mm", _("Previous base height, mm"), only="periodic"),
 )
+ROOF = (
+    Value("roof.mass_kg", _("Mass of the pontoon or roof, kg"), only="roof", help=_("Do not list it as a part too.")),
+    Value(
+        "roof.calibration_density_kg_m3",
+        _("Density for which it is deducted, kg/m³"),
+        only="roof",
+        help=_("For a floating roof, that at which its gap is measured."),
+    ),
+    Value("roof.rests_below_mm", _("It rests on its legs below, mm"), only="roof"),
+    Value("roof.afloat_from_mm", _("It floats from, mm"), only="roof"),
+)
+NO_INTERNALS = Value("checks.no_internals", _("The tank has no internal parts"), "yes_no")
 
 PARTS = (
-    Part("conditions", _("Conditions"), ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS))),
+    Part(
+        "conditions",
+        _("Conditions"),
+        ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS), (MEANS_TITLE, means_errors("mp0074"))),
+    ),
     Part("heights", _("Heights"), ((_("Heights (Б.3, Б.7)"), HEIGHTS), (_("Dip point (Б.8)"), DIP_POINT)), SEAMS),
     Part("sections", _("Sections"), table=POINTS),
     Part("bottom", _("Bottom"), (("", BOTTOM),), RINGS),
-    Part("internals", _("Internal parts"), table=INTERNALS),
+    Part("internals", _("Internal parts"), ((_("Roof or pontoon"), ROOF), ("", (NO_INTERNALS,))), INTERNALS),
 )

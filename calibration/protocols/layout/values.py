@@ -23,7 +23,7 @@ class Value:
     readings: int = 0
     help: Any = ""
     choices: Mapping[str, Any] = field(default_factory=dict)
-    only: Literal["", "primary", "periodic", "floating_roof"] = ""
+    only: Literal["", "primary", "periodic", "floating_roof", "roof"] = ""
     headings: tuple[str, ...] = ()
     unit: str = ""
 

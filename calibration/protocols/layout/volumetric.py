@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from calibration.protocols.layout.shared import GAS_LIMIT, MEANS_TITLE, means_errors
 from calibration.protocols.layout.tables import Part, Table
 from calibration.protocols.layout.values import Value
 from metrology.verification.volumetric.protocol import MOST_DOSES, MOST_FLOW_TESTS
@@ -67,6 +68,7 @@ FLOW_TESTS = Table(
 CONDITIONS = (
     Value("mode", _("Way of filling"), "choice", choices=MODES),
     Value("air_temperature_c", _("Air temperature, °C")),
+    GAS_LIMIT,
 )
 CHECKS = (
     Value("checks.inspection", _("Inspection passed"), "yes_no", only="primary"),
@@ -80,8 +82,20 @@ HEIGHTS = (
     Value("base_height_mm", _("Base height, mm"), readings=8, help=FIVE_OR_MORE),
     Value("neck_height_mm", _("Height of the neck, mm"), readings=8),
     Value("initial_level_mm", _("Lowest permitted initial level, mm"), readings=8),
-    Value("dead_height_mm", _("Height of the dead cavity, mm"), readings=2, only="primary"),
+    Value("dead_height_mm", _("Height of the dead cavity, mm"), readings=2),
+    Value(
+        "previous_dead_height_mm",
+        _("Or its previous height, mm"),
+        only="periodic",
+        help=_("If both are empty, it is carried over from the tank's previous table."),
+    ),
     Value("roof_top_mm", _("Top position of the floating roof, mm"), only="floating_roof"),
+    Value(
+        "afloat_from_mm",
+        _("The roof floats from, mm"),
+        only="floating_roof",
+        help=_("This is also the initial level (3.13)."),
+    ),
     Value(
         "initial_volume_m3",
         _("Volume below the origin, m³"),
@@ -106,7 +120,11 @@ METER = (
 )
 
 PARTS = (
-    Part("conditions", _("Conditions"), ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS))),
+    Part(
+        "conditions",
+        _("Conditions"),
+        ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS), (MEANS_TITLE, means_errors("rmg108"))),
+    ),
     Part("heights", _("Heights"), ((_("Heights (Б.3–Б.5, Б.8)"), HEIGHTS), (_("Materials (Б.5)"), EXPANSION))),
     Part("meter", _("Liquid and meter"), ((_("Liquid (Б.6)"), LIQUID), (_("Meter (Б.9)"), METER)), FLOW_TESTS),
     Part("doses", _("Doses"), table=DOSES),

@@ -6,6 +6,7 @@ from calibration.protocols.layout.values import as_list, get
 from calibration.protocols.models import Protocol
 from calibration.protocols.prints import blocks, shared
 from calibration.protocols.prints.blocks import IN_MILLIMETRES, Heading, numbered, padded, readings, table
+from calibration.protocols.prints.printed_table import printed_table
 from common.numbers import show
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import section_label
@@ -43,6 +44,7 @@ def protocol_form(protocol: Protocol, result: Json | None) -> list[Json]:
         *_seam_tables(given),
         *_bottom_tables(given),
         _internals_table(given),
+        *([blocks.facts(*_roof_facts(given["roof"]))] if given.get("roof") else []),
         *shared.protocol_ending(protocol, result),
     ]
 
@@ -152,6 +154,18 @@ def _internals_table(given: Json) -> Json:
     return table("Таблица Б.9 — Внутренние детали цилиндрической формы", head, rows, widths=[2, 1, 1, 1, 1, 1.6])
 
 
+def _roof_facts(roof: Json | None) -> list[tuple[str, str]]:
+    """From the measurements or from the result. РМГ 86 11.1.2.2 asks the table to give the density."""
+    lines = (
+        ("Масса понтона или крыши", "mass_kg", "кг"),
+        ("Плотность при градуировке", "calibration_density_kg_m3", "кг/м³"),
+        ("Стоит на опорах ниже", "rests_below_mm", "мм"),
+        ("Всплывает с уровня", "afloat_from_mm", "мм"),
+        ("Вычтено из вместимости", "volume_m3", "м³"),
+    )
+    return [(name, f"{show(roof[key])} {unit}") for name, key, unit in lines if roof and key in roof]
+
+
 def journal(protocol: Protocol, result: Json) -> list[Json]:
     head = [
         "Пояс",
@@ -171,13 +185,21 @@ def journal(protocol: Protocol, result: Json) -> list[Json]:
 
 def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
     """The dead cavity's table (11.2.5), then В.1 and В.2 for each course."""
-    dead_mm = result["dead_height_mm"]
-    dead = ("Высота «мертвой» полости", f"{show(dead_mm)} мм")
-    note = "Уровень наполнения отсчитывают от точки касания днища грузом рулетки. Вместимость указана при 20 °С."
-    pages = shared.title_page(protocol, result, "на резервуар стальной вертикальный цилиндрический", [dead], note)
+    printed = printed_table(protocol, result)
+    dead_mm = printed.dead_mm or 0
+    reduced = any(step["clause"] == "МП 0074 11.2.7" for step in result["steps"])
+    note = "Уровень наполнения отсчитывают от точки касания днища грузом рулетки. " + (
+        "Вместимость указана при 20 °С." if reduced else "Вместимость не приведена к 20 °С."
+    )
+    if result.get("roof"):
+        note += " Между уровнями опор и всплытия объем не определяют, и таблицу В.2 не применяют."
+    pages = [
+        shared.title_page(protocol, printed, "на резервуар стальной вертикальный цилиндрический теплоизолированный"),
+        *shared.particulars_page(protocol, result, printed, _roof_facts(result.get("roof")), note),
+    ]
     caption = "Посантиметровая вместимость «мертвой» полости"
-    pages += _centimetres(protocol, caption, [row for row in result["table"] if row[0] <= dead_mm])
-    left = [row for row in result["table"] if row[0] >= dead_mm]
+    pages += _centimetres(protocol, caption, [row for row in printed.rows if row[0] <= dead_mm])
+    left = [row for row in printed.rows if row[0] >= dead_mm]
     for course in result["courses"]:
         count = len(left) if course is result["courses"][-1] else sum(row[0] <= course["top_mm"] for row in left)
         rows, left = left[:count], left[count:]
@@ -188,7 +210,7 @@ def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
 
 
 def _centimetres(protocol: Protocol, caption: str, rows: list[list[float]]) -> list[Json]:
-    cells = [[f"{level_mm / 10:.0f}", show(volume_m3, 3)] for level_mm, volume_m3 in rows]
+    cells = [[show(level_mm / 10), show(volume_m3, 3)] for level_mm, volume_m3 in rows]
     head = ["Уровень наполнения, см", "Вместимость, м³"] * BLOCKS
     return [
         block

@@ -5,11 +5,16 @@ import re
 from django.utils.translation import gettext
 
 from calibration.protocols import selectors
+from calibration.protocols.layout import values_of
+from calibration.protocols.layout.geometric import NO_INTERNALS
+from calibration.protocols.layout.values import get
 from calibration.protocols.models import Protocol
 from calibration.protocols.prints import blocks
 from calibration.protocols.prints.blocks import Heading, table
+from calibration.protocols.prints.printed_table import PrintedTable
 from common.numbers import show
 from metrology.messages import Json, format_value
+from metrology.verification.checks import NOTES
 from metrology.verification.result import TABLE_ERROR_PCT
 
 STANDARDS = {"rmg108": "РМГ 108—2011", "mp0074": "МП 0074-2023"}
@@ -52,6 +57,44 @@ def general_data(protocol: Protocol) -> list[Json]:
     ]
 
 
+def reference(protocol: Protocol) -> str:
+    return f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {STANDARDS[protocol.method]}"
+
+
+def _findings(result: Json | None, *, notes: bool) -> list[Json]:
+    return [each for each in (result["findings"] if result else []) if (each["code"] in NOTES) == notes]
+
+
+def findings(result: Json | None) -> list[Json]:
+    return [
+        *blocks.text("Замечания", map(blocks.worded, _findings(result, notes=False))),
+        *blocks.text("Примечания", map(blocks.worded, _findings(result, notes=True))),
+    ]
+
+
+def _checks_and_means(protocol: Protocol) -> list[Json]:
+    """From the answers themselves, so that one left out shows in a protocol of any age."""
+    given = protocol.measurements
+    answers = {True: "да", False: "нет", None: "не записано"}
+    values = values_of(protocol.method)
+    checks = [
+        [str(value.label), answers[get(given, value.key)]]
+        for value in values
+        if value.key.startswith("checks.")
+        and (get(given, value.key) is not None or (value.only in ("", protocol.kind) and value is not NO_INTERNALS))
+    ]
+    errors = {str(value.label): get(given, value.key) for value in values if value.key.startswith("means_errors.")}
+    until = protocol.instruments_valid_until
+    return [
+        table("Операции и условия поверки", ["Проверка", "Результат"], checks, widths=[3, 1]),
+        table(
+            "Пределы погрешности средств поверки",
+            [*errors, "Поверены до"],
+            [[*errors.values(), until and blocks.day(until)]],
+        ),
+    ]
+
+
 def protocol_ending(protocol: Protocol, result: Json | None) -> list[Json]:
     outcome = {"fit": "Резервуар пригоден к применению.", "unfit": "Резервуар непригоден к применению."}
     people = [each.rpartition(",") for each in protocol.participants.splitlines() if each.strip()]
@@ -59,7 +102,8 @@ def protocol_ending(protocol: Protocol, result: Json | None) -> list[Json]:
         protocol.corrects and f"Взамен протокола № {protocol.corrects.shown_number}: {protocol.correction_reason}"
     )
     return [
-        *blocks.text("Замечания", map(blocks.worded, result["findings"] if result else [])),
+        *_checks_and_means(protocol),
+        *findings(result),
         *blocks.text("Заключение", [outcome.get(protocol.status, ""), protocol.conclusion, corrected or ""]),
         blocks.verifier(protocol),
         *(blocks.signature(position.strip(), name.strip()) for position, _comma, name in people),
@@ -73,10 +117,7 @@ def journal_heading(protocol: Protocol) -> list[Json]:
         blocks.headline("ЖУРНАЛ", "обработки результатов измерений"),
         blocks.facts(
             ("Резервуар", f"{names['type']} № {names['tank']}"),
-            (
-                "Протокол",
-                f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {STANDARDS[protocol.method]}",
-            ),
+            ("Протокол", reference(protocol)),
         ),
     ]
 
@@ -92,30 +133,51 @@ def journal_ending(protocol: Protocol, result: Json) -> list[Json]:
     ]
     return [
         table("Ход вычислений", ["Величина", "Формула и подстановка", "Результат"], rows, widths=[3, 4.5, 1.3], size=8),
-        *blocks.text("Замечания", map(blocks.worded, result["findings"])),
+        *findings(result),
         blocks.signature("Вычисления провёл", protocol.verifier),
         blocks.DATED,
     ]
 
 
-def title_page(protocol: Protocol, result: Json, subtitle: str, more: list[tuple[str, str]], note: str) -> list[Json]:
+def title_page(protocol: Protocol, printed: PrintedTable, subtitle: str, note: str = "") -> Json:
+    """The lines of form Е.1 or В.1, and no others."""
     names = selectors.names_of(protocol)
     error = "Относительная погрешность" if protocol.is_volumetric else "Погрешность"
-    facts = [
-        ("Организация", names["organisation"]),
-        (f"{error} определения вместимости", f"{ERROR} %"),
-        ("Базовая высота", f"{show(result['base_height_mm'])} мм"),
-        *more,
-        ("Предельный уровень", f"{show(result['limit_level_mm'])} мм"),
-        (
-            "Протокол поверки",
-            f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {STANDARDS[protocol.method]}",
+    places = 2 if printed.error_pct == round(printed.error_pct, 2) else 3
+    return {
+        "kind": "title_page",
+        "subtitle": subtitle,
+        "tank": f"{names['type']} № {names['tank']}",
+        "facts": [
+            ("Организация", names["organisation"]),
+            (f"{error} определения вместимости", f"±{show(printed.error_pct, places)} %"),
+        ],
+        "note": note,
+        "due": [("Срок очередной поверки", blocks.day(printed.verified_until))],
+        "approver": "должность, подпись, инициалы, фамилия" if protocol.is_volumetric else "",
+        "signer": ", ".join(filter(None, [protocol.verifier_position, protocol.verifier])),
+    }
+
+
+def particulars_page(
+    protocol: Protocol, result: Json, printed: PrintedTable, more: list[tuple[str, str]], note: str
+) -> list[Json]:
+    """What a user of the table needs and its title page has no line for."""
+    return [
+        *table_page(protocol),
+        blocks.line("Сведения к градуировочной таблице"),
+        blocks.facts(
+            ("Протокол поверки", reference(protocol)),
+            *printed.facts,
+            ("Базовая высота", f"{show(printed.base_height_mm)} мм"),
+            ("Высота «мертвой» полости", "не записана" if printed.dead_mm is None else f"{show(printed.dead_mm)} мм"),
+            *more,
+            ("Предельный уровень", f"{show(printed.limit_mm)} мм"),
         ),
-        ("Срок очередной поверки", blocks.day(protocol.valid_until)),
+        blocks.line(note),
+        *blocks.text("Расхождения с протоколом", printed.remarks),
+        *blocks.text("Замечания протокола", map(blocks.worded, _findings(result, notes=False))),
     ]
-    tank = f"{names['type']} № {names['tank']}"
-    signer = blocks.verifier(protocol)
-    return [{"kind": "title_page", "subtitle": subtitle, "tank": tank, "facts": facts, "note": note, "signer": signer}]
 
 
 def table_page(protocol: Protocol) -> list[Json]:
@@ -139,7 +201,7 @@ def notice_of_unfitness(protocol: Protocol, result: Json | None) -> list[Json]:
         ),
         blocks.line("По результатам поверки резервуар признан непригодным к применению."),
         *blocks.text("Причины непригодности", [protocol.conclusion]),
-        *blocks.text("Замечания", map(blocks.worded, result["findings"] if result else [])),
+        *findings(result),
         blocks.signature("Руководитель или уполномоченное лицо", ""),
         blocks.verifier(protocol),
         blocks.DATED,

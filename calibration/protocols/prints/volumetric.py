@@ -1,14 +1,15 @@
 """The forms of РМГ 108: the protocol (Б), the processing journal (Д), and the title page and table (Е)."""
 
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from calibration.protocols.layout.values import as_list
 from calibration.protocols.models import Protocol
 from calibration.protocols.prints import blocks, shared
 from calibration.protocols.prints.blocks import IN_MILLIMETRES, Heading, numbered, padded, readings, table
+from calibration.protocols.prints.printed_table import printed_table
 from common.numbers import show
 from metrology.messages import Json
-from metrology.verification.result import capacity_coefficients
+from metrology.verification.result import shown
 from metrology.verification.volumetric.protocol import CONCRETE_EXPANSION, OIL_COMPRESSIBILITY_PER_MPA, TAPE_EXPANSION
 
 TABLE_HEAD = ["Уровень наполнения, см", "Вместимость, м³", "Коэффициент вместимости, м³/мм"]
@@ -129,14 +130,19 @@ def _flow_and_carried_volume(given: Json, result: Json | None) -> list[Json]:
         found.append(
             blocks.line(f"Вместимость до исходной точки по предыдущей поверке V_{{0}} = {show(volume_m3, 3)} м³.")
         )
+    if not given.get("dead_height_mm") and (dead_mm := given.get("previous_dead_height_mm")) is not None:
+        found.append(blocks.line(f"Высота «мертвой» полости по предыдущей поверке: {show(dead_mm)} мм."))
+    if (afloat_mm := given.get("afloat_from_mm")) is not None:
+        found.append(blocks.line(f"Уровень всплытия плавающей крыши: {show(afloat_mm)} мм."))
     return found
 
 
-def _table_rows(result: Json) -> list[list[str]]:
-    coefficients = capacity_coefficients(volume for _level, volume in result["table"])
+def _table_rows(rows: list[list[float]]) -> list[list[str]]:
+    """(12) for the step above each row, which is not a centimetre where a row was added or removed."""
+    rises = [round(above[1] - row[1], 6) / (above[0] - row[0]) for row, above in pairwise(rows)]
     return [
-        [str(level_mm // 10), show(volume_m3, 3), show(coefficient, 3)]
-        for (level_mm, volume_m3), coefficient in zip_longest(result["table"], coefficients)
+        [show(level_mm / 10), show(volume_m3, 3), show(coefficient, 3)]
+        for (level_mm, volume_m3), coefficient in zip(rows, [*shown(rises), None], strict=False)
     ]
 
 
@@ -182,21 +188,23 @@ def journal(protocol: Protocol, result: Json) -> list[Json]:
             320,
         ),
         *_paged("Таблица Д.2 — Дозовая вместимость (Д.6)", dose_head, capacities, BLOCKS, ROWS_ON_PAGE),
-        *_paged("Таблица Д.3 — Градуировочная таблица (Д.7)", TABLE_HEAD, _table_rows(result), BLOCKS, ROWS_ON_PAGE),
+        *_paged(
+            "Таблица Д.3 — Градуировочная таблица (Д.7)", TABLE_HEAD, _table_rows(result["table"]), BLOCKS, ROWS_ON_PAGE
+        ),
         *shared.journal_ending(protocol, result),
     ]
 
 
 def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
-    origin = ("Исходная точка над точкой касания днища", f"{show(result['table_origin_mm'])} мм")
-    note = (
-        "Уровень наполнения отсчитывают от исходной точки. Участок ниже неё для учетных и торговых операций "
-        "и взаимных расчетов не используется."
-    )
+    printed = printed_table(protocol, result)
+    origin = ("Исходная точка над точкой касания днища", f"{show(printed.origin_mm)} мм")
+    unused = "Участок ниже исходной точки для учетных и торговых операций и взаимных расчетов не используется."
+    note = "Уровень наполнения и предельный уровень отсчитывают от исходной точки."
     caption = "Таблица Е.1 — Посантиметровая вместимость резервуара"
-    pages = _paged(caption, TABLE_HEAD, _table_rows(result), BLOCKS, ROWS_ON_PAGE)
+    pages = _paged(caption, TABLE_HEAD, _table_rows(printed.rows), BLOCKS, ROWS_ON_PAGE)
     return [
-        *shared.title_page(protocol, result, "на железобетонный вертикальный резервуар", [origin], note),
+        shared.title_page(protocol, printed, "на железобетонный вертикальный резервуар", unused),
+        *shared.particulars_page(protocol, result, printed, [origin], note),
         *(block for page in pages for block in (*shared.table_page(protocol), page)),
         blocks.verifier(protocol),
     ]

@@ -1,5 +1,6 @@
 """The decisions on a protocol: fit, unfit, discarded, corrected."""
 
+from functools import cached_property
 from typing import Any
 
 from django.urls import reverse
@@ -7,12 +8,16 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.protocols import selectors, services
 from calibration.protocols.forms import FinishForm, UnfitForm
+from calibration.protocols.layout import values_of
 from calibration.protocols.models import Protocol
 from calibration.protocols.views.editing import DraftPage
 from calibration.protocols.views.reading import PARENT
 from common.forms import Form, ReasonForm
 from farm.models import Role
 from farm.pages import ActionPage
+
+# The checks that the page asks for before it finishes a protocol, by the finding that their absence gives.
+ASKED_CHECKS = {"inspection_not_recorded": "checks.inspection", "leak_test_not_recorded": "checks.leak_free"}
 
 
 class Finish(DraftPage, ActionPage):
@@ -23,14 +28,26 @@ class Finish(DraftPage, ActionPage):
     submit_label = _("Finish and make the draft table")
     success_message = _("The protocol is finished. Review its table and approve it.")
 
+    @cached_property
+    def outcome(self) -> selectors.Outcome:
+        return selectors.outcome_of(self.object)
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        keys = {ASKED_CHECKS.get(finding["code"]) for finding in self.outcome.remarks}
+        return {"unanswered": [value for value in values_of(self.object.method) if value.key in keys]}
+
     def get_initial(self) -> dict[str, Any]:
         return {"valid_until": selectors.latest_due_date(self.object.verified_on)}
 
     def get_context(self) -> dict[str, Any]:
-        return super().get_context() | {"findings": selectors.outcome_of(self.object).departures}
+        remarks = [each for each in self.outcome.remarks if each["code"] not in ASKED_CHECKS]
+        return super().get_context() | {"findings": self.outcome.departures, "remarks": remarks}
 
     def submit(self, form: FinishForm) -> Any:
-        return services.finish_as_fit(self.user, self.object, **form.cleaned_data, version=self.seen_version())
+        typed = {name: form.cleaned_data[name] for name in ("valid_until", "conclusion")}
+        return services.finish_as_fit(
+            self.user, self.object, **typed, version=self.seen_version(), checks=form.answers()
+        )
 
 
 class Unfit(DraftPage, ActionPage):

@@ -116,6 +116,7 @@ class ProtocolPage(DetailPage):
         return self.render(
             outcome=outcome,
             result=outcome.result,
+            table_faults=selectors.table_faults(self.object),
             status_badge=status_badge(self.object),
             mend_url=outcome.problem and self.can(Role.METROLOGIST) and form_url(self.object, outcome.problem.place),
             printed_forms=prints.available_forms(self.object, outcome.result).items(),
@@ -137,6 +138,8 @@ def _result_context(protocol: Protocol, outcome: Outcome, result: dict[str, Any]
     tilt = result["tilt"]
     figures += [(_("Capacity of the dead cavity, m³"), result["dead_volume_m3"]), (_("Tilt"), tilt["slope"])]
     figures += [(_("Direction of the tilt, °"), tilt["direction_deg"] if tilt["slope"] else None)]
+    if roof := result.get("roof"):
+        figures += [(_("Deducted for the pontoon or roof, m³"), roof["volume_m3"])]
     bottom = result["bottom"] and plots.bottom_plot(outcome.measurements["bottom"]["radii_mm"], result)
     return {"figures": figures, "plots": plots.section_plots(result), "bottom": bottom}
 

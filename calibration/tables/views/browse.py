@@ -1,12 +1,14 @@
 """The list of tables, one table, its rows and its files."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
 from django.core.paginator import Paginator
-from django.db.models import F, QuerySet
+from django.db.models import DateField, F, QuerySet
+from django.db.models.functions import Cast, Coalesce, Least
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
@@ -18,6 +20,7 @@ from calibration.tables.forms import NumberListField, RowForm
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.reading import Issue, Row
 from calibration.tables.review import Review
+from calibration.tables.warnings import warnings_of
 from common import files
 from common.spreadsheets.units import factor
 from common.tables import NumberColumn, Table, TimeColumn
@@ -42,7 +45,7 @@ class VersionTable(Table):
     status = tables.Column(verbose_name=pgettext_lazy("table", "Status"))
     certificate = tables.Column()
     valid_from = TimeColumn()
-    valid_until = TimeColumn()
+    valid_until = TimeColumn(accessor="verified_until", order_by="last_day", verbose_name=_("Verified until"))
     error_pct = NumberColumn(places=2)
     base_height_mm = NumberColumn()
     capacity_m3 = NumberColumn(places=3)
@@ -67,6 +70,9 @@ class TableList(ListPage):
 
     def get_queryset(self) -> QuerySet[CalibrationTable]:
         versions = selectors.versions(self.site.local_date()).filter(site=self.site)
+        # For sorting only: it may be a day or two off `verified_until`.
+        five_years_on = Coalesce("verified_on", "valid_from") + timedelta(days=1825)
+        versions = versions.annotate(last_day=Least("valid_until", Cast(five_years_on, DateField())))
         return versions.order_by("tank__name", F("number").desc(nulls_first=True), "-pk")
 
     def get_actions(self) -> Iterator[Link]:
@@ -117,6 +123,8 @@ class TableDetail(DetailPage):
         names += ["corrects", "reason", "created_by", "approved_by", "approved_at"]
         self.facts = tuple(name for name in names if getattr(table, name) not in (None, "", []))
         facts = [(pgettext_lazy("table", "Status"), status_badge(selectors.status_of(table)))]
+        if table.approved_at:
+            facts.append((_("Verified until"), table.verified_until))
         for name, (label, value) in zip(self.facts, super().get_facts(), strict=True):
             facts.append((label, NumberListField(pairs=name == "error_by_level").prepare_value(value)))
         link = '<a href="{}">{}</a>'
@@ -136,7 +144,12 @@ class TableDetail(DetailPage):
         rows = (review.rows[issue.index] for issue in issues)
         marked_mm = [float(row.level_mm) for row in rows if row and row.level_mm is not None]
         compared = comparison.compare(table, selectors.previous_table(table))
-        return super().get_context() | {
+        context = super().get_context()
+        return context | {
+            # What other apps say of a table, such as that it contradicts its protocol, goes above its facts.
+            "leading_panels": context["panels"],
+            "panels": [],
+            "warnings": warnings_of(table),
             "review": review,
             "issues": [(issue, row_form(review, issue)) for issue in issues[:ISSUES_SHOWN]],
             "more_issues": len(issues[ISSUES_SHOWN:]),

@@ -14,7 +14,10 @@ PLANS = {plan.name: plan for plan in TANKS}
 SIGNED = {
     "verifier": say("Поверкин А. А.", "A. Poverkin"),
     "verifier_position": say("инженер-метролог ООО «Пример-Поверка»", "metrology engineer, Example Verification LLC"),
-    "participants": say("Инженер-метролог, Мерилов Д. Н.", "Metrology engineer, D. Merilov"),
+    "participants": say(
+        "Инженер-метролог, Мерилов Д. Н.\nТехник, Рулеткин С. В.",
+        "Metrology engineer, D. Merilov\nTechnician, S. Ruletkin",
+    ),
     "gas_mg_m3": 4,
 }
 
@@ -22,9 +25,6 @@ SIGNED = {
 def build(farm: Farm) -> None:
     concrete, steel = PLANS["Р-5"], PLANS["Р-8"]
     poured = volumetric_protocol(math.pi * concrete.diameter_mm**2 / 4e6, concrete.height_mm + 400)
-    poured["checks"] = dict.fromkeys(
-        ("inspection", "emptied", "leak_free", "air_free", "dry_weather", "continuous"), True
-    )
     rig = say("Поверочная установка № 01, уровнемер № 02, рулетка № 03", "Proving rig 01, level gauge 02, tape 03")
     _verify(farm, concrete.name, 75, measurements=poured, instruments=rig, liquid=farm.products["crude"].name)
 
@@ -41,6 +41,7 @@ def build(farm: Farm) -> None:
 
 def _verify(farm: Farm, tank: str, days_ago: int, **values: Any) -> None:
     user, day = farm.people["metrologist"], farm.day(days_ago)
+    values["instruments_valid_until"] = farm.day(days_ago - 200)
     number = f"П-{day:%j/%y}"
     protocol = services.start_protocol(user, farm.tanks[tank], verified_on=day, number=number, **SIGNED, **values)
     tables.approve_table(user, services.finish_as_fit(user, protocol), certificate=f"ДЕМО-{number}")

@@ -13,17 +13,20 @@ from metrology.verification.base_height import (
     base_height_change_pct,
     is_within_limit,
 )
+from metrology.verification.conditions import findings_on
+from metrology.verification.conditions.geometric import Shell
 from metrology.verification.geometric import bottom as bottoms
 from metrology.verification.geometric.capacity import Shape
 from metrology.verification.geometric.circle import FittedSection, fit_section
 from metrology.verification.geometric.conditions import report_conditions, report_sections
+from metrology.verification.geometric.protocol import METHOD as METHOD
 from metrology.verification.geometric.protocol import Bottom, GeometricProtocol, PreviousDeadCavity
 from metrology.verification.geometric.record import record_bottom, record_capacities, record_sections
+from metrology.verification.geometric.roof import record_roof, require_room
 from metrology.verification.geometric.shell import Tilt, limit_level_mm, mean_angle_deg, measure_courses, measure_tilt
 from metrology.verification.repeats import Quantity, within_tolerance
 from metrology.verification.result import ROW_STEP_MM, Calibration, Journal, row_levels, shown
 
-METHOD = "mp0074"
 DEAD_HEIGHT_TOLERANCE_MM = 1.0
 
 HATCH_TOP = Quantity(N_("Height to the top of the gauging hatch"), "Hл", "МП 0074 10.1")
@@ -52,18 +55,26 @@ def calibrate_geometric(protocol: GeometricProtocol) -> Calibration:
     if isinstance(protocol.bottom, Bottom):
         bottom = record_bottom(journal, protocol.bottom, courses[0])
     else:
-        _carry_over(journal, protocol.bottom, base_height_mm)
+        _require_same_base_height(protocol.bottom, base_height_mm)
     record_capacities(journal, shape, bottom)
 
     limit_mm = _limit_level(journal, protocol, base_height_mm, courses[-1].top_mm, tilt)
     if dead_mm + ROW_STEP_MM > limit_mm:
         template = N_("%(field)s leaves no room for a table: the limit level is %(limit_mm)s mm.")
         raise invalid("dead_height_mm", template, limit_mm=limit_mm)
+    journal.findings += findings_on(Shell(sections, courses, base_height_mm, limit_mm), METHOD)
     levels_mm = row_levels(limit_mm)
+    volumes_m3 = shape.volumes_m3(levels_mm)
+    dead_m3 = shape.volumes_m3(dead_mm)[0]
+    if roof := protocol.roof:
+        require_room(roof, min(course.m3_per_mm for course in courses), int(levels_mm[-1]))
+        volumes_m3 -= roof.displaced_m3(levels_mm)
+        dead_m3 -= roof.displaced_m3(dead_mm)
     # A pipe that starts under a part of the bottom that is still dry cannot take away liquid that is not there.
-    volumes_m3 = np.maximum.accumulate(np.maximum(shape.volumes_m3(levels_mm), 0))
+    volumes_m3 = np.maximum.accumulate(np.maximum(volumes_m3, 0))
     details = {
-        "dead_volume_m3": shown(shape.volumes_m3(dead_mm)[0]),
+        "dead_volume_m3": shown(dead_m3),
+        "roof": record_roof(journal, roof) if roof else None,
         "tilt": {"slope": tilt.slope, "direction_deg": tilt.direction_deg},
         "bottom": bottom,
         "courses": _course_rows(shape),
@@ -73,10 +84,10 @@ def calibrate_geometric(protocol: GeometricProtocol) -> Calibration:
 
 
 def _to_20_c(journal: Journal, protocol: GeometricProtocol) -> float:
-    if protocol.wall_temperature_c is None:
+    if (shell_c := protocol.shell_temperature_c) is None:
         return 1.0
-    factor = 1 + 2 * protocol.wall_expansion * (20 - protocol.wall_temperature_c)
-    inputs = {"α": protocol.wall_expansion, "t": protocol.wall_temperature_c}
+    factor = 1 + 2 * protocol.wall_expansion * (20 - shell_c)
+    inputs = {"α": protocol.wall_expansion, "t": shell_c}
     journal.step("МП 0074 11.2.7", N_("Reduction to 20 °C"), "Kt = 1 + 2·α·(20 − t)", inputs, shown(factor, 9))
     return factor
 
@@ -90,13 +101,11 @@ def _require_room(shape: Shape) -> None:
             raise invalid(f"internals[{index}]", N_("%(field)s takes more than half the tank's section."))
 
 
-def _carry_over(journal: Journal, previous: PreviousDeadCavity, base_height_mm: int) -> None:
+def _require_same_base_height(previous: PreviousDeadCavity, base_height_mm: int) -> None:
     change_pct = base_height_change_pct(base_height_mm, previous.base_height_mm)
     if not is_within_limit(change_pct):
         template = N_("The base height has changed by %(change_pct)s %%: the bottom must be surveyed (МП 0074 4.4).")
         raise invalid("previous_dead_cavity", template, change_pct=shown(change_pct))
-    template = N_("The dead cavity's capacity is the previous one (МП 0074 4.4); rows inside it take a flat bottom.")
-    journal.find("dead_cavity_carried_over", template)
 
 
 def _limit_level(journal: Journal, protocol: GeometricProtocol, base_mm: int, top_mm: float, tilt: Tilt) -> int:
@@ -107,9 +116,6 @@ def _limit_level(journal: Journal, protocol: GeometricProtocol, base_mm: int, to
     formula = "Hпр = Hб·η²/(1 + η²) + (Hв + η·r0·cos φ°)/√(1 + η²)"
     inputs = {"Hб": base_mm, "η": tilt.slope, "Hв": top_mm, "r0": radius_mm, "φ": phi_deg}
     journal.step("МП 0074 (2)", N_("Limit level"), formula, inputs, limit_mm, N_("mm"))
-    if limit_mm > base_mm:
-        template = N_("The limit level, %(limit_mm)s mm, is above the base height of %(base_mm)s mm.")
-        journal.find("limit_above_base_height", template, limit_mm=limit_mm, base_mm=base_mm)
     return limit_mm
 
 

@@ -1,7 +1,7 @@
 """The protocol of МП 0074 Appendix Б, read from JSON."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -10,9 +10,13 @@ import numpy as np
 from metrology.messages import N_
 from metrology.reading import Fields, array, invalid, number, numbers
 from metrology.rounding import Floats
-from metrology.verification.checks import COLDEST_C, HOTTEST_C, KINDS, failed_checks
+from metrology.verification.checks import COLDEST_C, HOTTEST_C, KINDS
+from metrology.verification.conditions import checklist
+from metrology.verification.general import FIRST_VERSION, SHARED_KEYS, General, read_general
+from metrology.verification.geometric.roof import Roof, read_roof
 from metrology.verification.repeats import LONGEST_MM, MOST_READINGS
 
+METHOD = "mp0074"
 MOST_COURSES = 50
 FEWEST_POINTS, MOST_POINTS = 6, 73
 MOST_INTERNALS = 100
@@ -21,10 +25,8 @@ DEEPEST_BOTTOM_MM = 5000
 STEEL_EXPANSION = 12.5e-6
 SECTIONS = ("lower", "upper")
 
-CHECKLIST = {
-    "inspection": ("inspection_failed", N_("The inspection found defects that were not removed (МП 0074 8.2).")),
-    "cleaned": ("tank_not_cleaned", N_("The tank was not cleaned and ventilated (МП 0074 4.3).")),
-}
+CHECKLIST = checklist(METHOD)
+CHECK_NAMES = (*CHECKLIST, "no_internals")
 INTERNAL_KEYS = ("name", "diameter_mm", "volume_m3", "from_mm", "to_mm", "wall_distance_mm", "adds")
 KEYS = (
     "method",
@@ -43,6 +45,8 @@ KEYS = (
     "air_temperature_c",
     "air_pressure_kpa",
     "checks",
+    "roof",
+    *SHARED_KEYS,
 )
 
 
@@ -111,26 +115,47 @@ class GeometricProtocol:
     air_temperature_c: float | None
     air_pressure_kpa: float | None
     failed_checks: tuple[str, ...]
+    general: General = field(default_factory=General)
+    roof: Roof | None = None
+    # Version 1 of the method left the table unreduced when the wall's temperature was not given.
+    air_stands_for_wall: bool = True
+
+    @property
+    def shell_temperature_c(self) -> float | None:
+        """The temperature from which the table is reduced to 20 °C."""
+        if self.wall_temperature_c is None and self.air_stands_for_wall:
+            return self.air_temperature_c
+        return self.wall_temperature_c
+
+    @property
+    def surveyed_bottom(self) -> Bottom | None:
+        return self.bottom if isinstance(self.bottom, Bottom) else None
 
 
 def read_geometric(case: Any) -> GeometricProtocol:
     fields = Fields(case, "", KEYS)
     seams = _seams(fields)
     internals = fields.objects("internals", INTERNAL_KEYS, longest=MOST_INTERNALS, default=[])
+    air_c = fields.number("air_temperature_c", COLDEST_C, HOTTEST_C, default=None)
+    primary = fields.choice("kind", KINDS, default="primary") == "primary"
+    general = read_general(fields, METHOD, CHECK_NAMES, primary=primary, air_temperature_c=air_c)
     return GeometricProtocol(
         base_height_mm=fields.numbers("base_height_mm", 1, LONGEST_MM, 1, MOST_READINGS),
         hatch_top_mm=fields.numbers("hatch_top_mm", 1, LONGEST_MM, 1, MOST_READINGS, default=None),
         sections=_sections(fields, courses=seams.shape[1]),
         seam_heights_mm=seams,
-        bottom=_bottom(fields),
+        bottom=_bottom(fields, primary),
         dead_height_mm=fields.numbers("dead_height_mm", 0, LONGEST_MM, 1, MOST_READINGS),
         dip_point=_dip_point(fields) if "dip_point" in fields else None,
         internals=tuple(map(_internal, internals)),
         wall_temperature_c=fields.number("wall_temperature_c", COLDEST_C, HOTTEST_C, default=None),
         wall_expansion=fields.number("wall_expansion", 0, 1e-4, STEEL_EXPANSION),
-        air_temperature_c=fields.number("air_temperature_c", COLDEST_C, HOTTEST_C, default=None),
+        air_temperature_c=air_c,
         air_pressure_kpa=fields.number("air_pressure_kpa", 30, 150, default=None),
-        failed_checks=failed_checks(fields, CHECKLIST),
+        failed_checks=tuple(name for name in CHECKLIST if general.checks.get(name) is False),
+        general=general,
+        roof=read_roof(fields) if "roof" in fields else None,
+        air_stands_for_wall=fields.raw("method_version", None) != FIRST_VERSION,
     )
 
 
@@ -176,10 +201,9 @@ def _point(shot: Any, path: str) -> tuple[float, float, float]:
     )
 
 
-def _bottom(fields: Fields) -> Bottom | PreviousDeadCavity:
-    periodic = fields.choice("kind", KINDS, default="primary") == "periodic"
+def _bottom(fields: Fields, primary: bool) -> Bottom | PreviousDeadCavity:
     if "previous_dead_cavity" in fields:
-        if "bottom" in fields or not periodic:
+        if "bottom" in fields or primary:
             template = N_("%(field)s is for a periodic verification in which the bottom was not surveyed.")
             raise invalid("previous_dead_cavity", template)
         previous = fields.object("previous_dead_cavity", ("volume_m3", "base_height_mm"))

@@ -6,13 +6,15 @@ from metrology.messages import N_, Json
 from metrology.reading import invalid
 from metrology.rounding import round_half_even
 from metrology.verification.base_height import CONCRETE_BASE_HEIGHT
+from metrology.verification.conditions import findings_on
+from metrology.verification.conditions.volumetric import Levels
 from metrology.verification.repeats import Quantity, within_tolerance, without_outliers
 from metrology.verification.result import ROW_STEP_MM, Calibration, Journal, row_levels, shown
 from metrology.verification.volumetric.conditions import report_conditions
 from metrology.verification.volumetric.doses import Filling, process_doses
+from metrology.verification.volumetric.protocol import METHOD as METHOD
 from metrology.verification.volumetric.protocol import VolumetricProtocol
 
-METHOD = "rmg108"
 DEAD_HEIGHT_TOLERANCE_MM = 2.0
 
 DEAD_HEIGHT = Quantity(N_("Height of the dead cavity"), "hмп", "РМГ 108 (Г.2)")
@@ -27,12 +29,11 @@ def calibrate_volumetric(protocol: VolumetricProtocol) -> Calibration:
     if protocol.dead_height_mm:
         dead = within_tolerance(protocol.dead_height_mm, DEAD_HEIGHT, DEAD_HEIGHT_TOLERANCE_MM)
         dead_mm = journal.take("dead_height_mm", dead)
+    elif protocol.previous_dead_height_mm is not None:
+        dead_mm = int(round_half_even(protocol.previous_dead_height_mm))
     if protocol.neck_height_mm:
         neck_mm = journal.take("neck_height_mm", without_outliers(protocol.neck_height_mm, NECK_HEIGHT))
     origin_mm = journal.take("initial_level_mm", without_outliers(protocol.initial_level_mm, INITIAL_LEVEL))
-    if dead_mm is not None and origin_mm < dead_mm:
-        template = N_("The initial level, %(origin_mm)s mm, is inside the dead cavity of %(dead_mm)s mm (3.13).")
-        journal.find("origin_in_dead_cavity", template, origin_mm=origin_mm, dead_mm=dead_mm)
     limit_mm = _limit_level(journal, protocol, base_height_mm, neck_mm or 0, origin_mm)
 
     filling = process_doses(protocol)
@@ -43,9 +44,8 @@ def calibrate_volumetric(protocol: VolumetricProtocol) -> Calibration:
     levels_mm = row_levels(min(limit_mm, dose_levels_mm[-1]))
     if len(levels_mm) < 2:
         raise invalid("doses", N_("%(field)s must reach at least 10 mm."))
-    if levels_mm[-1] + ROW_STEP_MM <= limit_mm:
-        template = N_("The doses end at %(top_mm)s mm, below the limit level of %(limit_mm)s mm; so does the table.")
-        journal.find("doses_end_below_limit", template, top_mm=dose_levels_mm[-1], limit_mm=limit_mm)
+    reaches_limit = levels_mm[-1] + ROW_STEP_MM > limit_mm
+    journal.findings += findings_on(Levels(protocol, origin_mm, dead_mm, limit_mm, reaches_limit), METHOD)
     volumes_m3 = np.interp(levels_mm, dose_levels_mm, filling.capacity_m3)  # (7), (8)
     _record_last_row(journal, protocol, filling, levels_mm[-1], volumes_m3[-1])
     details = {
@@ -83,9 +83,6 @@ def _require_rising(filling: Filling) -> None:
 def _record_doses(journal: Journal, protocol: VolumetricProtocol, filling: Filling) -> None:
     """The initial, the first and the last dose in full. Every dose has its figures in the result's `doses`."""
     last = len(filling.dose_m3) - 1
-    if not protocol.primary and protocol.initial_volume_m3 is None:
-        template = N_("No initial volume was carried over: the table starts at zero and omits the oil below it.")
-        journal.find("initial_volume_unknown", template)
     for index in sorted({0, 1, last}):
         if index or protocol.primary:
             _record_dose(journal, protocol, filling, index)

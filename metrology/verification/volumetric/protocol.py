@@ -1,6 +1,6 @@
 """The protocol of РМГ 108 Appendix Б, read from JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,11 @@ from metrology.messages import N_
 from metrology.reading import Fields, invalid
 from metrology.rounding import Floats
 from metrology.verification.checks import COLDEST_C, HOTTEST_C, KINDS, failed_checks
+from metrology.verification.conditions import checklist
+from metrology.verification.general import SHARED_KEYS, General, read_general
 from metrology.verification.repeats import LONGEST_MM, MOST_READINGS
 
+METHOD = "rmg108"
 MOST_DOSES = 50_000
 MOST_FLOW_TESTS = 20
 MODES = ("static", "dynamic", "combined")
@@ -18,14 +21,7 @@ CONCRETE_EXPANSION = 9.75e-6
 TAPE_EXPANSION = 12.5e-6
 OIL_COMPRESSIBILITY_PER_MPA = 0.9e-3
 
-CHECKLIST = {
-    "inspection": ("inspection_failed", N_("The inspection found residue or foreign objects (РМГ 108 10.1).")),
-    "leak_free": ("system_leaks", N_("The measuring system leaked (РМГ 108 10.5).")),
-    "dry_weather": ("precipitation", N_("There was rain or snow (РМГ 108 8.1.3).")),
-    "air_free": ("air_in_system", N_("Air could enter the measuring system (РМГ 108 8.1.8).")),
-    "continuous": ("filling_interrupted", N_("The filling had a long break (РМГ 108 8.1.9).")),
-    "emptied": ("tank_not_emptied", N_("The tank was not emptied as far as required (РМГ 108 8.1.11).")),
-}
+CHECKLIST = checklist(METHOD)
 DOSE_KEYS = ("level_mm", "pulses", "tank_c", "meter_c", "pressure_mpa", "time_s")
 KEYS = (
     "method",
@@ -50,6 +46,9 @@ KEYS = (
     "air_temperature_c",
     "checks",
     "doses",
+    "previous_dead_height_mm",
+    "afloat_from_mm",
+    *SHARED_KEYS,
 )
 
 
@@ -94,6 +93,9 @@ class VolumetricProtocol:
     air_temperature_c: float | None
     failed_checks: tuple[str, ...]
     doses: Doses
+    general: General = field(default_factory=General)
+    previous_dead_height_mm: float | None = None
+    afloat_from_mm: float | None = None
 
 
 def read_volumetric(case: Any) -> VolumetricProtocol:
@@ -108,6 +110,7 @@ def read_volumetric(case: Any) -> VolumetricProtocol:
         return fields.numbers(key, lowest, LONGEST_MM, 1, MOST_READINGS)
 
     flow_tests = fields.objects("flow_tests", ("pulses", "seconds"), longest=MOST_FLOW_TESTS, default=[])
+    air_c = fields.number("air_temperature_c", COLDEST_C, HOTTEST_C, default=None)
     return VolumetricProtocol(
         primary=primary,
         mode=fields.choice("mode", MODES, default=None),
@@ -127,9 +130,12 @@ def read_volumetric(case: Any) -> VolumetricProtocol:
         flow_tests=tuple(FlowTest(test.number("pulses", 1), test.number("seconds", 0.001, 1e6)) for test in flow_tests),
         viscosity_mm2_s=fields.number("viscosity_mm2_s", 0, 1e5, default=None),
         viscosity_range_mm2_s=_range(fields, "viscosity_range_mm2_s"),
-        air_temperature_c=fields.number("air_temperature_c", COLDEST_C, HOTTEST_C, default=None),
+        air_temperature_c=air_c,
         failed_checks=failed_checks(fields, CHECKLIST),
         doses=_doses(fields),
+        general=read_general(fields, METHOD, CHECKLIST, primary=primary, air_temperature_c=air_c),
+        previous_dead_height_mm=fields.number("previous_dead_height_mm", 0, LONGEST_MM, default=None),
+        afloat_from_mm=fields.number("afloat_from_mm", 0, LONGEST_MM, default=None),
     )
 
 

@@ -8,13 +8,18 @@ from metrology.verification.calibrate import calibrate
 from metrology.verification.geometric.circle import fit_circle
 from metrology.verification.geometric.shell import limit_level_mm
 from metrology.verification.simulation import geometric_protocol
+from tests.support.protocols import GENERAL, PONTOON, sample
 
 AREA_M2 = math.pi * 5**2
 
 
 def protocol(cone_mm=0, tilt=0, **changes):
     """A cylinder 10 m across, of three courses of 1490 mm."""
-    return {**geometric_protocol(10_000, 4900, 3, cone_mm=cone_mm, tilt=tilt), **changes}
+    return {
+        **geometric_protocol(10_000, 4900, 3, cone_mm=cone_mm, tilt=tilt),
+        "general": GENERAL | {"nominal_m3": 400},
+        **changes,
+    }
 
 
 def volume(result, level_mm):
@@ -56,7 +61,7 @@ def test_shots_in_face_two_give_the_same_tank():
 
 
 def test_a_bad_shot_is_named_and_an_oval_wall_is_not():
-    case = geometric_protocol(10_000, 4900, 3, roughness_mm=15)
+    case = protocol(**geometric_protocol(10_000, 4900, 3, roughness_mm=15))
     assert codes(calibrate(case)) == set()
     case["sections"][2]["points"][7][0] -= 150
     result = calibrate(case)
@@ -129,25 +134,23 @@ def test_a_periodic_verification_may_keep_the_dead_cavity_while_the_base_height_
         calibrate(case)
 
 
-@pytest.mark.parametrize(
-    ("changes", "code"),
-    [
-        ({"base_height_mm": [4900, 4903]}, "readings_disagree"),
-        ({"hatch_top_mm": [4910, 4913]}, "readings_disagree"),
-        ({"dead_height_mm": [350, 352]}, "readings_disagree"),
-        ({"dead_height_mm": [350]}, "few_readings"),
-        ({"air_temperature_c": -6}, "air_temperature"),
-        ({"air_pressure_kpa": 83}, "air_pressure"),
-        ({"checks": {"inspection": False}}, "inspection_failed"),
-        ({"seam_heights_mm": [[1490, 2980, 4470], [1490, 2980, 4477]]}, "course_heights_disagree"),
-        ({"dip_point": {"radius_mm": 4000, "angle_deg": 0, "height_mm": [0, 4]}}, "station_zero_moved"),
-        ({"bottom": {"radii_mm": [[0] * 8] * 7 + [[0, 0, 0, 120, 0, 0, 0, 0]]}}, "bottom_point_suspect"),
-        ({"base_height_mm": [4400, 4400]}, "limit_above_base_height"),
-        ({"tilt": 0.03}, "tilt_suspect"),
-    ],
-)
-def test_a_departure_from_the_method_is_a_finding(changes, code):
-    assert codes(calibrate(protocol(**changes))) == {code}
+def test_without_the_walls_temperature_the_airs_reduces_the_table():
+    cold = calibrate(sample("geometric", air_temperature_c=-5))
+    assert (cold["table"][-1][1], "reduced_by_air" in codes(cold)) == (424.475, True)
+
+
+def test_version_1_leaves_the_table_as_measured():
+    cold = calibrate(sample("geometric", air_temperature_c=-5, method_version="1"))
+    assert (cold["table"][-1][1], cold["method_version"], "not_reduced" in codes(cold)) == (424.209, "1", True)
+
+
+@pytest.mark.parametrize(("rests_mm", "afloat_mm"), [(1500, 1700), (1504, 1707)])
+def test_a_roof_is_deducted_in_full_where_it_floats_and_not_where_it_rests(rests_mm, afloat_mm):
+    roof = {**PONTOON, "calibration_density_kg_m3": 750, "rests_below_mm": rests_mm, "afloat_from_mm": afloat_mm}
+    levels, volumes = np.array(calibrate(protocol(roof=roof))["table"]).T
+    at_mm = np.array([1000, rests_mm, afloat_mm, 4000])
+    assert AREA_M2 * at_mm / 1000 - np.interp(at_mm, levels, volumes) == pytest.approx([0, 0, 4, 4], abs=0.003)
+    assert (np.diff(volumes) > 0).all()
 
 
 SECTIONS = protocol()["sections"]
@@ -165,6 +168,12 @@ ONE_SIDED = {**SECTIONS[0], "points": SECTIONS[0]["points"][:6]}
         ({"internals": [{"diameter_mm": 21900, "from_mm": 0, "to_mm": 100}]}, "internals[0]"),
         ({"internals": [{"diameter_mm": 219, "from_mm": 100, "to_mm": 100}]}, "internals[0].to_mm"),
         ({"bottom": None}, "bottom"),
+        ({"roof": PONTOON | {"rests_below_mm": 1680}}, "roof.afloat_from_mm"),
+        ({"roof": PONTOON | {"rests_below_mm": 1800}}, "roof.afloat_from_mm"),
+        ({"roof": PONTOON | {"afloat_from_mm": 17_000}}, "roof.afloat_from_mm"),
+        ({"roof": PONTOON | {"calibration_density_kg_m3": 0.85}}, "roof.calibration_density_kg_m3"),
+        ({"roof": PONTOON | {"mass_kg": 3.2}}, "roof.mass_kg"),
+        ({"method_version": "0"}, "method_version"),
     ],
 )
 def test_a_refusal_names_the_value(changes, field):

@@ -23,9 +23,11 @@ def test_the_table_is_that_of_the_true_tank(case):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_a_sound_protocol_gets_only_notes(case):
+def test_a_sound_protocol_gets_only_notes_and_findings_for_its_blanks(case):
     codes = {finding["code"] for finding in calibrate(case["input"])["findings"]}
-    assert codes <= {"outlier_dropped", "temperature_corrected"}
+    blanks = {"few_people", "means_not_named", "not_reduced"} | {code for code in codes if "not_recorded" in code}
+    assert "inspection_not_recorded" in codes
+    assert codes - blanks <= {"outlier_dropped", "temperature_corrected"}
 
 
 def paths(value, path=()):
