@@ -111,8 +111,12 @@ class FinishForm(forms.Form):
         help_text=_("Needed when there are findings: why the result stands. It is printed in the protocol."),
     )
 
-    def __init__(self, *args: Any, unanswered: Sequence[Value] = (), **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, unanswered: Sequence[Value] = (), has_departures: bool = True, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
+        if not has_departures:
+            self.fields["conclusion"].help_text = _("Optional. It is printed in the protocol.")
         self.unanswered = unanswered
         for value in unanswered:
             self.fields[value.name] = field_for(value, None)

@@ -154,7 +154,20 @@ def correct_protocol(user: User, protocol: Protocol, reason: str) -> Protocol:
         raise ValidationError({"reason": _("Say what was wrong.")})
     names = (*GENERAL_FIELDS, "tank", "site", "method", "measurements")
     copy = Protocol(corrects=stored, correction_reason=reason, **{name: getattr(stored, name) for name in names})
+    if (table := lineage.current_table(stored)) and approval.lacks_roof(table, stored) and (roof := _roof_of(table)):
+        copy.measurements = {**stored.measurements, "roof": roof}
     return save_new(user, copy)
+
+
+def _roof_of(table: CalibrationTable) -> Json:
+    """As much of a protocol's `roof` as was given when the table was approved."""
+    known = {
+        "mass_kg": table.pontoon_mass_kg,
+        "calibration_density_kg_m3": table.calibration_density_kg_m3 and float(table.calibration_density_kg_m3),
+        "rests_below_mm": table.rests_below_mm,
+        "afloat_from_mm": table.afloat_from_mm,
+    }
+    return {key: value for key, value in known.items() if value is not None}
 
 
 @transaction.atomic

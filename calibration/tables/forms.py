@@ -166,12 +166,12 @@ class ApprovalForm(ModelForm):
             return False
 
     def _error_warning(self) -> str:
-        """A new draft that has an error already got it from a protocol, which refuses any other."""
+        """A draft with an error and no file has no title page to check: it came from a protocol or the API."""
+        if self.instance.error_pct and not self.instance.source_file_id:
+            return ""
         try:
             typed = {name: self.fields[name].clean(self.data.get(name)) for name in ("error_pct", "error_by_level")}
         except ValidationError:
-            return ""
-        if self.instance.error_pct and not self.instance.corrects_id:
             return ""
         return error_warning(CalibrationTable(tank=self.instance.tank, **typed))
 

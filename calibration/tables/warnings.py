@@ -35,7 +35,8 @@ def error_warning(table: CalibrationTable) -> str:
 
 
 def validity_warning(table: CalibrationTable) -> str:
-    if not table.valid_until or table.verified_until == table.valid_until:
+    """A certificate often names the fifth anniversary itself, which is one day over and needs no warning."""
+    if not (table.valid_until and table.verified_until) or (table.valid_until - table.verified_until).days <= 1:
         return ""
     return _(
         "The table is given as valid until %(given)s, but counts as verified only until %(date)s: "

@@ -34,7 +34,8 @@ class Finish(DraftPage, ActionPage):
 
     def get_form_kwargs(self) -> dict[str, Any]:
         keys = {ASKED_CHECKS.get(finding["code"]) for finding in self.outcome.remarks}
-        return {"unanswered": [value for value in values_of(self.object.method) if value.key in keys]}
+        unanswered = [value for value in values_of(self.object.method) if value.key in keys]
+        return {"unanswered": unanswered, "has_departures": bool(self.outcome.departures)}
 
     def get_initial(self) -> dict[str, Any]:
         return {"valid_until": selectors.latest_due_date(self.object.verified_on)}

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from calibration.tables import services
+from calibration.tables.validity import last_verified_day
 from common.spreadsheets import write_csv
 from config.demo.farm import TANKS, Farm, TankPlan
 
@@ -59,7 +60,7 @@ def _particulars(plan: TankPlan) -> dict[str, Any]:
 def _approve(farm: Farm, plan: TankPlan, serial: int, days_ago: int, scale: float = 1) -> None:
     user, day = farm.people["metrologist"], farm.day(days_ago)
     draft = services.create_draft(user, farm.tanks[plan.name], rows_of(plan, scale))
-    dates: dict[str, Any] = {"valid_from": day, "valid_until": farm.day(days_ago - VALID_DAYS)}
+    dates: dict[str, Any] = {"verified_on": day, "valid_from": day, "valid_until": last_verified_day(day)}
     services.approve_table(user, draft, certificate=f"DEMO/{day:%Y}/{serial:03}", **dates, **_particulars(plan))
 
 

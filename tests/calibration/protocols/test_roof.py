@@ -67,7 +67,7 @@ def protocol(depot):
 
 def mended(depot, protocol):
     copy = services.correct_protocol(depot.metrologist, protocol, "The pontoon was left out")
-    services.edit_protocol(depot.metrologist, copy, {"measurements": copy.measurements | {"roof": PONTOON}})
+    assert copy.measurements["roof"] == PONTOON
     return approved(depot, copy)
 
 
