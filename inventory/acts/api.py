@@ -26,7 +26,7 @@ ORIGINAL = OpenApiParameter("original", bool, description="The frozen PDF, whate
 
 
 def _gives(content_type: str, *parameters: OpenApiParameter) -> Any:
-    return extend_schema(responses={(200, content_type): OpenApiTypes.BINARY}, parameters=parameters)
+    return extend_schema(responses={(200, content_type): OpenApiTypes.BINARY}, parameters=list(parameters))
 
 
 class ActViewSet(rest.ReadViewSet):

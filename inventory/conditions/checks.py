@@ -8,6 +8,7 @@ from typing import Any
 from calibration.instruments import accuracy
 from calibration.instruments.dates import last_valid_day
 from calibration.instruments.models import ERROR_FIELDS, Instrument
+from calibration.tables.warnings import standard_errors_pct
 from inventory.conditions.facts import GaugingFacts, Measurement, MovementFacts, Settling, numbers_in
 from labs.models import Sample
 
@@ -15,7 +16,6 @@ Faults = Iterator[dict[str, Any]]
 
 SETTLING = timedelta(hours=2)
 CAPACITIES_M3 = {"rmg86": (0, 50_000), "gost8786": (25, 200)}
-TABLE_ERRORS_PCT = {"rmg86": Decimal("0.2"), "gost8786": Decimal("0.25")}
 AIR_C = (-40, 50)
 MAZUT_METER_KG_M3 = (900, 990)
 PRESSURE_KPA = (Decimal("97.3"), Decimal("105.3"))
@@ -61,11 +61,16 @@ def table_lacks_roof(facts: GaugingFacts) -> Faults:
     return _when(facts.table_lacks_roof)
 
 
-def table_too_coarse(facts: GaugingFacts) -> Faults:
+def table_contradicts_protocol(facts: GaugingFacts) -> Faults:
+    return _when(facts.table_contradicts_protocol)
+
+
+def table_error_outside_standard(facts: MovementFacts) -> Faults:
     """A table by the geometric method states its error by level, and the standard takes it as stated."""
-    table, limit_pct = facts.table, TABLE_ERRORS_PCT[facts.method]
-    if table and table.error_pct and table.error_pct > limit_pct and not table.error_by_level:
-        yield {"error_pct": float(table.error_pct), "limit_pct": float(limit_pct)}
+    table = facts.gaugings[0].table if facts.gaugings else None
+    least, greatest, _clause = standard_errors_pct(facts.tank)
+    if table and table.error_pct and not table.error_by_level and not least <= table.error_pct <= greatest:
+        yield {"error_pct": float(table.error_pct), "low": float(least), "high": float(greatest)}
 
 
 def level_instrument_not_named(facts: GaugingFacts) -> Faults:

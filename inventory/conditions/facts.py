@@ -100,6 +100,7 @@ class GaugingFacts:
     # `repair` or `failure` while the tank awaited a verification.
     tank_lapse: str = ""
     table_lacks_roof: bool = False
+    table_contradicts_protocol: bool = False
     # Those that the gauging names.
     instruments: Sequence[Instrument] = ()
     # Those and any other that its figures rest on: the laboratory's, and a mounted gauge that it does not name.

@@ -9,6 +9,7 @@ from typing import Any
 from calibration.instruments import selectors as instruments
 from calibration.instruments.models import FIXED_KINDS, Instrument
 from calibration.instruments.mountings import Mountings
+from calibration.protocols.selectors import tables_contradicting_their_protocol, tables_missing_their_roof
 from calibration.schedule.agenda import lapse_on, tank_histories
 from farm.models import Site
 from inventory.conditions.facts import GaugingFacts, Verified
@@ -21,10 +22,6 @@ REENTERED_WITHIN = timedelta(hours=1)
 OPTIONAL_READINGS = ("water_mm", "base_height_mm", "air_temperature_c")
 
 Pairs = Sequence[tuple[Gauging, GaugingResult]]
-
-
-def tables_missing_their_roof(ids: set[int]) -> set[int]:
-    return set()
 
 
 def verified_on(instrument: Instrument, history: Sequence[instruments.Verdict], day: date) -> Verified:
@@ -111,6 +108,7 @@ class _Evidence:
         self.tank_histories = tank_histories(site)
         tables = [result.table for gauging, result in pairs if result.table]
         self.roofless = tables_missing_their_roof({table.pk for table in tables if table.afloat_from_mm})
+        self.contradicted = tables_contradicting_their_protocol({table.pk for table in tables}) - self.roofless
 
     @cached_property
     def mountings(self) -> Mountings:
@@ -152,6 +150,7 @@ class _Evidence:
             ullage_only="ullage_only" in gauging.settings,
             tank_lapse=lapse_on(self.tank_histories[gauging.tank_id], day),
             table_lacks_roof=result.table_id in self.roofless,
+            table_contradicts_protocol=result.table_id in self.contradicted,
             instruments=named,
             verified=self._verified(gauging, day, passport),
             passport=passport,

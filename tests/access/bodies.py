@@ -92,7 +92,7 @@ def post_bodies(farm):
         "operation-close": {"closings": [records["closing_gauging"]]},
         "operation-sample": {"sample": sample, **why},
         "operation-pumping-end": {"pumping_ended_at": (gauging.taken_at - timedelta(hours=3)).isoformat(), **why},
-        "discrepancyact-list": {"operation": gauging.closes.get().operation},
+        "discrepancyact-list": {"operation": records["short_operation"]},
         "operation-write-off": {"tank": spare, "moment": moment, "gross_t": 1, **why},
         "act-list": {"operations": [waiting], "contract": depot.contract},
         "act-draft": {"operations": [waiting], "contract": depot.contract},

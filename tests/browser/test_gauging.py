@@ -48,10 +48,10 @@ def test_appendix_b_by_keyboard_alone_then_another_method_by_mouse(page):
     gauging = Gauging.objects.get()
     assert (gauging.shift, list(gauging.instruments.all())) == (Shift.objects.get(), [tape])
 
-    # The time moves to a day on which the tape was not yet verified: it is no longer offered.
+    # The time moves to a day on which the tape was not yet verified: it is marked.
     page.goto(f"/gaugings/add/?tank={tank.pk}")
     fill(page, level_1=2180, taken_at="2019-06-01T10:00")
-    expect(page.locator(f"[name=tape] [value='{tape.pk}']")).to_have_count(0)
+    expect(page.locator(f"[name=tape] [value='{tape.pk}']")).to_contain_text("not verified")
     expect(page.locator("[name=level_1]")).to_have_value("2180")
 
     # 20 634 − (19 000 − 546) = 2180. It is long ago, so the form asks for a confirmation.

@@ -42,6 +42,8 @@ def test_a_mazut_receipt_from_rod_reading_to_act(page):
     log_gauging(page, tank, taken_at=end - timedelta(hours=6), tape=rod, **before)
     follow(page, "Open an operation on this gauging")
     submit(page, waybill_number="ЭА 104512", waybill_t="53,6")
+    expect(page.locator("#questions")).to_contain_text("was gauged 7 h ago")
+    submit(page, confirmed=True)
     follow(page, "Close the operation")
     spots = {"temperature_by": "spots", "temperature_upper": 68, "temperature_middle": 70, "temperature_lower": 72}
     log_gauging(page, taken_at=end, tape=rod, level=2700, density_by="laboratory", **spots)

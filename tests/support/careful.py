@@ -1,6 +1,7 @@
 """A receipt by people who record everything that the standard asks for. A test then changes one thing."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 
 import time_machine
 
@@ -30,6 +31,7 @@ class CarefulReceipt:
     product = {"name": "Crude 1", "group": "crude", "grade": "crude_1"}
     tank_values = {"kind": "rvs", "nominal_m3": 12000}
     rows = [[0, 0], [12000, 12000]]
+    table_error_pct = Decimal("0.1")
     levels_mm = (2000, 10000)
     usual_readings = {"temperature_c": 20, "water_mm": [0], "density": {"by": "meter", "kg_m3": 850, "at_c": 20}}
     ballast = {
@@ -42,7 +44,7 @@ class CarefulReceipt:
         self.depot, self.changes = depot, changes
         product = depot.save(Product, **self.changed("product", self.product))
         self.tank = depot.save(Tank, **self.changed("tank", {"name": "Т-1", "product": product, **self.tank_values}))
-        table = self.changed("table", {"rows": self.rows})
+        table = self.changed("table", {"rows": self.rows, "error_pct": self.table_error_pct})
         self.table = depot.add_table(self.tank, table.pop("rows"), **table)
         self.instruments = {kind: self.add(kind) for kind in ("tape", "thermometer", "density_meter")}
         if before := changes.pop("before", None):
@@ -116,6 +118,7 @@ class CarefulMazutReceipt(CarefulReceipt):
     product = {"name": "Mazut 100", "group": "fuel_oil", "grade": "100"}
     tank_values = {"kind": "rgs", "nominal_m3": 100}
     rows = [[0, 0], [3000, 100]]
+    table_error_pct = Decimal("0.2")
     levels_mm = (400, 2800)
     usual_readings = {"temperature_c": 60, "air_temperature_c": 5}
     ballast = {"water_mass_pct": twice(0.3), "impurities_pct": twice(0.03)}

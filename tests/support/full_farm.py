@@ -59,6 +59,7 @@ RECORDS = {
     "running_operation": "operations:close api:operation-close",
     "waiting_operation": "operations:papers operations:cancel api:operation-cancel api:operation-sample",
     "waiting_movement": "operations:name_sample acts:give_reason",
+    "short_operation": "acts:discrepancy_issue",
     "open_shift": "journal:hand_over api:shift-hand-over",
     "approved_stocktaking": "stocktaking:reopen api:stocktaking-reopen",
     "gauged_tank": "telemetry:tank telemetry:now telemetry:trends telemetry:sign api:telemetry-tank-*",
@@ -153,8 +154,7 @@ def _add_ledger(farm, ago):
 
     received = ledger.move(depot, tank, 2000, 10000, ago(100), waybill_number="15", waybill_t=Decimal(7000))
     issue(depot, received)
-    withdrawn = discrepancy.issue_discrepancy_act(depot.accountant, received.operation)
-    discrepancy.annul_discrepancy_act(depot.accountant, withdrawn, "The wrong date")
+    discrepancy.issue_discrepancy_act(depot.accountant, received.operation)
     retest(depot, received.analysis.sample, water_mass_pct=0.4)
     # A fall between two operations that nothing explains.
     records["waiting_movement"] = waiting = ledger.move(depot, tank, 9800, 9700, ago(70))
@@ -171,6 +171,8 @@ def _add_ledger(farm, ago):
     records["closing_gauging"] = ledger.gauge(depot, tank, ago(1), 9600)
     records["open_shift"] = selectors.open_shift_of(depot.site)
 
+    short = ledger.move(depot, depot.add_tank(f"{farm.prefix}Р-5"), 2000, 10000, ago(20), waybill_t=Decimal(7000))
+    records["short_operation"] = short.operation
     light = depot.save(Product, name="Light crude", group="crude")
     books.change_product(depot, depot.add_tank(f"{farm.prefix}Р-4"), light, ago(1))
 

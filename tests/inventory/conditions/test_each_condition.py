@@ -91,6 +91,8 @@ CASES = [
     ("had failed its verification", Crude, {"after": found_unfit}, BLOCKS),
     ("does not deduct", Crude, {"tank": {"kind": "rvsp"}, "table": PONTOON, "levels": (2200, 10000)}, BLOCKS),
     ("table's error", Crude, {"table": {"error_pct": Decimal("0.3")}}, NOTE),
+    ("table's error", Crude, {"table": {"error_pct": Decimal("0.05")}}, NOTE),
+    ("its protocol rules out", Crude, {}, NEEDS_REASON),
     ("table's error", Mazut, {"table": {"error_pct": Decimal("0.26")}}, NOTE),
     ("below the table's origin", Crude, {"table": {"origin_mm": 400}, "levels": (300, 10000)}, BLOCKS),
     ("dead cavity", Crude, {"table": {"dead_cavity_mm": 2100}}, BLOCKS),
@@ -208,6 +210,11 @@ COMPANIONS = {
     "air temperature was entered at first": "air temperature is not recorded",
     "lacks the zero": "named for the level",
 }
+# Only an older version could approve such a table. The protocols' tests hold the selectors that find one.
+NO_LONGER_APPROVED = {
+    "does not deduct": "tables_missing_their_roof",
+    "its protocol rules out": "tables_contradicting_their_protocol",
+}
 # An operation whose mass did not change is refused when it is closed, so only the calculation can be given one.
 TESTED_IN_METROLOGY = "The two masses are equal."
 
@@ -230,9 +237,8 @@ def test_a_careful_delivery_after_the_receipt_is_clean_too(depot):
 
 @pytest.mark.parametrize(("words", "job", "changes", "effect"), CASES, ids=[case[0] for case in CASES])
 def test_a_condition_broken_alone(depot, monkeypatch, words, job, changes, effect):
-    if words == "does not deduct":
-        # Such a table can no longer be approved.
-        monkeypatch.setattr("inventory.gaugings.evidence.tables_missing_their_roof", lambda ids: ids)
+    if selector := NO_LONGER_APPROVED.get(words):
+        monkeypatch.setattr(f"inventory.gaugings.evidence.{selector}", lambda ids: ids)
     done = job(depot, **changes)
     ready, row = done.readiness, row_of(words)
     assert {condition_of(each) for each in ready.findings} == {row, row_of(COMPANIONS.get(words, words))}
