@@ -22,10 +22,21 @@ def form_of(tank: Tank) -> str:
     return "А.2" if tank.has_pontoon or tank.has_floating_roof else "А.1"
 
 
-def columns_of(form: str, standard_c: int) -> list[Column]:
+def substance_name(substance: str) -> str:
+    """As it stands after "of"."""
+    names = {
+        "crude": pgettext("of a substance", "oil"),
+        "mazut": pgettext("of a substance", "mazut"),
+        "other": pgettext("of a substance", "oil product"),
+    }
+    return names.get(substance) or pgettext("of a substance", "product")
+
+
+def columns_of(form: str, standard_c: int, substance: str = "crude") -> list[Column]:
     """In the active language."""
+    held = {"substance": substance_name(substance)}
     check, level = pgettext("journal", "Check of base height"), pgettext("journal", "Level, mm")
-    density = pgettext("journal", "Density of oil, kg/m³, reduced")
+    density = pgettext("journal", "Density of %(substance)s, kg/m³, reduced") % held
     correction, ballast = pgettext("journal", "Correction"), pgettext("journal", "Ballast")
     gross, net = pgettext("journal", "Gross mass, t"), pgettext("journal", "Net mass, t")
     received, delivered = pgettext("journal", "received into the tank"), pgettext("journal", "delivered from the tank")
@@ -33,7 +44,7 @@ def columns_of(form: str, standard_c: int) -> list[Column]:
     roof = [
         Column("roof_gap_change_mm", "Δh", correction),
         Column("roof_correction_m3", "ΔV", correction),
-        Column("corrected_volume_m3", pgettext("journal", "Volume of oil with the correction, m³")),
+        Column("corrected_volume_m3", pgettext("journal", "Volume of %(substance)s with the correction, m³") % held),
     ]
     return [
         Column("number", pgettext("journal", "No.")),
@@ -41,10 +52,10 @@ def columns_of(form: str, standard_c: int) -> list[Column]:
         Column("time", pgettext("journal", "Time")),
         Column("base_height_mm", pgettext("journal", "measured, mm"), check),
         Column("base_height_deviation_pct", pgettext("journal", "off by, per cent"), check),
-        Column("temperature_c", pgettext("journal", "Temperature of oil in the tank, °C")),
+        Column("temperature_c", pgettext("journal", "Temperature of %(substance)s in the tank, °C") % held),
         Column("level_mm", pgettext("journal", "of liquid"), level),
         Column("water_mm", pgettext("journal", "of free water"), level),
-        Column("table_volume_m3", pgettext("journal", "Volume of oil by the calibration table, m³")),
+        Column("table_volume_m3", pgettext("journal", "Volume of %(substance)s by the calibration table, m³") % held),
         Column("density_kg_m3", pgettext("journal", "to the conditions of the volume"), density),
         Column("standard_density_kg_m3", standard, density),
         *(roof if form == "А.2" else []),

@@ -11,15 +11,33 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from common.numbers import fixed, show
-from farm.models import Tank
+from farm.models import Product, Tank
 from inventory.gaugings import results, selectors
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.journal.columns import Column, columns_of, form_of
+from inventory.operations.figures import substance_of
 from inventory.operations.models import Movement, Operation
 
 MOST_ROWS = 2000
 USUAL_DAYS = 31
 STANDARD_TEMPERATURES_C = (20, 15)
+
+
+def sole(substances: set[str]) -> str:
+    return next(iter(substances)) if len(substances) == 1 else "mixed"
+
+
+def general_notes(substances: set[str], rows: list["Row"]) -> list[str]:
+    notes = [
+        _("Ballast is in per cent by mass. A mass received or delivered stands in the row of its closing gauging.")
+    ]
+    if not all(row.gauging.is_water_measured for row in rows):
+        notes.append(_("A dash for free water means that it was not measured."))
+    if "other" in substances:
+        notes.append(
+            _("РМГ 86 and ГОСТ Р 8.786 do not cover this product: their form and formulas are used by analogy.")
+        )
+    return notes
 
 
 @dataclass(frozen=True)
@@ -49,8 +67,13 @@ class Journal:
     def form(self) -> str:
         return form_of(self.tank)
 
-    def columns(self) -> list[Column]:
-        return columns_of(self.form, self.standard_c)
+    def substances(self) -> set[str]:
+        """What the tank held in these days: see `substance_of`."""
+        products = Product.objects.filter(pk__in=self._gaugings().values("product"))
+        return set(map(substance_of, products or [self.tank.product]))
+
+    def columns(self, substances: set[str] | None = None) -> list[Column]:
+        return columns_of(self.form, self.standard_c, sole(substances or self.substances()))
 
     def _gaugings(self) -> QuerySet[Gauging]:
         site = self.tank.site
@@ -80,6 +103,11 @@ class Journal:
         closed = Movement.objects.live().filter(closing__in=ids).exclude(operation__kind=Operation.Kind.DRAIN)
         movements = {each.closing_id: each for each in closed.select_related("operation")}
         return [Row(gaugings[pk], computed[pk], movements.get(pk), number, self.standard_c) for pk, number in numbers]
+
+
+def water_measured_in(gauging_ids: list[int]) -> set[int]:
+    """For gaugings that were read without their readings."""
+    return set(Gauging.objects.filter(pk__in=gauging_ids, readings__has_key="water_mm").values_list("pk", flat=True))
 
 
 def _fixed(value: Any, places: int) -> Decimal | None:
@@ -120,6 +148,9 @@ class Row:
             values[f"gross_{direction}_t"] = _fixed(this_way and this_way.gross_t, mass)
             values[f"net_{direction}_t"] = _fixed(this_way and this_way.net_t, mass)
         return values
+
+    def shown_values(self) -> dict[str, Any]:
+        return self.values() | ({} if self.gauging.is_water_measured else {"water_mm": "—"})
 
     def awaited(self) -> set[str]:
         """The keys of the masses that will come, so that a gap is not taken for nothing."""

@@ -9,17 +9,21 @@ from django.utils import timezone
 from farm.models import Site
 from inventory.gaugings import shifts
 from inventory.gaugings.models import Shift
+from inventory.journal.entries import water_measured_in
 from inventory.operations.models import Movement, Operation
 
 
 def states_of(shift: Shift) -> list[dict[str, Any]]:
     """As they were handed over, or as they stand while the shift is open."""
     states = []
-    for state in shift.tank_states if shift.closed_at else shifts.tank_states(shift.site, timezone.now()):
+    stored = shift.tank_states if shift.closed_at else shifts.tank_states(shift.site, timezone.now())
+    with_water = water_measured_in([state["gauging"] for state in stored if state["gauging"]])
+    for state in stored:
         taken_at = state["taken_at"] and datetime.fromisoformat(state["taken_at"])
         running = state.get("operation")
         more = {
             "taken_at": taken_at,
+            "measured_water_mm": state["water_mm"] if state["gauging"] in with_water else None,
             "is_fresh": bool(taken_at and taken_at >= _start_of(shift)),
             "operation_name": str(Operation(kind=running["kind"], number=running["number"])) if running else "",
             # A mass rounded to the kilogram keeps its kilograms, whatever the site has chosen since.

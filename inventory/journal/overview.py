@@ -22,6 +22,7 @@ from farm.registry import Link
 from farm.selectors import tanks_of
 from inventory.gaugings import results, selectors
 from inventory.gaugings.models import Gauging, GaugingResult
+from inventory.journal.entries import water_measured_in
 from inventory.operations.models import Movement
 
 STALE_AFTER = timedelta(hours=24)
@@ -63,6 +64,7 @@ class TankState:
     movement: Movement | None
     alerts: list[Link] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
+    measured_water_mm: float | None = None
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -112,7 +114,7 @@ class TankState:
         named = tank.pk, tank.name, tank.kind, tank.nominal_m3, tank.product.name, self.room
         shown = [self.figures.get(key) for key in _ON_THE_CARD]
         gauged = gauging and result and (gauging.pk, gauging.mass_places, str(result.status), result.gross_t)
-        return repr((named, shown, gauged))
+        return repr((named, shown, gauged, self.measured_water_mm))
 
     @property
     def foot(self) -> str:
@@ -141,6 +143,10 @@ def tank_states(site: Site, roles: Iterable[str]) -> list[TankState]:
         gauging = latest.get(tank.pk)
         result = computed[gauging.pk] if gauging else None
         states[tank.pk] = TankState(tank, gauging, result, rooms.get(tank.pk), running.get(tank.pk))
+    with_water = water_measured_in([each.pk for each in latest.values()])
+    for state in states.values():
+        if state.gauging and state.gauging.pk in with_water:
+            state.measured_water_mm = state.figures.get("water_mm")
     parts: list[tuple[str, Any]] = [("alerts", registry.tank_alerts), ("lines", registry.tank_card_lines)]
     for name, providers in parts:
         for provider in providers.for_roles(roles):

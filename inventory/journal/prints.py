@@ -15,13 +15,13 @@ from farm.models import Site
 from inventory.gaugings.models import Shift
 from inventory.gaugings.templatetags.gaugings import tonnes
 from inventory.journal import columns, handover
-from inventory.journal.entries import Journal, Row, as_text
+from inventory.journal.entries import Journal, Row, as_text, general_notes, sole
 from inventory.operations.models import Movement
 
 FORMATS = ("pdf", "xlsx")
 
 
-def _titles(journal: Journal, rows: list[Row]) -> dict[str, str]:
+def _titles(journal: Journal, rows: list[Row], substances: set[str]) -> dict[str, str]:
     tank = journal.tank
     products = dict.fromkeys(row.gauging.product.name for row in rows)
     subject = _("Tank %(tank)s (%(kind)s), from %(since)s to %(until)s. Form %(form)s of РМГ 86-2009") % {
@@ -32,16 +32,15 @@ def _titles(journal: Journal, rows: list[Row]) -> dict[str, str]:
         "form": journal.form,
     }
     return {
-        "title": _("Journal of measurements of the mass of oil in a tank"),
+        "title": _("Journal of measurements of the mass of %(substance)s in a tank")
+        % {"substance": columns.substance_name(sole(substances))},
         "subject": subject,
         "owner": f"{tank.site.organisation}, {tank.site.name}",
     }
 
 
-def _notes(rows: list[Row]) -> list[str]:
-    notes = [
-        _("Ballast is in per cent by mass. A mass received or delivered stands in the row of its closing gauging.")
-    ]
+def _notes(rows: list[Row], substances: set[str]) -> list[str]:
+    notes = general_notes(substances, rows)
     if any(row.awaited() for row in rows):
         notes.append(_("“…” stands for a mass that waits for a density, a ballast or a table."))
     corrected = _("Row %(number)s was corrected by %(name)s on %(time)s: %(reason)s")
@@ -53,14 +52,14 @@ def _notes(rows: list[Row]) -> list[str]:
 
 
 def _cells(row: Row, keys: list[str]) -> list[Any]:
-    values = row.values() | dict.fromkeys(row.awaited(), "…")
+    values = row.shown_values() | dict.fromkeys(row.awaited(), "…")
     return [values[key] for key in keys]
 
 
 def journal_file(journal: Journal, kind: str) -> HttpResponseBase:
-    rows = journal.rows()
+    rows, substances = journal.rows(), journal.substances()
     with pdf.in_russian(), timezone.override(journal.tank.site.zone):
-        own, titles, notes = journal.columns(), _titles(journal, rows), _notes(rows)
+        own, titles, notes = journal.columns(substances), _titles(journal, rows, substances), _notes(rows, substances)
         keys = [column.key for column in own]
         cells = [_cells(row, keys) for row in rows]
         name = f"{_('Journal')} {journal.tank} {journal.since}–{journal.until}.{kind}"
@@ -81,7 +80,7 @@ def journal_file(journal: Journal, kind: str) -> HttpResponseBase:
 
 
 def _tank_row(state: dict[str, Any]) -> list[str]:
-    places = {"level_mm": 0, "water_mm": 0, "temperature_c": 1, "density_kg_m3": 1}
+    places = {"level_mm": 0, "measured_water_mm": 0, "temperature_c": 1, "density_kg_m3": 1}
     return [
         state["name"],
         shown(state["taken_at"]) + ("" if state["is_fresh"] else " *"),

@@ -27,14 +27,16 @@ class JournalSerializer(serializers.Serializer):
     until = serializers.DateField()
     standard_c = serializers.IntegerField()
     columns = JournalColumnSerializer(many=True)
-    rows = serializers.SerializerMethodField(help_text="By column key, with the ids `gauging` and `operation`.")
+    rows = serializers.SerializerMethodField(
+        help_text="By column key, with `gauging`, `operation` and `water_measured`."
+    )
 
     def get_rows(self, journal: Journal) -> list[dict[str, Any]]:
         keys, found = [column.key for column in journal.columns()], []
         for row in journal.rows():
             values = row.values()
             ids = {"gauging": row.gauging.pk, "operation": row.movement and row.movement.operation_id}
-            found.append({key: values[key] for key in keys} | ids)
+            found.append({key: values[key] for key in keys} | ids | {"water_measured": row.gauging.is_water_measured})
         return found
 
 

@@ -14,7 +14,7 @@ from farm.models import Role, Tank
 from farm.pages import TankInQuery, hold_choices_to_site
 from farm.registry import Link
 from inventory.journal import columns, prints
-from inventory.journal.entries import Journal, Row, as_text
+from inventory.journal.entries import Journal, Row, as_text, general_notes
 from inventory.journal.forms import JournalForm
 
 ROWS_ON_A_PAGE = 100
@@ -33,7 +33,7 @@ def _cell(key: str, text: str, url: str | None, is_awaited: bool) -> str:
 
 
 def _on_screen(row: Row, keys: list[str]) -> dict[str, Any]:
-    values, awaited, gauging = row.values(), row.awaited(), row.gauging
+    values, awaited, gauging = row.shown_values(), row.awaited(), row.gauging
     urls = dict.fromkeys(["time", "gross_t"], gauging.get_absolute_url())
     if row.movement:
         urls |= dict.fromkeys(MOVED, reverse("operations:operation", args=[row.movement.operation_id]))
@@ -70,7 +70,8 @@ class JournalPage(TankInQuery):
     def _show(self, journal: Journal) -> HttpResponseBase:
         pages = Paginator(journal.numbers(with_superseded=True), ROWS_ON_A_PAGE)
         page = pages.get_page(self.request.GET.get("page") or pages.num_pages)
-        own, chosen = journal.columns(), vars(journal) | {"tank": journal.tank.pk}
+        substances, rows = journal.substances(), journal.rows(list(page))
+        own, chosen = journal.columns(substances), vars(journal) | {"tank": journal.tank.pk}
         keys = [column.key for column in own]
         actions = [Link(kind.upper(), f"?{urlencode(chosen | {'export': kind})}") for kind in prints.FORMATS]
         if self.can(Role.OPERATOR):
@@ -83,5 +84,6 @@ class JournalPage(TankInQuery):
             heading=columns.heading(own),
             keys=keys,
             page=page,
-            rows=[_on_screen(row, keys) for row in journal.rows(list(page))],
+            rows=[_on_screen(row, keys) for row in rows],
+            notes=general_notes(substances, rows),
         )

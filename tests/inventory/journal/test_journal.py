@@ -7,11 +7,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from python_calamine import CalamineWorkbook
 
-from farm.models import Tank
+from farm.models import Product, Tank
 from inventory.gaugings import services
 from inventory.journal import entries
 from inventory.journal.columns import form_of
-from inventory.journal.entries import Journal
+from inventory.journal.entries import Journal, as_text
+from inventory.journal.handover import states_of
 from tests.support.ledger import START, dip, gauge, hour, move
 from tests.support.needs import pdf_text
 
@@ -50,7 +51,7 @@ def test_form_a1_in_russian_for_an_english_reader(depot, tank, web):
     headings, rows = sheet_of(client.get(f"/journal/?tank={tank.pk}&export=xlsx"))
     assert headings == A1
     # 4000 and 2000 m³ at 850 kg/m³, with 0.35 % of ballast.
-    assert rows[1][3:11] == ["", "", 20, 5000, 0, 5000, 850, 850]
+    assert rows[1][3:11] == ["", "", 20, 5000, "—", 5000, 850, 850]
     assert rows[1][11:] == [4250, 3400, "", 0.3, 0.03, 0.02, 3388.1, "", "Operator A."]
     assert rows[3][11:19] == [2550, "", 1700, 0.3, 0.03, 0.02, "", 1694.05]
     text = pdf_text(client.get(f"/journal/?tank={tank.pk}&export=pdf").content)
@@ -120,3 +121,23 @@ def test_by_api_and_only_for_the_site(depot, other_depot, tank, api, web):
     assert api(depot.auditor).get("/api/v1/journal/pdf/" + query).content.startswith(b"%PDF")
     assert api(other_depot.auditor).get("/api/v1/journal/xlsx/" + query).status_code == 400
     assert web(other_depot.auditor).get("/journal/" + query).status_code == 404
+
+
+@pytest.mark.parametrize(("grade", "word", "by_analogy"), [("", "нефтепродукта", True), ("100", "мазута", False)])
+def test_it_names_what_the_tank_held(depot, web, grade, word, by_analogy):
+    tank = depot.add_tank(product=depot.save(Product, name="Fuel", group="fuel_oil", grade=grade))
+    gauge(depot, tank, hour(0), 2000)
+    text = pdf_text(web(depot.operator).get(f"/journal/?tank={tank.pk}&export=pdf").content)
+    assert (f"массы {word} в резервуаре" in text, "нефти" in text, "по аналогии" in text) == (True, False, by_analogy)
+
+
+def test_water_that_was_not_measured_is_a_dash(depot, web, api):
+    tank = depot.add_tank()
+    gauge(depot, tank, hour(0), 2000, water_mm=[0, 0])
+    last = gauge(depot, tank, hour(1), 2000)
+    rows = Journal.of(tank).rows()
+    assert [as_text(row.shown_values()["water_mm"]) for row in rows] == ["0", "—"]
+    assert "it was not measured" in web(depot.operator).get(f"/journal/?tank={tank.pk}").text
+    answer = api(depot.auditor).get(f"/api/v1/journal/?tank={tank.pk}").json()
+    assert [row["water_measured"] for row in answer["rows"]] == [True, False]
+    assert [state["measured_water_mm"] for state in states_of(last.shift)] == [None]
