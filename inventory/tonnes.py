@@ -29,6 +29,20 @@ def minus(first: Mass, second: Mass) -> Mass:
     return None if first is None or second is None else first - second
 
 
+def share_of(mass_t: Mass, part_t: Mass, whole_t: Mass) -> Mass:
+    """`mass_t` times `part_t` over `whole_t`."""
+    return None if mass_t is None or part_t is None or not whole_t else to_kilogram(mass_t * part_t / whole_t)
+
+
+def as_text(mass_t: Mass) -> str | None:
+    """For JSON, which has no decimals."""
+    return None if mass_t is None else str(mass_t)
+
+
+def from_text(text: str | None) -> Mass:
+    return None if text is None else Decimal(text)
+
+
 class WasAndIs:
     """For whatever has `gross_t` and `net_t` beside `was_gross_t` and `was_net_t`."""
 

@@ -51,7 +51,7 @@ class BooksViewSet(rest.SiteViewSet):
     @action(detail=False)
     def balance(self, request: Request) -> Response:
         form = _valid(forms.BalanceQuery(self.get_site(), request.query_params))
-        return Response(serializers.BalanceSerializer(form.balance()).data)
+        return Response(serializers.BalanceSerializer(form.balance(provisional=True)).data)
 
     @extend_schema(
         parameters=[*PERIOD, OpenApiParameter("column", str, enum=list(SIGNS))],

@@ -14,6 +14,7 @@ from inventory.balance.entries import Side
 from inventory.balance.measured import Reading
 from inventory.balance.periods import Period
 from inventory.balance.review import FAR_AHEAD
+from inventory.balance.seals import Seals
 from inventory.gaugings.models import Gauging
 from inventory.tonnes import Mass, minus, total
 
@@ -21,16 +22,19 @@ from inventory.tonnes import Mass, minus, total
 def _counted_readings(period: Period, balance: Balance) -> list[tuple[datetime, Reading]]:
     """Each gauging with the time from which it counts: one taken during an operation waits for its end."""
     spans = defaultdict(list)
+    whole = {each.source.operation_id for each in balance.transfers if each.is_booked_whole}
     for entry in balance.entries:
-        if isinstance(entry.source, Side):
-            spans[entry.tank_id].append((entry.source.started_at, entry.at))
+        if isinstance(side := entry.source, Side) and entry.tank_id:
+            spans[entry.tank_id].append((side.started_at, entry.at if side.operation_id in whole else side.ended_at))
     for line in balance.lines:
         if line.running:
             spans[line.running.tank_id].append((line.running.started_at, FAR_AHEAD))
     first = min([balance.start, *(started_at for each in spans.values() for started_at, _end in each)])
     gaugings = Gauging.objects.live().filter(site=period.site, taken_at__gt=first, taken_at__lte=balance.end)
+    unweighed = Seals(period.site, first, balance.end).unweighed_since(first)
     counted = []
     for reading in measured.readings(gaugings.order_by("taken_at")):
+        reading = reading._replace(gross_t=None) if reading.gauging_id in unweighed else reading
         ends = (end for start, end in spans[reading.tank_id] if start < reading.taken_at <= end)
         counted.append((next(ends, reading.taken_at), reading))
     return sorted(counted, key=lambda each: (each[0], each[1].taken_at))
@@ -43,8 +47,10 @@ def series(period: Period, tank: Tank | None, product: Product | None) -> list[t
     opening = book.balance(period.site, start, start)
     readings = {line.reading.tank_id: line.reading for line in opening.lines if line.reading}
     coming, shown = deque(_counted_readings(period, whole)), whole.narrowed(tank, product)
-    entries, book_t = deque(shown.entries), shown.total.opening_t
-    pipework_t = total(line.opening_t for line in shown.lines if not line.tank)
+    entries = deque(each for each in shown.entries if not each.in_transit)
+    book_t = total(line.opening_t for line in shown.lines if not line.in_transit)
+    pipework_t = total(line.opening_t for line in shown.lines if line.is_pipework)
+    moving = [] if tank else shown.transfers + shown.under_way
     now = timezone.now()
     points = []
     for mark in [each for each in period.marks() if each < now] + [now] * (start < now <= end):
@@ -61,7 +67,8 @@ def series(period: Period, tank: Tank | None, product: Product | None) -> list[t
             if (not tank or each.tank_id == tank.pk) and (not product or each.product_id == product.pk)
         ]
         if masses or book_t:
-            points.append((mark, book_t, total([pipework_t, *masses])))
+            transit_t = total(each.in_transit_t(mark) for each in moving)
+            points.append((mark, total([book_t, transit_t]), total([pipework_t, transit_t, *masses])))
     return points
 
 

@@ -1,6 +1,5 @@
-"""What changes a book: operations, the start of a tank's book, and a change of product."""
+"""What changes a book: operations, the start of a tank's book, a change of product and a new table."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,13 +13,14 @@ from django.utils.translation import gettext as _
 from common.addresses import address_of
 from common.prepared import prepared
 from farm.models import Site, Tank
-from inventory.balance.models import Closing, Holding
+from inventory.balance.models import Closing, Holding, Revaluation
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import ZERO, Mass, minus
 
 Kind = Operation.Kind
 # How each column of a balance acts on the book. Those of sign 1 may hold negative masses.
-SIGNS = {"taken_on": 1, "received": 1, "delivered": -1, "own_use": -1, "losses": -1, "transferred": 1, "adjusted": 1}
+SIGNS = {"taken_on": 1, "received": 1, "delivered": -1, "own_use": -1, "losses": -1}
+SIGNS |= {"transferred": 1, "revalued": 1, "adjusted": 1}
 _COLUMNS = {"receipt": "received", "delivery": "delivered", "own_use": "own_use"}
 _COLUMNS |= {"drain": "losses", "write_off": "losses"}
 
@@ -28,6 +28,7 @@ _COLUMNS |= {"drain": "losses", "write_off": "losses"}
 class Side(NamedTuple):
     """As much of a movement as a book needs."""
 
+    id: int
     operation_id: int
     kind: str
     number: str
@@ -35,6 +36,7 @@ class Side(NamedTuple):
     product_id: int
     direction: str
     opening_id: int | None
+    closing_id: int | None
     started_at: datetime
     ended_at: datetime
     gross_t: Mass
@@ -60,7 +62,9 @@ class Entry:
     product_id: int
     column: str
     mass_t: Mass
-    source: Side | Holding | Closing
+    source: Side | Holding | Revaluation | Closing
+    # Without a tank, the account is the product in transit if this is set, and otherwise its pipework.
+    in_transit: bool = False
 
     @property
     def effect_t(self) -> Mass:
@@ -76,60 +80,27 @@ class Entry:
 
     @property
     def url(self) -> str:
-        if isinstance(self.source, Holding):
+        if isinstance(self.source, Holding | Revaluation):
             return reverse("gaugings:gauging", args=[self.source.gauging_id])
         return self.source.get_absolute_url()
 
 
-@dataclass(frozen=True)
-class Transfer:
-    """Both tanks are booked with what left the source, when the later of the two is gauged."""
+def sides_of(movements: QuerySet[Movement]) -> list[Side]:
+    return list(starmap(Side, movements.values_list(*_SIDE_FIELDS)))
 
-    source: Side
-    target: Side
-    net: bool
 
-    @property
-    def at(self) -> datetime:
-        return max(self.source.ended_at, self.target.ended_at)
-
-    @property
-    def left_t(self) -> Mass:
-        return self.source.mass_t(self.net)
-
-    @property
-    def reached_t(self) -> Mass:
-        return self.target.mass_t(self.net)
-
-    @property
-    def difference_t(self) -> Mass:
-        return minus(self.reached_t, self.left_t)
-
-    def entries(self) -> Iterator[Entry]:
-        moved_t = None if self.target.gross_t is None else self.left_t
-        for side, mass_t in ((self.source, minus(ZERO, moved_t)), (self.target, moved_t)):
-            yield Entry(self.at, side.tank_id, side.product_id, "transferred", mass_t, side)
+def operation_entry(side: Side, net: bool) -> Entry:
+    """Of an operation on one tank."""
+    return Entry(side.ended_at, side.tank_id, side.product_id, _COLUMNS[side.kind], side.mass_t(net), side)
 
 
 @prepared
-def _ended(site: Site, after: datetime, until: datetime, of_transfers: bool) -> QuerySet[Movement, Any]:
-    ended = Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until)
-    if not of_transfers:
-        return ended.exclude(operation__kind=Kind.TRANSFER).values_list(*_SIDE_FIELDS)
-    transfers = ended.filter(operation__kind=Kind.TRANSFER).values("operation")
-    return Movement.objects.filter(operation__in=transfers).values_list(*_SIDE_FIELDS)
+def _ended(site: Site, after: datetime, until: datetime) -> QuerySet[Movement, Any]:
+    return Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until).values_list(*_SIDE_FIELDS)
 
 
-def operations_between(site: Site, after: datetime, until: datetime, net: bool) -> tuple[list[Entry], list[Transfer]]:
-    """The entries of one-tank operations, and each transfer of which at least one side ends in (after, until]."""
-    entries = [
-        Entry(side.ended_at, side.tank_id, side.product_id, _COLUMNS[side.kind], side.mass_t(net), side)
-        for side in starmap(Side, _ended(site, after, until, False))
-    ]
-    pairs: dict[int, dict[str, Side]] = defaultdict(dict)
-    for side in starmap(Side, _ended(site, after, until, True)):
-        pairs[side.operation_id][side.direction] = side
-    return entries, [Transfer(pair["out"], pair["in"], net) for pair in pairs.values()]
+def ended_between(site: Site, after: datetime, until: datetime) -> list[Side]:
+    return list(starmap(Side, _ended(site, after, until)))
 
 
 @prepared
@@ -148,6 +119,10 @@ def running_at(site: Site, moment: datetime) -> dict[int, Side]:
     """By tank id. Operations on a tank never overlap, so only the next to end can have begun already."""
     sides = starmap(Side, _next_to_end(site, moment) + _not_ended(site))
     return {side.tank_id: side for side in sides if side.started_at < moment}
+
+
+def revaluation_entry(revaluation: Revaluation, change_t: Mass) -> Entry:
+    return Entry(revaluation.at, revaluation.tank_id, revaluation.product_id, "revalued", change_t, revaluation)
 
 
 def holding_entries(holding: Holding, mass_t: Mass) -> Iterator[Entry]:

@@ -1,14 +1,15 @@
 """The questions that the pages and the API share. What is left empty means now."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms as django_forms
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common import forms
 from farm.models import Product, Site, Tank
-from farm.models.sites import parse_shift_starts
 from farm.pages import hold_choices_to_site
 from inventory.balance import book
 from inventory.balance.layout import COLUMNS
@@ -34,7 +35,10 @@ class BalanceQuery(forms.Form):
         usual = {"period": Length.MONTH, "basis": "gross", "shift": 1 if query.get("day") else shift}
         usual["day"] = day if query.get("period") == Length.SHIFT else site.reporting_day(now)
         super().__init__(usual | {name: value for name, value in query.items() if value}, use_required_attribute=False)
-        starts = enumerate(parse_shift_starts(site.shift_starts), 1)
+        with suppress(ValidationError):
+            day = self.fields["day"].clean(self.data["day"])
+        # A day of a closed period has the shifts that it had.
+        starts = enumerate((each.astimezone(site.zone) for each in site.shift_edges(day)[:-1]), 1)
         self.fields["shift"].choices = [(number, f"{number} · {start:%H:%M}") for number, start in starts]  # type: ignore[attr-defined]
         for field in self.fields.values():
             field.required = False
@@ -44,8 +48,10 @@ class BalanceQuery(forms.Form):
     def chosen(self) -> Period:
         return Period(self.site, *(self.cleaned_data[name] for name in ("period", "day", "shift")))
 
-    def balance(self) -> book.Balance:
+    def balance(self, *, provisional: bool = False) -> book.Balance:
         whole = book.balance(self.site, *self.chosen.span, net=self.cleaned_data["basis"] == "net")
+        if provisional:
+            whole = book.with_provisional(self.site, whole)
         return whole.narrowed(self.cleaned_data["tank"], self.cleaned_data["product"])
 
     def query(self, period: Period | None = None) -> dict[str, Any]:

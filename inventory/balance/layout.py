@@ -1,6 +1,7 @@
 """The tables of the stock and balance pages."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -8,13 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.numbers import show
-from common.templatetags.ui import shown
 from farm.registry import Link
-from inventory.balance import book, stock
+from inventory.balance import stock
 from inventory.balance.book import Balance, Line
 from inventory.balance.entries import Entry, Side
-from inventory.balance.reports import Cell, Report
+from inventory.balance.reports import Cell, Report, plain
 from inventory.balance.stock import Stock, StockLine
 from inventory.tonnes import Mass, total
 
@@ -25,13 +24,26 @@ COLUMNS = {
     "own_use": gettext_lazy("Own use"),
     "losses": gettext_lazy("Losses"),
     "transferred": gettext_lazy("Transfers"),
+    "revalued": gettext_lazy("Revaluation"),
     "adjusted": gettext_lazy("Stocktaking adjustment"),
 }
-_OCCASIONAL = ("taken_on", "transferred", "adjusted")
+_OCCASIONAL = ("taken_on", "transferred", "revalued", "adjusted")
 
 
 def _book_cell(book_t: Mass) -> Any:
     return Cell(book_t, tone="danger", note=_("below zero")) if book_t is not None and book_t < 0 else book_t
+
+
+def _or_provisional(cells: list[Any], best: list[Mass] | None) -> list[Any]:
+    """Each unknown mass with its best known figure."""
+    return [
+        (cell if isinstance(cell, Cell) else Cell(cell))._replace(provisional=best_t) if plain(cell) is None else cell
+        for cell, best_t in zip(cells, best or [None] * len(cells), strict=True)
+    ]
+
+
+def outside_name(in_transit: bool) -> str:
+    return _("In transit between tanks") if in_transit else _("Pipework")
 
 
 def _running(side: Side | None) -> str:
@@ -43,13 +55,15 @@ class _BalanceRows:
         self.page = f"{reverse('balance:balance')}?{urlencode(query)}"
         self.documents = f"{reverse('balance:documents')}?{urlencode(query)}"
 
-    def masses(self, line: Line, scope: str | None) -> list[Any]:
+    def masses(self, line: Line, scope: str) -> list[Any]:
         flows = [
-            mass_t if mass_t == 0 or scope is None else Cell(mass_t, f"{self.documents}{scope}&column={column}")
+            mass_t if mass_t == 0 else Cell(mass_t, f"{self.documents}{scope}&column={column}")
             for column, mass_t in line.flows.items()
         ]
         measured = Cell(line.measured_t, line.reading.url) if line.reading else line.measured_t
-        return [line.opening_t, *flows, _book_cell(line.book_t), measured, line.difference_t]
+        book_t = line.book_t if line.in_transit else _book_cell(line.book_t)
+        best = [*line.provisional.masses, line.provisional.difference_t] if line.provisional else None
+        return _or_provisional([line.opening_t, *flows, book_t, measured, line.difference_t], best)
 
     def product(self, line: Line) -> list[Any]:
         scope = f"&product={line.product and line.product.pk}"
@@ -57,11 +71,20 @@ class _BalanceRows:
 
     def tank(self, line: Line) -> list[Any]:
         scope = f"&product={line.product and line.product.pk}"
-        name = Cell(_("Pipework"))
+        name = Cell(outside_name(line.in_transit))
         if line.tank:
             name = Cell(line.tank.name, f"{self.page}&tank={line.tank.pk}", note=_running(line.running))
             scope += f"&tank={line.tank.pk}"
         return [name, str(line.product), *self.masses(line, scope)]
+
+
+def provisional_note(sums: Line | StockLine, left_out: Sequence[Line | StockLine]) -> str:
+    if not sums.provisional:
+        return ""
+    note = _("≈ marks a provisional figure: it takes the last known density and ballast in place of those awaited.")
+    if names := dict.fromkeys(str(line.tank or outside_name(line.in_transit)) for line in left_out):
+        note += " " + _("It leaves out what cannot be estimated: %(tanks)s.") % {"tanks": ", ".join(names)}
+    return note
 
 
 def balance_reports(balance: Balance, query: dict[str, Any]) -> list[Report]:
@@ -76,11 +99,10 @@ def balance_reports(balance: Balance, query: dict[str, Any]) -> list[Report]:
         Report("products", f"{_('By product')}, {unit}", [_("Product"), *header], by_product, totals),
         Report("tanks", f"{_('By tank')}, {unit}", [_("Tank"), _("Product"), *header], by_tank),
     ]
-    complete = [line for line in balance.lines if line.difference_t is not None]
-    if 0 < len(complete) < len(balance.lines):
-        reports[0].asides = [[_("Without the tanks that wait"), *rows.masses(book.sum_of(complete), None)]]
+    reports[0].note = provisional_note(balance.total, [line for line in balance.lines if not line.best])
     for labels, report in enumerate(reports, 1):
         report.optional = [labels + index for index in optional]
+        report.appended = [labels + 1 + list(COLUMNS).index("revalued")]
     return [*reports, _transfers(balance, unit)] if balance.transfers else reports
 
 
@@ -95,7 +117,7 @@ def _transfers(balance: Balance, unit: str) -> Report:
         ]
         for each in balance.transfers
     ]
-    note = _("Both tanks are booked with what left the first, so a transfer leaves the site's book as it was.")
+    note = _("Both tanks are booked with what left the first, each when it is gauged. In between it is in transit.")
     return Report("transfers", f"{_('Transfers')}, {unit}", [*header, _("Difference")], rows, note=note)
 
 
@@ -105,7 +127,7 @@ def documents_report(balance: Balance, entries: list[Entry]) -> Report:
         [
             Cell(entry.document, entry.url),
             entry.at,
-            balance.tanks[entry.tank_id].name if entry.tank_id else _("Pipework"),
+            balance.tanks[entry.tank_id].name if entry.tank_id else outside_name(entry.in_transit),
             balance.products[entry.product_id].name,
             str(COLUMNS[entry.column]),
             entry.effect_t,
@@ -117,36 +139,37 @@ def documents_report(balance: Balance, entries: list[Entry]) -> Report:
     return Report("documents", title, header, rows, [[_("Total"), "", "", "", "", sum_t]])
 
 
-def awaited(balance: Balance) -> Iterator[Link]:
-    """Why each unknown figure is unknown, with the page on which to supply it."""
-    for entry in balance.unknown:
-        lacks_ballast = balance.net and entry.source.gross_t is not None  # type: ignore[union-attr]
-        note = _("no net mass") if lacks_ballast else _("no mass yet")
-        yield Link(f"{balance.tanks[entry.tank_id or 0]}: {entry.document}", entry.url, note, "warning")
-    for line in balance.lines:
-        if line.reading and line.measured_t is None:
-            values = {"tank": line.tank, "time": shown(line.reading.taken_at)}
-            note = _("no mass yet") if line.reading.gross_t is None else _("no tested sample")
-            yield Link(_("%(tank)s: gauging of %(time)s") % values, line.reading.url, note, "warning")
+def provisional_reports(reports: Sequence[Report], awaited: Sequence[Link]) -> list[Report]:
+    """For an export, whose own tables leave every unknown mass empty."""
+
+    def best(cell: Any) -> Any:
+        return cell.provisional if isinstance(cell, Cell) and cell.provisional is not None else plain(cell)
+
+    first = reports[0]
+    if all(best(cell) == plain(cell) for row in first.totals for cell in row):
+        return []
+    rows, totals = ([list(map(best, row)) for row in part] for part in (first.rows, first.totals))
+    waiting = [[str(each.label), str(each.note)] for each in awaited]
+    title = _("Provisional: %(table)s") % {"table": first.title}
+    return [
+        replace(first, name="provisional", title=title, rows=rows, totals=totals),
+        Report("awaited", _("What is awaited"), [_("Record"), _("Waits for")], waiting),
+    ]
 
 
 def _stock_masses(line: StockLine) -> list[Any]:
-    net: Any = line.net_t
-    if line.gauging and line.gross_t is not None and net is None:
-        net = Cell(None, note=_("no tested sample"))
-    gross: Any = Cell(None, note=_("no mass yet")) if line.gauging and line.gross_t is None else line.gross_t
-    return [gross, net, line.unpumpable_t, line.available_t, _book_cell(line.book_t)]
-
-
-def _stock_sums(sums: StockLine, lines: list[StockLine]) -> Iterator[Any]:
-    for name, cell in zip(stock.MASSES, _stock_masses(sums), strict=True):
-        known = [mass_t for line in lines if (mass_t := getattr(line, name)) is not None]
-        is_partial = cell is None and known
-        yield Cell(None, note=_("known so far: %(mass)s") % {"mass": show(sum(known), 3)}) if is_partial else cell
+    cells: list[Any] = [getattr(line, name) for name in stock.MASSES]
+    if line.gauging and line.gross_t is None:
+        cells[0] = Cell(None, note=_("no mass yet"))
+    elif line.gauging and line.net_t is None:
+        cells[1] = Cell(None, note=_("no tested sample"))
+    cells[-1] = line.book_t if line.in_transit else _book_cell(line.book_t)
+    best = [getattr(line.provisional, name) for name in stock.MASSES] if line.provisional else None
+    return _or_provisional(cells, best)
 
 
 def _stock_row(line: StockLine) -> list[Any]:
-    name: Any = _("Pipework")
+    name: Any = outside_name(line.in_transit)
     if line.tank:
         name = Cell(line.tank.name, line.tank.get_absolute_url(), note=_running(line.running))
     gauging = line.gauging
@@ -156,14 +179,12 @@ def _stock_row(line: StockLine) -> list[Any]:
 
 def stock_reports(found: Stock) -> list[Report]:
     header = [_("Gross mass, t"), _("Net mass, t"), _("Cannot be pumped out, t"), _("Available, t"), _("Book stock, t")]
-    totals = [[_("Total"), *_stock_sums(found.total, found.lines)]]
-    by_product = [
-        [str(each.product), *_stock_sums(each, [line for line in found.lines if line.product is each.product])]
-        for each in found.by_product
-    ]
-    note = ""
+    totals = [[_("Total"), *_stock_masses(found.total)]]
+    by_product = [[str(each.product), *_stock_masses(each)] for each in found.by_product]
+    note = provisional_note(found.total, [line for line in found.lines if not (line.provisional or line).is_complete])
     if found.never_gauged:
-        note = _("Not gauged by then, and not counted: %(tanks)s.") % {"tanks": ", ".join(map(str, found.never_gauged))}
+        names = ", ".join(map(str, found.never_gauged))
+        note = " ".join(filter(None, [note, _("Not gauged by then, and not counted: %(tanks)s.") % {"tanks": names}]))
     tank_header = [_("Tank"), _("Product"), _("Gauged at"), _("Level, mm"), *header]
     return [
         Report("products", _("By product"), [_("Product"), *header], by_product, totals, note),

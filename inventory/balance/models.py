@@ -29,6 +29,23 @@ class Holding(SiteRecord):
         return f"{self.tank}: {self.product}"
 
 
+class Revaluation(SiteRecord):
+    """What another calibration table made of the same product. Derived, and left alone in a closed period."""
+
+    tank = models.ForeignKey(Tank, models.PROTECT, "+", db_index=False)
+    product = models.ForeignKey(Product, models.PROTECT, "+", db_index=False)
+    at = models.DateTimeField()
+    gauging = models.ForeignKey(Gauging, models.PROTECT, "+", help_text="The first that counts by the new table.")
+    was_t = models.DecimalField(max_digits=12, decimal_places=3, help_text="Its mass by the table before.")
+    gross_t = models.DecimalField(max_digits=12, decimal_places=3)
+
+    class Meta:
+        indexes = [models.Index(fields=["tank", "at"]), models.Index(fields=["site", "at"])]
+
+    def __str__(self) -> str:
+        return gettext("Revaluation by a new calibration table")
+
+
 class ClosingQuerySet(models.QuerySet["Closing"]):
     def live(self) -> "ClosingQuerySet":
         return self.filter(reopening=None)
@@ -39,9 +56,14 @@ class Closing(SiteRecord):
 
     immutable = True
 
+    class Rules(models.IntegerChoices):
+        WHOLE_TRANSFERS = 1, "A transfer is booked at its later gauging, and a new table is no revaluation"
+        TRANSIT = 2, "Each side of a transfer is booked at its own gauging, and a new table is a revaluation"
+
     moment = models.DateTimeField()
     number = models.CharField(max_length=20)
     document_id = models.BigIntegerField(help_text="The stocktaking that posted it.")
+    rules = models.PositiveSmallIntegerField(choices=Rules, default=Rules.TRANSIT)
 
     objects = ClosingQuerySet.as_manager()
 
@@ -71,6 +93,21 @@ class Posting(models.Model):
 
     def __str__(self) -> str:
         return f"{self.closing}: {self.tank or self.product}"
+
+
+class Seal(models.Model):
+    """What a closed period's figures stand on, as it was at the closing. Nothing that comes later reaches them."""
+
+    immutable = True
+
+    closing = models.OneToOneField(Closing, models.PROTECT, related_name="seal", primary_key=True)
+    movements = models.JSONField(help_text="By id, the masses of each that ended in the period: see `seals.Booked`.")
+    running = models.JSONField(help_text="The ids of the movements that the moment left unfinished.")
+    unweighed = models.JSONField(help_text="The ids of the gaugings that had no mass.")
+    contents = models.JSONField(help_text="By tank id, its samples and fillings: see `ballast.Contents`.")
+
+    def __str__(self) -> str:
+        return str(self.closing)
 
 
 class Reopening(models.Model):

@@ -8,7 +8,6 @@ from django.utils import formats
 from django.utils.translation import gettext, pgettext_lazy
 
 from farm.models import Site
-from farm.models.sites import parse_shift_starts
 
 DAY = timedelta(days=1)
 
@@ -47,11 +46,17 @@ class Period:
             return gettext("Shift %(number)s of %(day)s") % {"number": self.shift, "day": formats.date_format(self.day)}
         return formats.date_format(self.day, "F Y" if self.length == Length.MONTH else None)
 
+    def _shifts_on(self, day: date) -> int:
+        return len(self.site.shift_edges(day)) - 1
+
     def neighbour(self, step: int) -> "Period":
         """The next one for 1, the one before for −1."""
         if self.length == Length.SHIFT:
-            days, index = divmod(self.shift - 1 + step, len(parse_shift_starts(self.site.shift_starts)))
-            return Period(self.site, self.length, self.day + days * DAY, index + 1)
+            number = min(self.shift, self._shifts_on(self.day)) + step
+            if 1 <= number <= self._shifts_on(self.day):
+                return Period(self.site, self.length, self.day, number)
+            day = self.day + step * DAY
+            return Period(self.site, self.length, day, 1 if step > 0 else self._shifts_on(day))
         if self.length == Length.DAY:
             return Period(self.site, self.length, self.day + step * DAY)
         return Period(self.site, self.length, next_month(self.day) if step > 0 else self.day.replace(day=1) - DAY)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from common.bulk import among
 from common.prepared import prepared
 from inventory.balance.models import Closing, Posting, UnexplainedChange
+from inventory.balance.revaluing import across_tables
 from inventory.balance.review import FAR_AHEAD, review
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.signals import gauging_superseded, gaugings_computed
@@ -59,12 +60,16 @@ def _standing_change(tank_id: int, first: datetime, last: datetime) -> QuerySet[
 
 @receiver(movements_computed)
 def after_movements(movements: Iterable[Movement], **kwargs: Any) -> None:
-    """For those that were created in bulk."""
+    """For those that were created in bulk, and those whose new masses bear on a revaluation or an alert."""
+    movements = list(movements)
+    these = Movement.objects.filter(pk__in=among([each.pk for each in movements]))
+    drains = these.filter(operation__kind=Operation.Kind.DRAIN)
+    affected = {tank_id for (tank_id,) in (across_tables(these).values_list("tank").union(drains.values_list("tank")))}
     times: dict[int, list[datetime]] = {}
     for movement in movements:
         times.setdefault(movement.tank_id, []).extend([movement.started_at, movement.ended_at or FAR_AHEAD])
     for tank_id, moments in times.items():
-        if _standing_change(tank_id, min(moments), max(moments)):
+        if tank_id in affected or _standing_change(tank_id, min(moments), max(moments)):
             review(tank_id, min(moments), max(moments))
 
 

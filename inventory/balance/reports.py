@@ -19,12 +19,16 @@ EXPORTS = ("xlsx", "csv")
 
 
 class Cell(NamedTuple):
-    """Wraps a value that needs more than showing. A `note` goes under it on the page."""
+    """Wraps a value that needs more than showing. A `note` goes under it on the page.
+
+    The page shows `provisional` in place of an unknown value. An export leaves that cell empty.
+    """
 
     value: Any
     url: str = ""
     tone: str = ""
     note: str = ""
+    provisional: Decimal | None = None
 
 
 def plain(cell: Any) -> Any:
@@ -32,8 +36,10 @@ def plain(cell: Any) -> Any:
 
 
 def _html(cell: Any, language: str | None) -> str:
-    value, url, tone, note = cell if isinstance(cell, Cell) else (cell, "", "", "")
-    if value is None or isinstance(value, Decimal | int):
+    value, url, tone, note, provisional = cell if isinstance(cell, Cell) else (cell, "", "", "", None)
+    if provisional is not None:
+        css, text = "number provisional", f"≈\u00a0{numbers.show(provisional, language=language)}"
+    elif value is None or isinstance(value, Decimal | int):
         css = "number zero" if value == 0 else "number"
         text = "0" if value == 0 else numbers.show(value, language=language)
     else:
@@ -59,37 +65,58 @@ class Report:
     note: str = ""
     # Columns that the page leaves out while they hold only zeros.
     optional: Sequence[int] = ()
-    # Rows under the totals that only the page shows.
-    asides: list[list[Any]] = field(default_factory=list)
+    # Columns that an export has only when they hold something, and then last, so that the others keep their places.
+    appended: Sequence[int] = ()
+
+    def _is_zero(self, column: int) -> bool:
+        return all(plain(row[column]) in (0, "") for row in self.rows + self.totals)
+
+    def _exported_columns(self) -> list[int]:
+        fixed = [index for index in range(len(self.header)) if index not in self.appended]
+        return fixed + [index for index in self.appended if not self._is_zero(index)]
+
+    def exported_header(self) -> list[str]:
+        return [self.header[index] for index in self._exported_columns()]
 
     def values(self) -> list[list[Any]]:
-        return [[plain(cell) for cell in row] for row in self.rows + self.totals]
+        columns = self._exported_columns()
+        return [[plain(row[index]) for index in columns] for row in self.rows + self.totals]
+
+    def shown_columns(self) -> list[int]:
+        return [index for index in range(len(self.header)) if index not in self.optional or not self._is_zero(index)]
 
     def html(self) -> SafeString:
         """Built here because a template takes several times as long over a farm's thousand cells."""
         language, everything = get_language(), self.rows + self.totals
-        hidden = {index for index in self.optional if all(plain(row[index]) == 0 for row in everything)}
-        columns = [index for index in range(len(self.header)) if index not in hidden]
+        columns = self.shown_columns()
 
         def heading(index: int) -> str:
             is_number = any(isinstance(plain(row[index]), Decimal | int | None) for row in everything[:3])
             return f'<th scope="col" class="{"number" * is_number}">{escape(self.header[index])}</th>'
 
-        def section(rows: list[list[Any]], start: str = "<tr>") -> str:
-            return "".join(f"{start}{''.join(_html(row[index], language) for index in columns)}</tr>" for row in rows)
+        def section(rows: list[list[Any]]) -> str:
+            return "".join(f"<tr>{''.join(_html(row[index], language) for index in columns)}</tr>" for row in rows)
 
         head = f"<thead><tr>{''.join(map(heading, columns))}</tr></thead>"
-        foot = section(self.totals) + section(self.asides, '<tr class="aside">')
-        return mark_safe(f"{head}<tbody>{section(self.rows)}</tbody><tfoot>{foot}</tfoot>")
+        return mark_safe(f"{head}<tbody>{section(self.rows)}</tbody><tfoot>{section(self.totals)}</tfoot>")
 
 
 def export(title: str, reports: Sequence[Report], kind: str, name: str | None = None) -> HttpResponse:
     """A workbook holds them all; a CSV file the one named, or the first."""
     if kind == "csv":
         report = next((each for each in reports if each.name == name), reports[0])
-        return files.download(f"{title}. {report.title}.csv", write_csv(report.header, report.values()), files.CSV)
+        return files.download(
+            f"{title}. {report.title}.csv", write_csv(report.exported_header(), report.values()), files.CSV
+        )
     sheets = [
-        Sheet(each.title, each.header, each.values(), f"{title}\n{each.title}", landscape=True, footer=each.note)
+        Sheet(
+            each.title,
+            each.exported_header(),
+            each.values(),
+            f"{title}\n{each.title}",
+            landscape=True,
+            footer=each.note,
+        )
         for each in reports
     ]
     return files.download(f"{title}.xlsx", write_xlsx(sheets), files.XLSX)

@@ -1,26 +1,27 @@
-"""Keeps what is derived from runs of gaugings up to date: where books start, and unexplained changes.
+"""Keeps what is derived from runs of gaugings up to date: where books start, revaluations and unexplained changes.
 
 Each review reads only the stretch of one tank's journal that changed, and a gauging on either side of it.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import FloatField, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, FloatField, QuerySet
 from django.db.models.functions import Cast
 
 from common.bulk import IsoText, among
 from common.prepared import prepared
 from farm.access import lock_ledger
 from farm.models import Site, Tank
+from inventory.balance import revaluing
 from inventory.balance.book import LONG_AGO
 from inventory.balance.measured import figure
-from inventory.balance.models import Holding, UnexplainedChange
+from inventory.balance.models import Closing, Holding, Posting, Revaluation, UnexplainedChange
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import ZERO, combined_error_t, error_t, to_kilogram
@@ -41,6 +42,7 @@ class _Measured(NamedTuple):
     # A float is quick to read and to sift by.
     mass_t: float
     error_pct: float | None
+    table_id: int | None
 
     @property
     def gross_t(self) -> Decimal:
@@ -53,12 +55,12 @@ Pair = tuple[_Measured, _Measured]
 def _with_mass(tank_id: int) -> QuerySet[Gauging, Any]:
     gaugings = Gauging.objects.live().filter(tank_id=tank_id, result__gross_t__isnull=False).order_by("taken_at")
     figures = Cast("result__gross_t", FloatField()), figure("gross_error_pct")
-    return gaugings.values_list("id", "product_id", IsoText("taken_at"), *figures)
+    return gaugings.values_list("id", "product_id", IsoText("taken_at"), *figures, "result__table")
 
 
 def _pumped(tank_id: int) -> QuerySet[Movement, Any]:
     movements = Movement.objects.live().filter(tank_id=tank_id, opening__isnull=False).order_by("ended_at")
-    return movements.values_list("started_at", "ended_at")
+    return movements.values_list("started_at", "ended_at", ExpressionWrapper(revaluing.UNBOOKED_DRAIN, BooleanField()))
 
 
 _gauged_before = prepared(lambda tank, moment: _with_mass(tank).filter(taken_at__lt=moment).reverse()[:1])
@@ -72,12 +74,25 @@ _changes = prepared(lambda tank, *span: UnexplainedChange.objects.filter(tank_id
 _site_of = prepared(lambda tank: Site.objects.filter(pk__in=Tank.objects.filter(pk=tank).values("site")))
 
 
+def _as_measured(rows: Iterable[Any]) -> list[_Measured]:
+    return [_Measured(pk, product, datetime.fromisoformat(at), *figures) for pk, product, at, *figures in rows]
+
+
 def _measured(tank_id: int, first: datetime, last: datetime) -> tuple[Any, list[_Measured]]:
     """The gauging before `first`, and those from `first` to the one after `last`. Only those with a mass count."""
     before = _gauged_before(tank_id, first)
     found = before + _gauged_within(tank_id, first, last) + _gauged_after(tank_id, last)
-    run = [_Measured(pk, product, datetime.fromisoformat(at), mass, error) for pk, product, at, mass, error in found]
+    run = _as_measured(found)
     return run[0] if before else None, run[len(before) :]
+
+
+def _left_t(site: Site, tank_id: int, last: _Measured, until: datetime) -> Decimal:
+    """Of a product at its change: the mass last measured, with what has been booked since without gaugings."""
+    after = max(last.taken_at, site.closed_until or LONG_AGO)
+    stated = Movement.objects.live().filter(tank_id=tank_id, product_id=last.product_id, opening=None)
+    rows = stated.filter(ended_at__gt=after, ended_at__lte=until).values_list("direction", "gross_t")
+    signed = (mass_t if direction == Movement.Direction.IN else -mass_t for direction, mass_t in rows if mass_t)
+    return max(sum(signed, last.gross_t), ZERO)
 
 
 def _review_holdings(site: Site, tank_id: int, span: tuple[datetime, datetime], before: Any, run: list[Any]) -> None:
@@ -88,7 +103,8 @@ def _review_holdings(site: Site, tank_id: int, span: tuple[datetime, datetime], 
         if gauging.product_id != held:
             measured = earlier if held and earlier else gauging
             facts = {"since": gauging.taken_at, "product_id": gauging.product_id, "previous_id": held}
-            wanted.append(facts | {"gauging_id": measured.id, "gross_t": measured.gross_t})
+            gross_t = _left_t(site, tank_id, earlier, gauging.taken_at) if measured is earlier else gauging.gross_t
+            wanted.append(facts | {"gauging_id": measured.id, "gross_t": gross_t})
             held = gauging.product_id
     names = ("since", "product_id", "previous_id", "gauging_id", "gross_t")
     if wanted != [{name: getattr(each, name) for name in names} for each in stored if each.since >= span[0]]:
@@ -96,15 +112,56 @@ def _review_holdings(site: Site, tank_id: int, span: tuple[datetime, datetime], 
         Holding.objects.bulk_create(Holding(site=site, tank_id=tank_id, **facts) for facts in wanted)
 
 
-def _outside_operations(tank_id: int, pairs: list[Pair]) -> list[Pair]:
+def _outside_operations(tank_id: int, pairs: list[Pair], *, booked_only: bool = False) -> list[Pair]:
     if not pairs:
         return []
     first, last = pairs[0][0].taken_at, pairs[-1][1].taken_at
     spans = _pumped_within(tank_id, first, last)
     if not spans or spans[-1][1] != last:
         spans += _pumped_after(tank_id, last) + _being_pumped(tank_id)
+    spans = [(start, end) for start, end, is_unbooked in spans if not (booked_only and is_unbooked)]
     ends, starts = [end or FAR_AHEAD for _start, end in spans], [*(start for start, _end in spans), FAR_AHEAD]
     return [pair for pair in pairs if starts[bisect_right(ends, pair[0].taken_at)] >= pair[1].taken_at]
+
+
+def _across_tables(run: list[_Measured]) -> list[Pair]:
+    return [(earlier, later) for earlier, later in pairwise(run) if earlier.table_id != later.table_id]
+
+
+def _revalued(pairs: list[Pair]) -> Iterator[Revaluation]:
+    return revaluing.at_rest((earlier.id, later.id) for earlier, later in pairs)
+
+
+def _counted(site: Site, tank_id: int, last: _Measured) -> list[_Measured]:
+    """The gauging that the last stocktaking counted, if that was not the tank's last one of the closed period."""
+    closing = Closing.objects.live().filter(site=site, moment=site.closed_until or LONG_AGO)
+    postings = Posting.objects.filter(closing__in=closing, tank_id=tank_id, gauged_at__lt=last.taken_at)
+    return _as_measured(_with_mass(tank_id).filter(taken_at__in=postings.values("gauged_at")))
+
+
+def _revaluations(tank_id: int, span: tuple[datetime, datetime], run: list[_Measured]) -> list[Revaluation]:
+    found = [*_revalued(_outside_operations(tank_id, _across_tables(run))), *revaluing.in_operations(tank_id, *span)]
+    for each in found:
+        each.at = max(each.at, span[0])
+    return sorted(found, key=lambda each: (each.at, each.gauging_id))
+
+
+def revaluations_between(tank_id: int, after: datetime, until: datetime) -> list[Revaluation]:
+    """As the tank's journal gives them, whether or not the period is closed. Stores nothing."""
+    first = after + timedelta(microseconds=1)
+    before, run = _measured(tank_id, first, until)
+    run = [each for each in (before, *run) if each and each.taken_at <= until]
+    return _revaluations(tank_id, (first, until), run)
+
+
+def _review_revaluations(tank_id: int, span: tuple[datetime, datetime], run: list[_Measured]) -> None:
+    def facts(revaluations: Iterable[Revaluation]) -> list[Any]:
+        return [(each.at, each.gauging_id, each.was_t, each.gross_t) for each in revaluations]
+
+    wanted, stored = _revaluations(tank_id, span, run), Revaluation.objects.filter(tank_id=tank_id, at__range=span)
+    if facts(wanted) != facts(stored.order_by("at", "gauging_id")):
+        stored.delete()
+        Revaluation.objects.bulk_create(wanted)
 
 
 def _jumps(site: Site, tank_id: int, run: list[_Measured]) -> Iterator[UnexplainedChange]:
@@ -112,11 +169,16 @@ def _jumps(site: Site, tank_id: int, run: list[_Measured]) -> Iterator[Unexplain
     apart = [
         (earlier, later)
         for earlier, later in pairwise(run)
-        if (change_t := abs(later.mass_t - earlier.mass_t))
-        and change_t >= later.mass_t * (later.error_pct or 0) / 100 - KILOGRAM_T
+        if earlier.table_id != later.table_id
+        or (
+            (change_t := abs(later.mass_t - earlier.mass_t))
+            and change_t >= later.mass_t * (later.error_pct or 0) / 100 - KILOGRAM_T
+        )
     ]
-    if not (pairs := _outside_operations(tank_id, apart)):
+    if not (pairs := _outside_operations(tank_id, apart, booked_only=True)):
         return
+    # Both gaugings are taken by one table.
+    was_t = {each.gauging_id: each.was_t for pair in pairs for each in _revalued(_across_tables(list(pair)))}
     imported = Gauging.objects.filter(pk__in=among([later.id for _, later in pairs]), source=Gauging.Source.IMPORTED)
     signed_at = dict(imported.values_list("pk", "signed_at"))
     floor_t = WHOLE_ROUNDING_T if site.rounding == Site.Rounding.WHOLE else ZERO
@@ -124,10 +186,10 @@ def _jumps(site: Site, tank_id: int, run: list[_Measured]) -> Iterator[Unexplain
         if signed_at.get(later.id, later.taken_at) - later.taken_at > IMPORT_ALERTS_WITHIN:
             continue
         limit_t = max(combined_error_t(error_t(each.gross_t, each.error_pct) for each in (earlier, later)), floor_t)
-        if abs(later.gross_t - earlier.gross_t) > limit_t:
+        if abs(moved_t := was_t.get(later.id, later.gross_t) - earlier.gross_t) > limit_t:
             ends = {"earlier_id": earlier.id, "started_at": earlier.taken_at}
             ends |= {"later_id": later.id, "ended_at": later.taken_at}
-            yield UnexplainedChange(site=site, change_t=later.gross_t - earlier.gross_t, limit_t=limit_t, **ends)
+            yield UnexplainedChange(site=site, change_t=moved_t, limit_t=limit_t, **ends)
 
 
 def _unexplained(tank_id: int, jumps: list[UnexplainedChange]) -> Iterator[UnexplainedChange]:
@@ -174,13 +236,18 @@ def _review_changes(site: Site, tank_id: int, span: tuple[datetime, datetime], r
 def review(tank_id: int, first: datetime, last: datetime = FAR_AHEAD) -> None:
     """After the tank's gaugings or operations changed between these times. The caller holds the ledger's lock."""
     [site] = _site_of(tank_id)
-    if site.closed_until:
-        first = max(first, site.closed_until + timedelta(microseconds=1))
-        last = max(first, last)
+    open_from = site.closed_until + timedelta(microseconds=1) if site.closed_until else LONG_AGO
+    first = max(first, open_from)
+    last = max(first, last)
     before, run = _measured(tank_id, first, last)
+    counted = []
+    if before and before.taken_at < open_from:
+        first, counted = open_from, _counted(site, tank_id, before)
     span = first, run[-1].taken_at if run and run[-1].taken_at > last else FAR_AHEAD
     _review_holdings(site, tank_id, span, before, run)
-    _review_changes(site, tank_id, span, [before, *run] if before else run)
+    run = [before, *run] if before else run
+    _review_revaluations(tank_id, span, counted + run)
+    _review_changes(site, tank_id, span, run)
 
 
 @transaction.atomic

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from farm import rest
+from inventory.balance import awaited
+from inventory.balance.book import Balance
 from inventory.balance.entries import SIGNS, Entry, Side
-from inventory.balance.models import Closing, Holding, UnexplainedChange
+from inventory.balance.models import Closing, Holding, Revaluation, UnexplainedChange
 from inventory.balance.stock import Stock
 
 
@@ -18,13 +21,29 @@ def _id(source: str, help_text: str = "") -> serializers.IntegerField:
     return serializers.IntegerField(source=source, allow_null=True, read_only=True, help_text=help_text)
 
 
-class StockSumSerializer(serializers.Serializer):
-    product = _id("product.pk")
+_NO_TANK = "Null for pipework, and for product in transit between tanks."
+_PROVISIONAL = "The best known figures, if any of the line's own is null. Never for a signed paper."
+
+
+class StockMassesSerializer(serializers.Serializer):
     gross_t, net_t, unpumpable_t, available_t, book_t = _mass(), _mass(), _mass(), _mass(), _mass()
 
 
+class StockSumSerializer(StockMassesSerializer):
+    product = _id("product.pk")
+    provisional = StockMassesSerializer(allow_null=True, help_text=_PROVISIONAL)
+
+
+class AwaitedSerializer(serializers.Serializer):
+    text = serializers.CharField(source="link.label")
+    url = serializers.CharField(source="link.url")
+    gauging, operation = _id("gauging_id"), _id("operation_id")
+    needs = serializers.ListField(child=serializers.CharField(), help_text="Some of: table, density, ballast.")
+
+
 class StockLineSerializer(StockSumSerializer):
-    tank = _id("tank.pk", "Null for pipework.")
+    tank = _id("tank.pk", _NO_TANK)
+    in_transit = serializers.BooleanField()
     gauging = _id("gauging.pk")
     gauged_at = serializers.DateTimeField(source="gauging.taken_at", allow_null=True, read_only=True)
     running_operation = _id("running.operation_id")
@@ -36,13 +55,17 @@ class StockSerializer(serializers.Serializer):
     products = StockSumSerializer(many=True, source="by_product")
     tanks = StockLineSerializer(many=True, source="lines")
     never_gauged = serializers.SerializerMethodField()
+    waits_for = serializers.SerializerMethodField()
+
+    @extend_schema_field(AwaitedSerializer(many=True))
+    def get_waits_for(self, stock: Stock) -> Any:
+        return AwaitedSerializer(awaited.by_stock(stock), many=True).data
 
     def get_never_gauged(self, stock: Stock) -> list[int]:
         return [tank.pk for tank in stock.never_gauged]
 
 
-class BalanceSumSerializer(serializers.Serializer):
-    product = _id("product.pk")
+class BalanceMassesSerializer(serializers.Serializer):
     opening_t = _mass()
 
     def get_fields(self) -> dict[str, Any]:
@@ -50,8 +73,14 @@ class BalanceSumSerializer(serializers.Serializer):
         return super().get_fields() | flows | {name: _mass() for name in ("book_t", "measured_t", "difference_t")}
 
 
+class BalanceSumSerializer(BalanceMassesSerializer):
+    product = _id("product.pk")
+    provisional = BalanceMassesSerializer(allow_null=True, help_text=_PROVISIONAL)
+
+
 class BalanceLineSerializer(BalanceSumSerializer):
-    tank = _id("tank.pk", "Null for pipework.")
+    tank = _id("tank.pk", _NO_TANK)
+    in_transit = serializers.BooleanField()
     gauging = _id("reading.gauging_id")
     running_operation = _id("running.operation_id")
 
@@ -65,7 +94,8 @@ class BalanceTransferSerializer(serializers.Serializer):
 
 class BookEntrySerializer(serializers.Serializer):
     at = serializers.DateTimeField()
-    tank, product = _id("tank_id", "Null for pipework."), _id("product_id")
+    tank, product = _id("tank_id", _NO_TANK), _id("product_id")
+    in_transit = serializers.BooleanField()
     column = serializers.ChoiceField(list(SIGNS))
     change_t = _mass("effect_t")
     document = serializers.CharField()
@@ -77,7 +107,7 @@ class BookEntrySerializer(serializers.Serializer):
         return entry.source.operation_id if isinstance(entry.source, Side) else None
 
     def get_gauging(self, entry: Entry) -> int | None:
-        return entry.source.gauging_id if isinstance(entry.source, Holding) else None
+        return entry.source.gauging_id if isinstance(entry.source, Holding | Revaluation) else None
 
     def get_stocktaking(self, entry: Entry) -> int | None:
         return entry.source.document_id if isinstance(entry.source, Closing) else None
@@ -91,6 +121,11 @@ class BalanceSerializer(serializers.Serializer):
     tanks = BalanceLineSerializer(many=True, source="lines")
     transfers = BalanceTransferSerializer(many=True)
     waiting = BookEntrySerializer(many=True, source="unknown")
+    waits_for = serializers.SerializerMethodField()
+
+    @extend_schema_field(AwaitedSerializer(many=True))
+    def get_waits_for(self, balance: Balance) -> Any:
+        return AwaitedSerializer(awaited.by_balance(balance), many=True).data
 
 
 class UnexplainedChangeSerializer(rest.ModelSerializer):

@@ -9,12 +9,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common import audit
+from common.models import Counter
 from common.reasons import require_reason
 from farm.access import lock_ledger, require, require_open_period
 from farm.models import Role, Site, User
 from inventory.balance.models import Closing, Posting, Reopening, UnexplainedChange
 from inventory.balance.review import review_site
+from inventory.balance.sealing import seal
 
+# The name of a counter that a migration leaves behind for `finish_upgrade`.
+UPGRADE_DUE = "books to upgrade"
 EXPLAINERS = (Role.ACCOUNTANT, Role.MANAGER)
 CLOSERS = (Role.ACCOUNTANT, Role.MANAGER)
 
@@ -58,6 +62,7 @@ def close_period(user: User, closing: Closing, postings: Sequence[Posting]) -> N
     for posting in postings:
         posting.closing = closing
     Posting.objects.bulk_create(postings)
+    seal(closing)
     _move_the_lock(user, closing.site, gettext_noop("period closed"))
 
 
@@ -73,3 +78,16 @@ def reopen_period(user: User, closing: Closing, reason: str) -> None:
     Reopening.objects.create(closing=closing, reopened_by=user, reason=reason)
     _move_the_lock(user, closing.site, gettext_noop("period reopened"), reason)
     review_site(closing.site)
+
+
+@transaction.atomic
+def finish_upgrade() -> None:
+    """Seals the periods that version 1.0.0 closed, and finds the revaluations of the open ones.
+
+    It needs today's code, and so runs after the migrations and not in one.
+    """
+    if Counter.objects.filter(name=UPGRADE_DUE).delete()[0]:
+        for closing in Closing.objects.live().filter(seal=None).order_by("moment"):
+            seal(closing)
+        for site in Site.objects.all():
+            review_site(site)

@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 
 from django.db.models import Min, QuerySet
 
-from inventory.balance import book, measured
+from inventory.balance import ballast, book
 from inventory.balance.book import Balance
 from inventory.balance.entries import Side
 from inventory.balance.models import Closing, Holding
 from inventory.gaugings.models import Gauging
-from inventory.stocktaking.models import Stocktaking
+from inventory.stocktaking.models import Pipe, Stocktaking
 from inventory.tonnes import Mass
 
 # A commission's round of the tanks fits in this time before the moment.
@@ -24,12 +24,21 @@ class Count:
     # By tank id.
     gaugings: dict[int, Gauging]
     net_t: dict[int, Mass]
+    previous_pipes: list[Pipe]
+
+
+def counted_pipes(closing: Closing | None) -> list[Pipe]:
+    return list(Pipe.objects.filter(stocktaking__closing=closing)) if closing else []
+
+
+def closing_before(stocktaking: Stocktaking) -> Closing | None:
+    earlier = Closing.objects.live().filter(site=stocktaking.site, moment__lt=stocktaking.moment)
+    return earlier.order_by("-moment").first()
 
 
 def balance_until(stocktaking: Stocktaking) -> tuple[Closing | None, Balance]:
     site, moment = stocktaking.site, stocktaking.moment
-    previous = Closing.objects.live().filter(site=site, moment__lt=moment).order_by("-moment").first()
-    if previous:
+    if previous := closing_before(stocktaking):
         return previous, book.balance(site, previous.moment, moment)
     begun = Holding.objects.filter(site=site, since__lte=moment).aggregate(first=Min("since"))["first"] or moment
     return None, book.balance(site, begun - timedelta(microseconds=1), moment)
@@ -74,5 +83,12 @@ def count(stocktaking: Stocktaking) -> Count:
     for line in balance.lines:
         if line.reading:
             line.measured_t = gaugings[line.reading.tank_id].result.gross_t
-    net_t = measured.net_masses(stocktaking.site, [each.pk for each in gaugings.values()])
-    return Count(previous, balance, gaugings, {tank_id: net_t[each.pk] for tank_id, each in gaugings.items()})
+    weighed = {tank_id: (each.pk, each.result.gross_t) for tank_id, each in gaugings.items()}
+    net_t = ballast.net_of(weighed.values())
+    return Count(
+        previous,
+        balance,
+        gaugings,
+        {tank_id: net_t[each] for tank_id, each in weighed.items()},
+        counted_pipes(previous),
+    )

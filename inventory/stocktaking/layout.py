@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 
 from common import numbers
 from common.numbers import exact
+from inventory.balance.layout import outside_name
 from inventory.balance.reports import Cell, Report
 from inventory.stocktaking.models import LossNorm
-from inventory.stocktaking.sheet import Json
+from inventory.stocktaking.sheet import UNSIGNED, Json, totals_by_sign
 from inventory.tonnes import total
 
 
@@ -27,9 +28,28 @@ def _sums(rows: list[Json], *keys: str) -> list[Any]:
     return [total(fixed(row[key]) for row in rows) for key in keys]
 
 
+def _with_revaluation(rows: list[Json]) -> list[Json]:
+    """Sheets of version 1.0.0 have no such figure."""
+    return [{"revalued_t": 0} | row for row in rows]
+
+
+def _totals(products: list[Json], keys: list[str]) -> list[list[Any]]:
+    """With both a surplus and a shortage on the sheet, their parts are totalled apart."""
+    sums = {key: _sums(products, key)[0] for key in keys if key not in ("allowed_loss_t", "error_t")}
+    rows = {_("Total"): sums}
+    if all(any(each[key] for each in products) for key in ("surplus_t", "shortage_t")):
+        by_sign = totals_by_sign(products)
+        rows[_("Of the surplus")] = {"surplus_t": sums["surplus_t"], **by_sign["surplus"]}
+        of_shortage = {key: sums[key] for key in ("shortage_t", "natural_loss_t", "chargeable_t")}
+        rows[_("Of the shortage")] = of_shortage | by_sign["shortage"]
+        rows[_("Total")] = {key: sum_t for key, sum_t in sums.items() if key not in UNSIGNED}
+    return [[label, *(row.get(key, "") for key in keys)] for label, row in rows.items()]
+
+
 def comparison(sheet: Json) -> Report:
     columns = {
         "book_t": _("Book stock"),
+        "revalued_t": _("Of which revaluation"),
         "gross_t": _("Stock found"),
         "surplus_t": _("Surplus"),
         "shortage_t": _("Shortage"),
@@ -40,8 +60,9 @@ def comparison(sheet: Json) -> Report:
         "remainder_t": _("Beyond the error"),
         "chargeable_t": _("Shortage to be recovered"),
     }
+    products = _with_revaluation(sheet["products"])
     rows = []
-    for each in sheet["products"]:
+    for each in products:
         cells: dict[str, Any] = {key: fixed(each[key]) for key in columns}
         for key in ("remainder_t", "chargeable_t"):
             cells[key] = (
@@ -50,19 +71,31 @@ def comparison(sheet: Json) -> Report:
         if each["allowed_loss_t"] is None:
             cells["allowed_loss_t"] = Cell(None, note=_("no norm"))
         rows.append([each["product_name"], *cells.values()])
-    sums = ["" if key in ("allowed_loss_t", "error_t") else _sums(sheet["products"], key)[0] for key in columns]
     note = _("By the site's policy, measuring error does not offset a shortage.")
     if sheet["error_offsets_shortage"]:
         note = _("By the site's policy, the part of a shortage within measuring error is not recovered.")
+    if any(each["revalued_t"] for each in products):
+        note += " " + _("A revaluation comes of a new calibration table, and is neither a surplus nor a shortage.")
     title = _("Comparison with the book, gross, t")
-    return Report("comparison", title, [_("Product"), *columns.values()], rows, [[_("Total"), *sums]], note)
+    return Report(
+        "comparison",
+        title,
+        [_("Product"), *columns.values()],
+        rows,
+        _totals(products, list(columns)),
+        note,
+        optional=[2],
+        appended=[2],
+    )
 
 
 def _name(account: Json) -> Cell:
     note = ""
     if account["running_number"]:
         note = _("at the start of operation № %(number)s") % {"number": account["running_number"]}
-    return Cell(account["name"] or _("Pipework"), note=note)
+    if transfers := account.get("transfers"):
+        note = _("transfer № %(number)s") % {"number": ", ".join(transfers)}
+    return Cell(account["name"] or outside_name(account.get("in_transit", False)), note=note)
 
 
 def tanks(sheet: Json) -> Report:
@@ -95,12 +128,19 @@ def tanks(sheet: Json) -> Report:
 
 
 def differences(sheet: Json) -> Report:
-    keys = ("book_t", "gross_t", "difference_t", "error_t", "natural_loss_t")
-    header = [_("Book stock"), _("Stock found"), _("Difference"), _("Limit of measuring error"), _("Natural loss")]
-    rows = [[_name(each), each["product_name"], *_masses(each, *keys)] for each in sheet["accounts"]]
+    keys = ("book_t", "revalued_t", "gross_t", "difference_t", "error_t", "natural_loss_t")
+    header = [_("Book stock"), _("Of which revaluation"), _("Stock found"), _("Difference")]
+    header += [_("Limit of measuring error"), _("Natural loss")]
+    rows = [[_name(each), each["product_name"], *_masses(each, *keys)] for each in _with_revaluation(sheet["accounts"])]
     note = _("A product's natural loss is shared among its tanks in proportion to their shortages.")
     return Report(
-        "differences", f"{_('By tank')}, {_('gross, t')}", [_("Tank"), _("Product"), *header], rows, note=note
+        "differences",
+        f"{_('By tank')}, {_('gross, t')}",
+        [_("Tank"), _("Product"), *header],
+        rows,
+        note=note,
+        optional=[3],
+        appended=[3],
     )
 
 

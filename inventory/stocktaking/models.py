@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -168,6 +169,12 @@ class Pipe(SiteRecord, Versioned):
         default=False,
         help_text=_("Takes its product on the books as opening stock. Otherwise it counts as product from the tanks."),
     )
+    counted_as = models.CharField(
+        max_length=120,
+        blank=True,
+        editable=False,
+        help_text="Its name in the stocktaking that it was carried over from.",
+    )
 
     class Meta:
         verbose_name = _("pipeline")
@@ -178,6 +185,15 @@ class Pipe(SiteRecord, Versioned):
 
     def get_absolute_url(self) -> str:
         return address_of("stocktaking:stocktaking", self.stocktaking_id) + "#pipework"
+
+    def continues(self, earlier: "Pipe") -> bool:
+        """Whether it is that pipeline of an earlier stocktaking, carried over or entered again."""
+        same_name = " ".join(self.name.casefold().split()) == " ".join(earlier.name.casefold().split())
+        return self.counted_as == earlier.name or (same_name and self.product_id == earlier.product_id)
+
+    def is_taken_on(self, previous: Iterable["Pipe"]) -> bool:
+        """What the previous stocktaking counted is on the books already, however it is marked."""
+        return self.is_opening and not any(map(self.continues, previous))
 
     @property
     def gross_t(self) -> Decimal:

@@ -23,8 +23,10 @@ def _text(cell: Any) -> str:
 
 
 def _table(report: Report) -> Json:
-    rows, totals = ([list(map(_text, row)) for row in part] for part in (report.rows, report.totals))
-    return {"title": report.title, "header": report.header, "rows": rows, "totals": totals, "note": report.note}
+    columns = report.shown_columns()
+    rows, totals = ([[_text(row[index]) for index in columns] for row in part] for part in (report.rows, report.totals))
+    header = [report.header[index] for index in columns]
+    return {"title": report.title, "header": header, "rows": rows, "totals": totals, "note": report.note}
 
 
 def _person(line: str) -> Json:

@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 
 from farm.registry import Link
 from inventory.stocktaking import checks, counting, printing, sheet
+from inventory.stocktaking.misstatements import misstatements
 from inventory.stocktaking.models import Stocktaking
 
 
@@ -15,10 +16,15 @@ class Findings:
     cautions: list[Link] = field(default_factory=list)
 
 
+def _misstated(stocktaking: Stocktaking) -> list[Link]:
+    is_live = stocktaking.state == Stocktaking.State.APPROVED
+    return misstatements(stocktaking.closing) if is_live and stocktaking.closing else []
+
+
 def findings_of(stocktaking: Stocktaking) -> Findings:
     """As they were frozen, or for a draft as the ledger stands now."""
     if stocktaking.sheet:
-        return Findings(stocktaking.sheet)
+        return Findings(stocktaking.sheet, cautions=_misstated(stocktaking))
     count = counting.count(stocktaking)
     found = sheet.build(stocktaking, count)
     fingerprint = sheet.fingerprint(stocktaking, found)

@@ -37,11 +37,13 @@ def _draft(user: User, stocktaking: Stocktaking) -> Stocktaking:
     return stored
 
 
-def _copy_pipes(source: Stocktaking, target: Stocktaking, **changes: Any) -> None:
-    Pipe.objects.bulk_create(
-        Pipe(site=target.site, stocktaking=target, **{name: getattr(pipe, name) for name in PIPE_DETAILS} | changes)
-        for pipe in source.pipes.select_related("product")
-    )
+def _copy_pipes(source: Stocktaking, target: Stocktaking, *, carry_over: bool = False) -> None:
+    pipes = list(source.pipes.all())
+    for pipe in pipes:
+        pipe.pk, pipe.version, pipe.stocktaking = None, 1, target
+        if carry_over:
+            pipe.is_opening, pipe.counted_as = False, pipe.name
+    Pipe.objects.bulk_create(pipes)
 
 
 def last_approved(site: Site) -> Stocktaking | None:
@@ -57,7 +59,7 @@ def start_stocktaking(user: User, site: Site, **details: Any) -> Stocktaking:
     require_open_period(site, details["moment"], "moment")
     stocktaking = save_record(user, site, Stocktaking(), {**details, "created_by": user}, roles=KEEPERS)
     if previous := last_approved(site):
-        _copy_pipes(previous, stocktaking, is_opening=False)
+        _copy_pipes(previous, stocktaking, carry_over=True)
     return stocktaking
 
 
@@ -96,7 +98,17 @@ def save_pipe(
         if stocktaking.pipes.count() >= MOST_PIPES:
             raise ValidationError(_("A stocktaking holds at most %(limit)s pipelines.") % {"limit": MOST_PIPES})
         values = {**values, "stocktaking": stocktaking}
-    return save_record(user, stocktaking.site, pipe, values, version, roles=KEEPERS)
+    previous = counting.closing_before(stocktaking)
+    counted = counting.counted_pipes(previous)
+    # A new name must not hide that it was counted.
+    for stored in Pipe.objects.filter(pk=pipe.pk, counted_as=""):
+        if earlier := next(filter(stored.continues, counted), None):
+            Pipe.objects.filter(pk=pipe.pk).update(counted_as=earlier.name)
+    pipe = save_record(user, stocktaking.site, pipe, values, version, roles=KEEPERS)
+    if pipe.is_opening and not pipe.is_taken_on(counted):
+        text = _("%(stocktaking)s counted this pipeline, so it is on the books already and cannot be taken on again.")
+        raise ValidationError({"is_opening": text % {"stocktaking": previous}})
+    return pipe
 
 
 @transaction.atomic

@@ -8,7 +8,7 @@ from inventory.balance import book
 from inventory.balance.periods import Period
 from inventory.operations import services as operations
 from inventory.stocktaking import norms, services
-from inventory.stocktaking.models import LossNorm
+from inventory.stocktaking.models import LossNorm, Pipe
 from tests.support.ledger import gauge, move, sample
 
 COMMISSION = {"chair": "Manager, M. Chair", "members": "Accountant, A. Member\nB. Member"}
@@ -56,6 +56,11 @@ def work_through_march(depot):
     return a, b
 
 
+def new_table(depot, tank, share, day):
+    """From that day of March, a level of N mm is N times `share` m³."""
+    return depot.add_table(tank, [[0, 0], [12000, round(12000 * share, 3)]], valid_from=date(2025, 3, day))
+
+
 def change_product(depot, tank, product, since):
     return save_tank(depot.admin, depot.site, tank, {"product": product, "product_since": since, "confirmed": True})
 
@@ -63,6 +68,12 @@ def change_product(depot, tank, product, since):
 def add_norm(depot, basis, kg_per_t, **values):
     usual = {"product": depot.crude, "basis": basis, "kg_per_t": Decimal(kg_per_t), "valid_from": date(2025, 3, 1)}
     return norms.save_norm(depot.accountant, depot.site, LossNorm(), usual | values)
+
+
+def add_pipe(depot, stocktaking, **values):
+    """4.3 t."""
+    usual = {"name": "Header", "product": depot.crude, "capacity_m3": Decimal(10), "filled_pct": Decimal(50)}
+    return services.save_pipe(depot.accountant, stocktaking, Pipe(), usual | {"density_kg_m3": Decimal(860)} | values)
 
 
 def draft(depot, moment):

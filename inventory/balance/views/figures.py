@@ -1,7 +1,7 @@
 """Stock, the balance, and the documents behind it."""
 
+from collections.abc import Sequence
 from datetime import datetime
-from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
 
@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from common.templatetags.ui import shown
 from farm.pages import Page
 from farm.registry import Link
-from inventory.balance import charts, forms, layout, reports, stock
+from inventory.balance import awaited, charts, forms, layout, reports, stock
 from inventory.balance.periods import Period
 from inventory.balance.services import CLOSERS
 
@@ -26,10 +26,14 @@ DOCUMENTS_A_PAGE = 200
 class ReportPage(Page):
     template_name = "balance/report.html"
 
-    def answer(self, title: str, tables: list[reports.Report], **context: Any) -> HttpResponseBase:
+    def answer(
+        self, title: str, tables: list[reports.Report], waiting: Sequence[awaited.Awaited] = (), **context: Any
+    ) -> HttpResponseBase:
+        links = [each.link for each in waiting]
         if (kind := self.request.GET.get("export", "")) in reports.EXPORTS:
+            tables = tables + layout.provisional_reports(tables, links)
             return reports.export(f"{self.site}. {title}", tables, kind, self.request.GET.get("table"))
-        return self.render(title=title, reports=tables, **context)
+        return self.render(title=title, reports=tables, awaited=links[:MOST_AWAITED], **context)
 
 
 class StockPage(ReportPage):
@@ -43,7 +47,8 @@ class StockPage(ReportPage):
         form = forms.StockQuery(initial={"moment": moment})
         found = stock.stock(self.site, moment)
         title = _("Stock as at %(time)s") % {"time": shown(moment)}
-        return self.answer(title, layout.stock_reports(found), form=form, is_empty=not found.lines)
+        state = {"is_empty": not found.lines, "is_closed": found.books.is_closed}
+        return self.answer(title, layout.stock_reports(found), awaited.by_stock(found), form=form, **state)
 
 
 class BalancePage(ReportPage):
@@ -69,20 +74,19 @@ class BalancePage(ReportPage):
         form = forms.BalanceQuery(self.site, request.GET)
         if not form.is_valid():
             return self.render(form=form)
-        balance = form.balance()
-        is_closed = self.site.closed_until and balance.end <= self.site.closed_until
+        balance = form.balance(provisional=True)
         tables = layout.balance_reports(balance, form.query())
         if request.GET.get("export"):
             tables.append(layout.documents_report(balance, balance.entries))
         return self.answer(
             _("Balance: %(period)s") % {"period": form.chosen},
             tables,
+            awaited.by_balance(balance),
             form=form,
             balance=balance,
             is_empty=not balance.lines,
-            is_closed=is_closed,
-            actions=[self._closing_link(balance.end)] if self.can(*CLOSERS) and not is_closed else [],
-            awaited=list(islice(layout.awaited(balance), MOST_AWAITED)),
+            is_closed=balance.is_closed,
+            actions=[self._closing_link(balance.end)] if self.can(*CLOSERS) and not balance.is_closed else [],
             **self._navigation(form),
         )
 

@@ -5,8 +5,8 @@
 #heading-facts(("Предыдущая инвентаризация", if data.since == none { "не проводилась" } else { data.since }))
 
 #if-empty
-#report("comparison", 1, (1.9fr,) + (1fr,) * 10)
-#report("differences", 2, (1.9fr, 3.4fr) + (1fr,) * 5)
+#report("comparison", 1, (1.9fr,))
+#report("differences", 2, (1.9fr, 3.4fr))
 #report("norms", 5, (1.5fr, 3fr, 1.3fr, 1.2fr, auto, 1fr, 0.8fr, 0.8fr))
 
 #if data.note != "" [

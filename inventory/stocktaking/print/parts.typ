@@ -9,13 +9,13 @@
   ..if data.order != "" { (("Приказ", data.order),) } else { () },
 ))
 
-// The first `labels` columns hold words and the rest numbers.
+// The first `labels` columns hold words and the rest numbers. Those without a width share what is left.
 #let report(name, labels, columns) = if name in data.tables {
   let part = data.tables.at(name)
   set table.cell(breakable: false)
   block(sticky: true, above: 1.3em, below: 0.6em, strong(part.title))
   table(
-    columns: columns,
+    columns: columns + (1fr,) * (part.header.len() - columns.len()),
     align: (x, y) => horizon + if y == 0 { center } else if x < labels { left } else { right },
     table.header(..part.header.map(cell => text(0.92em, cell))),
     ..part.rows.flatten().map(cell => [#cell]),

@@ -15,6 +15,7 @@ from tests.support.needs import ROOT
 pytestmark = STANDALONE
 
 RELEASED = sorted((ROOT / "tests" / "fixtures" / "archives").glob("*.zip"))
+GROWN_BY_MIGRATIONS = ["labs.limit"]
 DATABASE = "tankfarm.sqlite3"
 
 
@@ -52,7 +53,8 @@ def assert_restores_and_verifies(env, archive):
     tankfarm(env, "restore", archive)
     rows = {label: table["rows"] for label, table in manifest_of(archive)["tables"].items()}
     counted = query(env, [f"SELECT COUNT(*) FROM {table_of(label)}" for label in rows])
-    assert dict(zip(rows, (count for [(count,)] in counted), strict=True)) == rows
+    found = dict(zip(rows, (count for [(count,)] in counted), strict=True))
+    assert found | {label: min(found[label], rows[label]) for label in GROWN_BY_MIGRATIONS} == rows
     assert tankfarm(env, "verify") == f"Acts checked: {rows['acts.act']}. No faults.\n"
 
 

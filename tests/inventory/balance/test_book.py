@@ -6,13 +6,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from farm.models import Product
-from farm.services import save_record, save_site
+from farm.services import save_site
 from inventory.balance import book, charts
 from inventory.balance.periods import Period
 from inventory.balance.stock import stock
 from inventory.gaugings.services import cancel_gauging, correct_gauging
 from inventory.operations import services as operations
-from tests.support.books import APRIL, close, figures, march, month, transfer, work_through_march
+from tests.support.books import APRIL, change_product, close, figures, march, month, transfer, work_through_march
 from tests.support.labs import approved_sample
 from tests.support.ledger import dip, gauge, move, sample
 
@@ -92,7 +92,12 @@ def test_an_operation_that_ends_on_a_boundary_is_in_the_period_that_it_ends(depo
 def test_a_transfer_gauged_on_either_side_of_midnight_nets_to_zero_in_both_months(depot):
     a, b = depot.add_tank("A"), depot.add_tank("B")
     transfer(depot, a, (5000, 4000), b, (1000, 1990), march(31, 18), march(31, 23), APRIL + timedelta(hours=1))
-    assert [figures(line)["measured"] for line in month(depot).lines] == ["4250", "850"]
+    lines = month(depot).lines
+    assert [(figures(line)["measured"], line.in_transit) for line in lines] == [
+        ("3400", False),
+        ("850", False),
+        ("850", True),
+    ]
     assert figures(month(depot).total) == {"taken_on": "5100", "book": "5100", "measured": "5100"}
     assert figures(month(depot, 4).total) == {"opening": "5100", "book": "5100", "measured": "5091.5"}
 
@@ -130,7 +135,7 @@ def test_a_change_of_product_carries_the_heel_over_and_leaves_the_shortage_with_
     tank, diesel = depot.add_tank(), depot.save(Product, name="Diesel", group="fuel_oil")
     gauge(depot, tank, march(1, 8), 1010)
     move(depot, tank, 1000, 100, march(2))
-    tank = save_record(depot.admin, depot.site, tank, {"product": diesel})
+    tank = change_product(depot, tank, diesel, march(2, 12))
     move(depot, tank, 100, 2100, march(3), tested=False)
     crude, new = map(figures, month(depot).by_product)
     assert crude == {"taken_on": "773.5", "delivered": "765", "book": "8.5"}
@@ -187,3 +192,21 @@ def test_the_queries_of_a_balance_do_not_grow_with_the_farm(depot, web):
     add_pair("EF", APRIL)
     assert queries() == few
     assert max(few) < 45
+
+
+def test_a_gauging_entered_after_a_change_of_product_keeps_the_product_of_its_time(depot):
+    tank, diesel = depot.add_tank(), depot.save(Product, name="Diesel", group="fuel_oil")
+    gauge(depot, tank, march(1, 8), 1000)
+    gauge(depot, tank, march(3, 8), 1000)
+    tank = change_product(depot, tank, diesel, march(10))
+    gauge(depot, tank, march(2, 8), 1000)
+    assert [(line.product, line.measured_t) for line in month(depot).lines] == [(depot.crude, 850)]
+    assert len(month(depot).entries) == 1
+
+
+def test_what_was_written_off_does_not_pass_to_the_new_product(depot):
+    tank, diesel = depot.add_tank(), depot.save(Product, name="Diesel", group="fuel_oil")
+    gauge(depot, tank, march(1, 8), 100)
+    operations.write_off(depot.accountant, tank, march(2), Decimal(68), "Sludge taken out")
+    gauge(depot, change_product(depot, tank, diesel, march(3)), march(4), 20)
+    assert [(line.book_t, line.difference_t) for line in month(depot).lines] == [(0, 0), (17, 0)]

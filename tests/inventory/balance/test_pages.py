@@ -39,6 +39,7 @@ def test_a_figure_leads_to_its_documents_and_exports_as_a_number(depot, web, api
 def test_negative_book_stock_is_shown_and_names_stay_text(depot, web):
     tank = depot.add_tank("<b>=1")
     gauge(depot, tank, march(1, 1), 10)
+    gauge(depot, tank, march(1, 2), 20)
     operations.write_off(depot.accountant, tank, march(2), Decimal(10), "Spill")
     page = web(depot.accountant).get("/balance/?day=2025-03-05").text
     assert '<span class="tag tag-danger">−1.500</span>' in page

@@ -14,6 +14,7 @@ from inventory.stocktaking import hooks, services
 from inventory.stocktaking.models import Stocktaking
 from inventory.stocktaking.selectors import findings_of
 from labs.services import record_results, register_sample
+from tests.support.acts import issue
 from tests.support.books import APRIL, COMMISSION, close, draft, figures, march, month
 from tests.support.labs import results_of
 from tests.support.ledger import dip, gauge, move
@@ -103,7 +104,7 @@ def test_a_stocktaking_by_the_api_refuses_figures_that_changed(depot, other_depo
     assert client.post("/api/v1/stocktaking-pipes/", pipe | {"product": other_depot.crude.pk}).status_code == 400
     pipe_id = client.post("/api/v1/stocktaking-pipes/", pipe).json()["id"]
     seen = {"fingerprint": client.get(f"{url}sheet/").json()["fingerprint"]}
-    operations.write_off(depot.accountant, tank, march(10, 5), Decimal(1), "Spill")
+    operations.write_off(depot.accountant, tank, march(10, 7), Decimal(1), "Spill")
     assert "figures have changed" in client.post(f"{url}approve/", seen).json()["non_field_errors"][0]
     assert client.post(f"{url}approve/", {}).json()["state"] == "approved"
     assert client.get(f"{url}sheet/").json()["sheet"]["products"][0]["surplus_t"] == 2.7
@@ -151,3 +152,26 @@ def test_the_accountant_may_open_what_an_obstacle_links_to(depot, tank, web):
     gauge(depot, tank, march(10), 1000)
     [link] = findings_of(draft(depot, march(12))).obstacles
     assert web(depot.accountant).get(link.url).status_code == 200
+
+
+def test_an_act_that_differs_from_the_ledger_is_a_caution(depot, tank):
+    receipt = move(depot, tank, 1000, 9000, march(10))
+    issue(depot, receipt)
+    gauge(depot, tank, march(31, 22), 9000)
+    stocktaking = draft(depot, APRIL)
+    assert findings_of(stocktaking).cautions == []
+    correct_gauging(depot.operator, receipt.closing, dip(9001), "Misread")
+    assert "Act № 1/2025 differs from the ledger" in findings_of(stocktaking).cautions[0].label
+
+
+def test_a_spill_that_no_gauging_has_seen_does_not_become_a_surplus(depot, tank):
+    gauge(depot, tank, march(10), 2000)
+    operations.write_off(depot.accountant, tank, march(10, 2), Decimal(85), "Spill")
+    assert "gauge the tank again" in obstacles(stocktaking := draft(depot, march(10, 4)))
+    gauge(depot, tank, march(10, 3), 1900)
+    assert services.approve_stocktaking(depot.accountant, stocktaking).sheet["products"][0]["difference_t"] == 0
+
+    # One that follows the gauging that showed the loss is in order.
+    gauge(depot, tank, march(20), 1800)
+    operations.write_off(depot.accountant, tank, march(20, 2), Decimal(85), "Found at the count")
+    assert close(depot, march(20, 4)).sheet["products"][0]["difference_t"] == 0

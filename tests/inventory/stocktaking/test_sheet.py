@@ -3,13 +3,14 @@ from decimal import Decimal
 from math import hypot
 
 import pytest
+from django.core.exceptions import ValidationError
 
+from farm.models import Product
 from inventory.gaugings.services import correct_gauging
-from inventory.stocktaking import loss, services
-from inventory.stocktaking.models import Pipe
+from inventory.stocktaking import layout, loss, services
 from inventory.stocktaking.selectors import findings_of
 from inventory.stocktaking.sheet import DIVISION
-from tests.support.books import APRIL, add_norm, close, draft, figures, march, month, work_through_march
+from tests.support.books import APRIL, add_norm, add_pipe, close, draft, figures, march, month, work_through_march
 from tests.support.ledger import dip, gauge, move
 
 
@@ -17,12 +18,6 @@ def gauging_error_t(level_mm):
     """РМГ 86 Appendix В with the default instruments; β15 of 853.6 kg/m³ is 0.000843."""
     parts_pct = (0.1, 300 / level_mm, 50 / 850, 2**0.5 * 100 * 0.000843 * 0.2, 0.05)
     return 0.85 * level_mm * 1.1 * hypot(*parts_pct) / 100
-
-
-def add_pipe(depot, stocktaking, **values):
-    """4.3 t."""
-    usual = {"name": "Header", "product": depot.crude, "capacity_m3": Decimal(10), "filled_pct": Decimal(50)}
-    return services.save_pipe(depot.accountant, stocktaking, Pipe(), usual | {"density_kg_m3": Decimal(860)} | values)
 
 
 def test_the_stocktaking_of_the_month_worked_out_by_hand(depot):
@@ -125,3 +120,48 @@ def test_the_commission_may_choose_its_own_gauging_over_a_later_one(depot, api):
     assert client.post(url, {"gaugings": [own.pk]}).status_code == 200
     correct_gauging(depot.operator, own, dip(2002), "Misread")
     assert findings_of(stocktaking).sheet["products"][0]["surplus_t"] == 1.7
+
+
+def test_a_carried_over_pipe_is_not_taken_on_again(depot):
+    tank = depot.add_tank()
+    gauge(depot, tank, march(10), 2000)
+    first = draft(depot, march(10, 1))
+    add_pipe(depot, first, is_opening=True)
+    services.approve_stocktaking(depot.accountant, first)
+    gauge(depot, tank, march(20), 2000)
+    second = draft(depot, march(20, 1))
+    for values in ({"is_opening": True}, {"is_opening": True, "name": "Renamed"}):
+        with pytest.raises(ValidationError, match="on the books already"):
+            services.save_pipe(depot.accountant, second, second.pipes.get(), values)
+
+    # As a draft of version 1.0.0 may have it.
+    second.pipes.update(is_opening=True, counted_as="")
+    assert findings_of(second).sheet["products"][0]["difference_t"] == 0
+    services.delete_pipe(depot.accountant, second.pipes.get())
+    assert "“Header” held 4.300 t" in findings_of(second).cautions[0].label
+    with pytest.raises(ValidationError, match="on the books already"):
+        add_pipe(depot, second, name=" header", is_opening=True)
+
+    add_pipe(depot, second)
+    add_pipe(depot, second, name="Forgotten line", is_opening=True)
+    assert services.approve_stocktaking(depot.accountant, second).sheet["products"][0]["difference_t"] == 0
+    assert figures(month(depot).total) == {"taken_on": "1708.6", "book": "1708.6", "measured": "1708.6"}
+
+
+def test_the_totals_of_a_surplus_and_of_a_shortage_stay_apart(depot):
+    a, b = depot.add_tank("A"), depot.add_tank("B", product=depot.save(Product, name="Blend"))
+    for tank, level_mm in ((a, 4002), (b, 3996)):
+        gauge(depot, tank, march(10), 4000)
+        gauge(depot, tank, march(11), level_mm)
+    sheet = close(depot, march(11, 1)).sheet
+    assert sheet["totals"] == {
+        "surplus": {"within_error_t": 1.7, "remainder_t": 0},
+        "shortage": {"within_error_t": 3.4, "remainder_t": 0},
+    }
+    report = layout.comparison(sheet)
+    column = report.exported_header().index("Within the error")
+    assert [(row[0], row[column]) for row in report.values()[2:]] == [
+        ("Total", ""),
+        ("Of the surplus", Decimal("1.7")),
+        ("Of the shortage", Decimal("3.4")),
+    ]

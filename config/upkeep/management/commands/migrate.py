@@ -9,6 +9,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from common import triggers
 from config.upkeep import archive, backups, fresh_tables, schema
+from inventory.balance.services import finish_upgrade
 
 LOCK_ID = 0x7A_4E_FA_12
 # With any of these, Django goes through the migrations itself even on an empty database.
@@ -30,6 +31,11 @@ def _one_at_a_time() -> Iterator[None]:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [LOCK_ID])
 
 
+def _is_behind() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
 class Command(migrate.Command):
     help = "Updates the database to this version, after backing it up."
 
@@ -40,8 +46,7 @@ class Command(migrate.Command):
     def _will_change(self, options: dict[str, Any]) -> bool:
         if options["plan"] or options["check_unapplied"]:
             return False
-        executor = MigrationExecutor(connection)
-        return bool(options["app_label"] or executor.migration_plan(executor.loader.graph.leaf_nodes()))
+        return bool(options["app_label"]) or _is_behind()
 
     def _back_up(self, options: dict[str, Any]) -> None:
         try:
@@ -63,3 +68,5 @@ class Command(migrate.Command):
                 with suppress(DatabaseError):
                     triggers.after_migrate(connection.alias)
                 raise
+            if not options["plan"] and not options["check_unapplied"] and not _is_behind():
+                finish_upgrade()
