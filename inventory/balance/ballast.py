@@ -103,7 +103,7 @@ def _surroundings(gauging_ids: Collection[int]) -> list[_Surroundings]:
 def _unseal(surroundings: list[_Surroundings]) -> dict[Weighed, Mass]:
     """Puts in the sealed samples and fillings. Returns the net masses that stocktakings signed for."""
     closings = {each.closing for each in surroundings if each.closing}
-    sealed = dict(Seal.objects.filter(pk__in=closings).values_list("pk", "contents"))
+    sealed = dict(Seal.objects.filter(pk__in=closings).values_list("pk", "contents")) if closings else {}
     signed = {}
     for each in surroundings:
         if each.closing in sealed:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet
 
+from common.prepared import prepared
 from farm.models import Site
 from inventory.balance.entries import Side, running_at, sides_of
 from inventory.balance.measured import Reading
@@ -23,6 +24,7 @@ class Booked(NamedTuple):
     advance_net_t: str | None = None
 
 
+@prepared
 def _around(site: Site, start: datetime, end: datetime) -> QuerySet[Any]:
     """Those within, the one on either side, and the last that was made under the first rules."""
     live = Closing.objects.live().filter(site=site).order_by("moment")
@@ -42,7 +44,7 @@ class Seals:
 
     def __init__(self, site: Site, start: datetime, end: datetime) -> None:
         self.site, self.end = site, end
-        around = list(_around(site, start, end))
+        around = _around(site, start, end)
         self.anchor = next((each for each in reversed(around) if each.moment <= start), None)
         # From the anchor on.
         self.closings = [each for each in around if each is self.anchor or start < each.moment <= end]
@@ -93,7 +95,8 @@ class Seals:
         return {side.tank_id: side for side in sides}
 
     def across_anchor(self) -> list[Side]:
-        return sides_of(Movement.objects.filter(pk__in=(self.anchor and self.anchor.running) or []))
+        ids = self.anchor.running if self.anchor else None
+        return sides_of(Movement.objects.filter(pk__in=ids)) if ids else []
 
     def unweighed_since(self, moment: datetime) -> set[int]:
         """The gaugings from then on that had no mass when their period was closed."""
