@@ -29,7 +29,7 @@ class IsoText(models.Func):
         return self.as_sql(compiler, connection, template="(%(expressions)s || 'Z')", **extra)
 
 
-def among(ids: Collection[int]) -> Any:
+def id_list(ids: Collection[int]) -> Any:
     """For `pk__in=`. Any number of ids: SQLite may take no more than 32,766 parameters."""
     if len(ids) <= _FEW:
         return ids
@@ -125,3 +125,6 @@ def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row],
             part = list(islice(rows, size))
             while len(sending) > (_MOST_PARTS_WAITING if part else 0):
                 sending.popleft().result()
+
+
+among = id_list

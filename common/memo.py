@@ -27,7 +27,7 @@ def _forget(**kwargs: Any) -> None:
     _answers.set(None)
 
 
-def once_a_page(selector: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+def request_cached(selector: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     """Callers share the answer, so none of them may change it."""
 
     @wraps(selector)
@@ -39,3 +39,7 @@ def once_a_page(selector: Callable[Arguments, Answer]) -> Callable[Arguments, An
         return answers[key]
 
     return remembering
+
+
+# The name that version 1.0 documented.
+once_a_page = request_cached

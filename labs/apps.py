@@ -5,4 +5,4 @@ class LabsConfig(AppConfig):
     name = "labs"
 
     def ready(self) -> None:
-        from labs import receivers  # noqa: F401
+        from labs import reactions  # noqa: F401

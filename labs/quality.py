@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from common.bulk import among
+from common.bulk import id_list
 from labs import evaluation, indicators
 from labs.models import Analysis, Limit
 from labs.results import judge
@@ -35,7 +35,7 @@ def _not_judged(analysis: Analysis, results: list[Json]) -> list[Json]:
 
 def quality_findings(analyses: Iterable[Analysis]) -> dict[int, list[Json]]:
     """By the id of each approved analysis. Two queries, and only the ids are read from `analyses`."""
-    approved = Analysis.objects.filter(pk__in=among({each.pk for each in analyses}), approved_at__isnull=False)
+    approved = Analysis.objects.filter(pk__in=id_list({each.pk for each in analyses}), approved_at__isnull=False)
     loaded = list(approved.select_related("site", "sample__product"))
     limits = defaultdict(list)
     at_sites = Limit.objects.filter(site__in={each.site_id for each in loaded}).select_related("indicator")

@@ -5,27 +5,15 @@ from typing import Any
 
 from metrology import METHOD_VERSION, METHOD_VERSIONS, density
 from metrology.ballast import PRECISION_KEYS, WATER_BY_VOLUME, Ballast, read_ballast
+from metrology.methods import GOST8786, METHODS, RMG86, Method
 from metrology.reading import Fields, choice, missing
 from metrology.rounding import ROUNDINGS, Rounding
 from metrology.tank import Tank, prepare_tank
 
-
-@dataclass(frozen=True)
-class Method:
-    """Where the two standards differ."""
-
-    name: str
-    title: str
-    product_group: str
-    shape: str
-    wall_dimensions: int
-    electronic_tape_tolerance_mm: int
-    small_includes_120_t: bool
-
-
-RMG86 = Method("rmg86", "РМГ 86", "crude", "vertical", 2, 1, True)
-GOST8786 = Method("gost8786", "ГОСТ Р 8.786", "fuel_oil", "horizontal", 3, 2, False)
-METHODS = {method.name: method for method in (RMG86, GOST8786)}
+__all__ = [
+    "GOST8786", "GRADE_TEMPERATURES_C", "LARGEST_ERRORS", "METHODS", "RMG86", "Method", "Setup", "read_case",
+    "read_errors",
+]  # fmt: skip
 
 # ГОСТ Р 8.786 6.1.2; a `_waxy` grade is made from high-paraffin crude.
 GRADE_TEMPERATURES_C = {
@@ -39,7 +27,6 @@ LARGEST_ERRORS = {
 _DEFAULT_ERRORS = {
     "level_mm": 3.0, "temperature_c": 0.2, "density_kg_m3": 0.5, "processing_pct": 0.05, "mean_temperature_c": 0.0,
 }  # fmt: skip
-_PORTABLE_METER_IN_MAZUT_KG_M3 = 1.5
 
 _KEYS = ("method", "method_version", "rounding", "product_group", "grade", "tank", "gaugings", "ballast", "errors")
 
@@ -76,9 +63,9 @@ def read_case(value: Any, most_gaugings: int, partial: bool = False, fewest: int
     method = METHODS[case.choice("method", METHODS)]
     group = case.choice("product_group", density.GROUPS, method.product_group)
     errors = case.object("errors", (*LARGEST_ERRORS, *PRECISION_KEYS, WATER_BY_VOLUME), {})
-    in_tank_defaults = dict(_DEFAULT_ERRORS)
-    if method is GOST8786 or group == "fuel_oil":
-        in_tank_defaults["density_kg_m3"] = _PORTABLE_METER_IN_MAZUT_KG_M3
+    # A portable meter is no better in mazut for being used in a vertical tank.
+    meter = GOST8786 if group == GOST8786.product_group else method
+    in_tank_defaults = _DEFAULT_ERRORS | {"density_kg_m3": meter.in_tank_density_error_kg_m3}
     crude = group == "crude"
     setup = Setup(
         method=method,
@@ -88,7 +75,7 @@ def read_case(value: Any, most_gaugings: int, partial: bool = False, fewest: int
         tank=_usable(prepare_tank(case.raw("tank", {}) if partial else case.raw("tank")), partial),
         errors=read_errors(errors, tuple(_DEFAULT_ERRORS.values())),
         errors_in_tank=read_errors(errors, tuple(in_tank_defaults.values())),
-        ballast=read_ballast(case, errors, crude and method is RMG86, crude or method is RMG86),
+        ballast=read_ballast(case, errors, crude and method.counts_salts, crude or method.counts_salts),
         partial=partial,
         version=_version(case),
     )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from metrology.messages import N_, Json
+from metrology.methods import GOST8786, RMG86, Method
 from metrology.rounding import round_half_away
 
 COVERAGE = 1.1
@@ -99,11 +100,17 @@ def shares_pct(squares: Json) -> Json:
         return {source: round_half_away(100 * square / total, 1) for source, square in squares.items()}
 
 
-def limits_pct(gross_t: Any, small_includes_120_t: bool) -> tuple[Any, Any]:
+def limits_of(method: Method, gross_t: Any) -> tuple[Any, Any]:
     """The permitted gross and net error: РМГ 86 section 4, ГОСТ Р 8.786 table 1."""
-    small = gross_t <= 120 if small_includes_120_t else gross_t < 120
-    unknown = np.isnan(gross_t)
-    return np.select([unknown, small], [np.nan, 0.65], 0.5), np.select([unknown, small], [np.nan, 0.75], 0.6)
+    cases = [np.isnan(gross_t), gross_t <= 120 if method.small_includes_120_t else gross_t < 120]
+    pairs = zip(method.small_limits_pct, method.large_limits_pct, strict=True)
+    gross_pct, net_pct = (np.select(cases, [np.nan, small], large) for small, large in pairs)
+    return gross_pct, net_pct
+
+
+def limits_pct(gross_t: Any, small_includes_120_t: bool) -> tuple[Any, Any]:
+    """`limits_of` under РМГ 86, or else under ГОСТ Р 8.786."""
+    return limits_of(RMG86 if small_includes_120_t else GOST8786, gross_t)
 
 
 def least_level_ratio(table_error_pct: Any) -> Any:

@@ -174,7 +174,7 @@ def _errors(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
     squares = errors.gauging_squares(
         table_pct, level_pct, density_pct, factor, beta15, error_c * counts, processing_pct, tank_error_c
     )
-    gross_limit_pct, net_limit_pct = errors.limits_pct(gross_t, setup.method.small_includes_120_t)
+    gross_limit_pct, net_limit_pct = errors.limits_of(setup.method, gross_t)
     return {
         **{f"{source}_square": square for source, square in squares.items()},
         "shape_factor": shape_factor,

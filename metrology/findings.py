@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from metrology import errors, volumes
-from metrology.case import GRADE_TEMPERATURES_C, RMG86, Setup
+from metrology.case import GRADE_TEMPERATURES_C, Setup
 from metrology.figures import Figures
 from metrology.gaugings import Gaugings
 from metrology.levels import LEVEL_BY
@@ -122,7 +122,7 @@ def of_masses(setup: Setup, masses: Mapping[str, Any], densities_kg_m3: list[Any
 
 def of_levels(setup: Setup, first_mm: Any, second_mm: Any, least_ratio: Any) -> Rows:
     """РМГ 86 9.1.1, for the two levels of a transfer."""
-    if setup.method is not RMG86:
+    if not setup.method.has_level_ratio:
         return
     template = N_(
         "The ratio of the levels, %(high_mm)s mm to %(low_mm)s mm, is %(ratio)s; "

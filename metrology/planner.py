@@ -8,7 +8,7 @@ import numpy as np
 from metrology import density, errors, levels, reading
 from metrology.ballast import net_figures
 from metrology.calc import gauging_outcome
-from metrology.case import RMG86, read_case
+from metrology.case import read_case
 from metrology.figures import evaluate
 from metrology.findings import of_gaugings
 from metrology.gaugings import COLDEST_C, DENSITY_BY, HOTTEST_C, HYDROMETER_15, HYDROMETER_20, Gaugings
@@ -118,7 +118,7 @@ class Planner:
             moved |= {key: net[key] for key in ("net_t", "net_error_pct")}
             within &= ~(net["net_error_pct"] > moved["net_limit_pct"])
         least = least_ratio(setup, now_mm, setup, self._levels_mm)
-        ratio_met = errors.level_ratio_met(now_mm, self._levels_mm, least) | (setup.method is not RMG86)
+        ratio_met = errors.level_ratio_met(now_mm, self._levels_mm, least) | (not setup.method.has_level_ratio)
         return {**moved, "within_limit": within, "level_ratio_met": ratio_met}
 
     def _towards(self, direction: str) -> Any:
@@ -134,11 +134,13 @@ class Planner:
         return {**records(columns)[0], "findings": [finding.as_json() for _, finding in found]}
 
 
-def convert_density(kg_m3: float, at_c: float, to_c: float, product_group: str = "crude", by: str = "meter") -> Json:
+def convert_density(
+    kg_m3: float, at_c: float, to_c: float, product_group: str = "crude", by: str = "meter", correction_kg_m3: float = 0
+) -> Json:
     """A density measured at one temperature, at another and at 15 and 20 °C, rounded as in a gauging."""
     group = reading.choice(product_group, "product_group", density.GROUPS)
     code = DENSITY_BY.index(reading.choice(by, "by", DENSITY_BY))
-    measured = round_half_away(reading.number(kg_m3, "kg_m3"), 1)
+    measured = round_half_away(reading.number(kg_m3, "kg_m3"), 1) + reading.number(correction_kg_m3, "correction_kg_m3")
     at_c = round_half_away(reading.number(at_c, "at_c", COLDEST_C, HOTTEST_C), 1)
     to_c = round_half_away(reading.number(to_c, "to_c", COLDEST_C, HOTTEST_C), 1)
     if code in (HYDROMETER_15, HYDROMETER_20):

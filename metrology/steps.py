@@ -51,7 +51,7 @@ def _spot_mean(sheet: Worksheet, spots: Floats, letter: str) -> tuple[str, Json]
 
 
 def _base_height(sheet: Worksheet) -> None:
-    measured, clause = sheet["base_height_mm"], sheet.clause("11.1.1.2", "8.1")
+    measured, clause = sheet["base_height_mm"], sheet.cite("base_height")
     _mean(sheet, clause, N_("Measured base height"), "Hm", sheet.gaugings.base_height_mm, measured)
     inputs, title = {"Hm": measured, "Hb": sheet.setup.tank.base_height_mm}, N_("Deviation of the base height")
     sheet.add(clause, title, "δHb = (Hm − Hb)/Hb·100", inputs, sheet["base_height_deviation_pct"], PCT)
@@ -59,7 +59,7 @@ def _base_height(sheet: Worksheet) -> None:
 
 def _temperature(sheet: Worksheet) -> None:
     formula, inputs = _spot_mean(sheet, sheet.gaugings.temperature_c, "t")
-    clause = sheet.clause("11.1.4", {3: "(15)", 2: "(16)"}.get(len(inputs), "8.3"))
+    clause = sheet.cite(f"temperature_of_{len(inputs)}_spots" if len(inputs) > 1 else "temperature")
     sheet.add(clause, N_("Mean temperature in the tank"), f"t = {formula}", inputs, sheet["temperature_c"], CELSIUS)
 
 
@@ -67,20 +67,19 @@ def _level(sheet: Worksheet) -> None:
     gaugings, tank, mean = sheet.gaugings, sheet.setup.tank, sheet["mean_reading_mm"]
     by, offset_mm, title = gaugings.level_by[0], gaugings.offset_mm[0], N_("Level of the liquid")
     if by in (levels.DIP, levels.GAUGE):
-        clause = sheet.clause("11.1.1.2", "8.2.2") if by == levels.DIP else sheet.clause("11.2", "8.2.1")
+        clause = sheet.cite(levels.LEVEL_BY[int(by)])
         symbol, mean_title = ("Hr", N_("Mean reading")) if offset_mm else ("H", title)
         _mean(sheet, clause, mean_title, symbol, gaugings.readings_mm, mean)
         formula, inputs = "Hr", {"Hr": mean}
     else:
-        of_readings = {levels.ULLAGE: "(2), (3)", levels.ELECTRONIC_TAPE: "8.2.4", levels.RADAR: "8.2.5"}[by]
-        _mean(sheet, sheet.clause("11.1.1.4", of_readings), N_("Ullage"), "U", gaugings.readings_mm, mean)
-        clause, formula, inputs = sheet.clause("11.1.1.4", "(5)"), "Hb − U", {"Hb": tank.base_height_mm, "U": mean}
+        _mean(sheet, sheet.cite(levels.LEVEL_BY[int(by)]), N_("Ullage"), "U", gaugings.readings_mm, mean)
+        clause, formula, inputs = sheet.cite("level_from_ullage"), "Hb − U", {"Hb": tank.base_height_mm, "U": mean}
         expansion = {"α": tank.wall_expansion, "t": sheet["temperature_c"]}
         if by == levels.RADAR:
-            clause, formula = sheet.clause("", "(9)–(14)"), "Hb·(1 + α·(t − 20)) + G − U"
+            clause, formula = sheet.cite("level_from_radar"), "Hb·(1 + α·(t − 20)) + G − U"
             inputs |= {**expansion, "G": tank.gauge_reference_mm}
         elif by == levels.ULLAGE and gaugings.tape_per_c[0] == ALUMINIUM_PER_C:
-            clause, formula = sheet.clause("", "(7)"), "Hb − U·(1 + (αm − α)·(t − 20))"
+            clause, formula = sheet.cite("level_from_aluminium_rod"), "Hb − U·(1 + (αm − α)·(t − 20))"
             inputs |= {**expansion, "αm": ALUMINIUM_PER_C}
         if by != levels.RADAR and isinstance(tank.roof, FloatingRoof) and tank.roof.ullage_correction_mm:
             formula, inputs["ΔHb"] = formula + " + ΔHb", tank.roof.ullage_correction_mm
@@ -88,7 +87,7 @@ def _level(sheet: Worksheet) -> None:
         formula, inputs["c"] = formula + " + c", offset_mm
     if formula != "Hr":
         sheet.add(clause, title, f"H = {formula}", inputs, sheet["level_mm"], MM)
-    _mean(sheet, sheet.clause("11.1.1.5", ""), N_("Level of free water"), "Hw", gaugings.water_mm, sheet["water_mm"])
+    _mean(sheet, sheet.cite("water_level"), N_("Level of free water"), "Hw", gaugings.water_mm, sheet["water_mm"])
 
 
 def _density(sheet: Worksheet) -> None:
@@ -98,10 +97,11 @@ def _density(sheet: Worksheet) -> None:
         return
     formula, inputs = _spot_mean(sheet, sheet.gaugings.density_kg_m3, "ρ")
     by_hydrometer = by in (HYDROMETER_15, HYDROMETER_20)
-    clause = sheet.clause("11.1.3", {3: "(23)", 2: "(24)"}.get(len(inputs), "8.4.2" if by == IN_TANK else "8.4.1"))
+    of_one_value = "in_tank_density" if by == IN_TANK else "sample_density"
+    clause = sheet.cite(f"density_of_{len(inputs)}_spots" if len(inputs) > 1 else of_one_value)
     symbol, correction = "ρr" if by_hydrometer else "ρs", sheet.gaugings.density_correction_kg_m3[0]
     sheet.add(clause, N_("Measured density"), f"{'ρm' if correction else symbol} = {formula}", inputs, reading, KG_M3)
-    clause = sheet.clause("11.1.3", "8.4.1")
+    clause = sheet.cite("sample_density")
     if correction:
         inputs, title = {"ρm": reading, "c": correction}, N_("Density with the instrument's correction")
         reading += correction
@@ -112,7 +112,7 @@ def _density(sheet: Worksheet) -> None:
         sheet.add(clause, title, f"ρs = ρr·(1 − {glass})", {"ρr": reading, "ts": sample_c}, sample, KG_M3)
     formula, inputs = "ρ15 = ρs/exp(−β15·(ts − 15)·(1 + 0.8·β15·(ts − 15)))", {"ρs": sample, "ts": sample_c}
     title = N_("Density at 15 °C, by iteration with β15")
-    sheet.add(sheet.clause("11.1.3", "8.4.1.3"), title, formula, inputs | {"β15": beta15}, density15, KG_M3)
+    sheet.add(sheet.cite("density15"), title, formula, inputs | {"β15": beta15}, density15, KG_M3)
 
     group = sheet.setup.product_group
     constants = dict(zip(("K0", "K1", "K2"), density.constants(density15, group), strict=True))
@@ -123,22 +123,20 @@ def _density(sheet: Worksheet) -> None:
     sheet.add(clause, title, "β15 = " + " + ".join(terms), inputs, beta15, PER_C)
 
     formula, inputs = "CTL = exp(−β15·(t − 15)·(1 + 0.8·β15·(t − 15)))", {"β15": beta15, "t": sheet["temperature_c"]}
-    sheet.add(
-        sheet.clause("(10)", "(17)"), N_("Factor from 15 °C to the tank's temperature"), formula, inputs, sheet["ctl"]
-    )
+    sheet.add(sheet.cite("ctl"), N_("Factor from 15 °C to the tank's temperature"), formula, inputs, sheet["ctl"])
     formula, title = "CTL20 = exp(−5·β15·(1 + 4·β15))", N_("Factor from 15 to 20 °C")
-    sheet.add(sheet.clause("(11)", "(21)"), title, formula, {"β15": beta15}, sheet["ctl20"])
+    sheet.add(sheet.cite("ctl20"), title, formula, {"β15": beta15}, sheet["ctl20"])
     formula, inputs = "ρ = ρ15·CTL", {"ρ15": density15, "CTL": sheet["ctl"]}
     if sample_c == sheet["temperature_c"]:
         formula, inputs = "ρ = ρs", {"ρs": sample}
-    clause = sheet.clause("11.1.3", "8.4.2" if by == IN_TANK else "(17)")
+    clause = sheet.cite("in_tank_density" if by == IN_TANK else "density_at_tank_temperature")
     sheet.add(clause, N_("Density at the tank's temperature"), formula, inputs, sheet["density_kg_m3"], KG_M3)
     inputs, title = {"ρ15": density15, "CTL20": sheet["ctl20"]}, N_("Density at 20 °C")
-    sheet.add(sheet.clause("11.1.3", "(21)"), title, "ρ20 = ρ15·CTL20", inputs, sheet["density20_kg_m3"], KG_M3)
+    sheet.add(sheet.cite("density20"), title, "ρ20 = ρ15·CTL20", inputs, sheet["density20_kg_m3"], KG_M3)
 
 
 def _look_up(sheet: Worksheet, title: str, symbol: str, level: str, level_mm: float, volume_m3: float) -> None:
-    table, clause = sheet.setup.tank.table, sheet.clause("11.1.2.1", "8.5.1")
+    table, clause = sheet.setup.tank.table, sheet.cite("table_volume")
     if table is None or isnan(volume_m3):
         return
     if level_mm < table.lowest_mm and level_mm == sheet["water_mm"] and volume_m3 and sheet.setup.version != "1":
@@ -166,13 +164,13 @@ def _table(sheet: Worksheet) -> None:
 def _roof(sheet: Worksheet) -> None:
     roof, correction = sheet.setup.tank.roof, sheet["roof_correction_m3"]
     formula, volumes = "V0 = Vl − Vw", {"Vl": sheet["liquid_volume_m3"], "Vw": sheet["water_volume_m3"]}
-    clause = sheet.clause("(3)", "8.5.1")
+    clause = sheet.cite("product_volume")
     if roof is not None and roof_counts(roof, sheet.outcome.figures)[0]:
-        formula, volumes["ΔV"], clause = "V0 = Vl + ΔV − Vw", correction, sheet.clause("(3), (4)", "")
+        formula, volumes["ΔV"], clause = "V0 = Vl + ΔV − Vw", correction, sheet.cite("product_volume_with_roof")
         if isinstance(roof, Pontoon):
             inputs = {"Mp": roof.mass_kg, "ρ": sheet["density_kg_m3"], "ρc": roof.calibration_density_kg_m3}
             title = N_("Correction for the pontoon")
-            sheet.add(sheet.clause("(5)", ""), title, "ΔV = Mp·(1/ρ − 1/ρc)", inputs, correction, M3)
+            sheet.add(sheet.cite("pontoon"), title, "ΔV = Mp·(1/ρ − 1/ρc)", inputs, correction, M3)
         else:
             _floating_roof(sheet, roof)
     sheet.add(clause, N_("Volume of the product by the table"), formula, volumes, sheet["corrected_volume_m3"], M3)
@@ -180,11 +178,11 @@ def _roof(sheet: Worksheet) -> None:
 
 def _floating_roof(sheet: Worksheet, roof: FloatingRoof) -> None:
     change_mm, inputs = sheet["roof_gap_change_mm"], {"h": sheet.gaugings.roof_gap_mm[0], "hc": roof.calibration_gap_mm}
-    sheet.add(sheet.clause("(7)", ""), N_("Change of the roof gap"), "Δh = h − hc", inputs, change_mm, MM)
+    sheet.add(sheet.cite("roof_gap"), N_("Change of the roof gap"), "Δh = h − hc", inputs, change_mm, MM)
     diameters = {"D": roof.diameter_mm} | {f"D{number}": size for number, size in enumerate(roof.openings_mm, 1)}
     formula = f"ΔV = 3.1416·Δh·({' − '.join(symbol + '²' for symbol in diameters)})/(4·10⁹)"
     inputs, title = {"Δh": change_mm, **diameters}, N_("Correction for the floating roof")
-    sheet.add(sheet.clause("(6)", ""), title, formula, inputs, sheet["roof_correction_m3"], M3)
+    sheet.add(sheet.cite("floating_roof"), title, formula, inputs, sheet["roof_correction_m3"], M3)
 
 
 def _mass(sheet: Worksheet) -> None:
@@ -196,11 +194,13 @@ def _mass(sheet: Worksheet) -> None:
         "αs": tape,
         "t": sheet["temperature_c"],
     }
-    sheet.add(sheet.clause("(2)", "(25)" if tape else "(27)"), N_("Actual volume"), formula, inputs, volume, M3)
+    sheet.add(
+        sheet.cite("dipped_volume" if tape else "actual_volume"), N_("Actual volume"), formula, inputs, volume, M3
+    )
     inputs = {"V": volume, "CTL": sheet["ctl"]}
-    sheet.add(sheet.clause("(8)", "(29)"), N_("Volume at 15 °C"), "V15 = V·CTL", inputs, sheet["volume15_m3"], M3)
+    sheet.add(sheet.cite("volume15"), N_("Volume at 15 °C"), "V15 = V·CTL", inputs, sheet["volume15_m3"], M3)
     inputs, title = inputs | {"CTL20": sheet["ctl20"]}, N_("Volume at 20 °C")
-    sheet.add(sheet.clause("(9)", ""), title, "V20 = V·CTL/CTL20", inputs, sheet["volume20_m3"], M3)
-    clause = sheet.clause("(12)", "(35)" if sheet.gaugings.density_by[0] == IN_TANK else "(33)")
+    sheet.add(sheet.cite("volume20"), title, "V20 = V·CTL/CTL20", inputs, sheet["volume20_m3"], M3)
+    clause = sheet.cite("in_tank_gross" if sheet.gaugings.density_by[0] == IN_TANK else "gross")
     inputs = {"V": volume, "ρ": sheet["density_kg_m3"]}
     sheet.add(clause, N_("Gross mass in the tank"), "M = V·ρ/1000", inputs, sheet["gross_t"], T)

@@ -23,7 +23,7 @@ def _columns(setup: Setup, before: Figures, after: Figures) -> tuple[Json, Figur
     gross_t = round_half_away(np.abs(after["gross_t"] - before["gross_t"]), setup.rounding.mass_digits)
     ends = squares_of(before), before["gross_t"], squares_of(after), after["gross_t"]
     squares = errors.transfer_squares(*ends, gross_t)
-    gross_limit_pct, net_limit_pct = errors.limits_pct(gross_t, setup.method.small_includes_120_t)
+    gross_limit_pct, net_limit_pct = errors.limits_of(setup.method, gross_t)
     columns = {
         "gross_t": gross_t,
         "gross_error_pct": errors.combined_pct(squares),

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from metrology.case import RMG86
 from metrology.messages import N_, Step
+from metrology.methods import RMG86, citation
 from metrology.results import Outcome
 
 MM, M3, KG_M3, T, CELSIUS, PER_C, PCT = N_("mm"), N_("m³"), N_("kg/m³"), N_("t"), N_("°C"), N_("1/°C"), "%"
@@ -26,8 +26,12 @@ class Worksheet:
     def __getitem__(self, figure: str) -> float:
         return float(self.outcome.figures[figure][0])
 
+    def cite(self, step: str) -> str:
+        """`step` is a key of `Method.clauses`."""
+        return citation(self.setup.method, step)
+
     def clause(self, rmg86: str, gost8786: str) -> str:
-        """The clause of the case's method; where that has none, the other standard's."""
+        """For a program that adds a step of its own under the two standards."""
         if rmg86 and (self.setup.method is RMG86 or not gost8786):
             return f"РМГ 86 {rmg86}"
         return f"ГОСТ Р 8.786 {gost8786}"

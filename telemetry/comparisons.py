@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
-from common.memo import once_a_page
+from common.memo import request_cached
 from common.prepared import prepared
 from farm.models import Site
 from inventory.gaugings.models import Gauging
@@ -33,7 +33,7 @@ def _latest(site: Site) -> QuerySet[Comparison]:
     return Comparison.objects.filter(pk__in=gauges.values(last=Subquery(last))).select_related("tank")
 
 
-@once_a_page
+@request_cached
 def disagreeing(site: Site) -> list[Comparison]:
     """Each gauged tank's last comparison, where it has a finding."""
     return [each for each in _latest(site) if each.finding]

@@ -73,7 +73,7 @@ def _data(protocol: MeasurementProtocol) -> dict[str, Any]:
         ("Резервуар", f"{gauging.tank.name}, {gauging.tank.kind_code}-{gauging.tank.nominal_m3}"),
         ("Продукт", gauging.product.name),
         ("Дата и время", f"{local:%d.%m.%Y %H:%M:%S} (UTC{local.isoformat()[-6:]})"),
-        ("Методика", "РМГ 86-2009" if gauging.settings["case"]["method"] == "rmg86" else "ГОСТ Р 8.786-2012"),
+        ("Методика", gauging.method.full_title),
         (
             "Градуировочная таблица",
             f"{result.table}, свидетельство {result.table.certificate}" if result.table else DASH,

@@ -1,10 +1,10 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils import formats
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models import SiteRecord, Tank, User
 
@@ -102,7 +102,7 @@ class Protocol(SiteRecord, Versioned):
         return gettext("Protocol %(number)s: %(tank)s, %(date)s") % facts
 
     def get_absolute_url(self) -> str:
-        return address_of("protocols:protocol", self.pk)
+        return reverse("protocols:protocol", args=[self.pk])
 
     @property
     def shown_number(self) -> str:

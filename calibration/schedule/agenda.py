@@ -22,7 +22,7 @@ from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, shared_approved_of
-from common.memo import once_a_page
+from common.memo import request_cached
 from common.prepared import prepared
 from farm.models import Site, Tank
 from farm.selectors import tanks_of
@@ -193,7 +193,7 @@ def _next_due(history: list[Verdict], since: date | None = None) -> tuple[str, d
     return (Cause.REPAIR if latest.passed is None else Cause.FAILURE), latest.day, last_on
 
 
-@once_a_page
+@request_cached
 def _tank_dues(site: Site) -> list[_Due]:
     histories, dues = tank_histories(site), list[_Due]()
     measured = dict(_measurements(site))
@@ -212,7 +212,7 @@ def _instrument_dues(site: Site, today: date) -> Iterator[_Due]:
         yield Job.INSTRUMENT, instrument, *_next_due(history, instrument.registered_on)
 
 
-@once_a_page
+@request_cached
 def agenda(site: Site, *, with_instruments: bool = True) -> list[Item]:
     """Earliest first, in a fixed number of queries. A tank out of service is left out until work on it is planned."""
     today, items = site.local_date(), []

@@ -9,7 +9,6 @@ from django.utils import formats
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from calibration.instruments.services.gauges import established_base_heights
 from calibration.schedule import agenda, selectors
 from calibration.schedule.agenda import Cause, Status
 from calibration.schedule.crowding import crowdings
@@ -24,7 +23,6 @@ registry.menu += [
     MenuItem("metrology", _("Verification schedule"), "schedule:list", 5),
     MenuItem("metrology", _("Base heights"), "schedule:base_heights", 45),
 ]
-established_base_heights.append(lambda tank, moment: selectors.base_height_state(tank, moment).established_mm)
 
 
 @registry.tank_alerts.register(order=30)

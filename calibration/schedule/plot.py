@@ -8,8 +8,9 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration.schedule import selectors, sources
+from calibration.schedule import selectors
 from calibration.tables.selectors import approved, pick
+from common.wiring import lookups
 from farm.models import Tank
 from metrology.verification.base_height import CHANGE_LIMIT_PCT
 
@@ -24,9 +25,8 @@ def chart(tank: Tank) -> dict[str, Any] | None:
         return None
     events = list(selectors.standing_events().filter(tank=tank))
     points: dict[int, dict[str, float]] = defaultdict(dict)
-    for source in sources.daily_checks:
-        for moment, measured_mm in islice(source(tank), MOST_DAILY_CHECKS):
-            points[int(moment.timestamp())]["daily"] = float(measured_mm)
+    for moment, measured_mm in islice(lookups.operators_base_heights(tank), MOST_DAILY_CHECKS):
+        points[int(moment.timestamp())]["daily"] = float(measured_mm)
     for moment, measured_mm in selectors.standing_checks().filter(tank=tank).values_list("measured_at", "measured_mm"):
         points[int(moment.timestamp())]["yearly"] = measured_mm
     starts = [site.midnight(table.valid_from) for table in tables if table.valid_from]

@@ -19,7 +19,7 @@ from calibration.schedule.models import (
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, table_in_force, tables_in_force
 from common import digests
-from common.memo import once_a_page
+from common.memo import request_cached
 from common.prepared import prepared
 from farm import access
 from farm.models import Site, Tank, User
@@ -70,7 +70,7 @@ def base_height_state(tank: Tank, moment: datetime | None = None) -> BaseHeightS
     return state_from(events, table_in_force(tank, moment) if events else None, moment or timezone.now())
 
 
-@once_a_page
+@request_cached
 def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, BaseHeightState]:
     """By tank id, in two queries. A tank with no events has the default state."""
     events = defaultdict(list)
@@ -85,7 +85,7 @@ def _open_plans(site: Site) -> QuerySet[Plan]:
     return Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product")
 
 
-@once_a_page
+@request_cached
 def open_plans(site: Site) -> list[Plan]:
     return _open_plans(site)
 

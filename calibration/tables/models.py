@@ -3,13 +3,13 @@ from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import localize
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.tables.validity import LARGEST_UTC_OFFSET, last_verified_day
-from common.addresses import address_of
 from common.models import StoredFile, Versioned
 from farm.models import SiteRecord, Tank, User
 
@@ -109,7 +109,7 @@ class CalibrationTable(SiteRecord, Versioned):
         return gettext("%(tank)s, draft table") % {"tank": self.tank}
 
     def get_absolute_url(self) -> str:
-        return address_of("tables:table", self.pk)
+        return reverse("tables:table", args=[self.pk])
 
     @property
     def verified_until(self) -> date | None:

@@ -11,12 +11,10 @@ import orjson
 from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, TextField, Value, When
 from django.db.models.base import ModelState
 from django.db.models.functions import Cast
-from django.dispatch import receiver
 
 from calibration.tables.models import CalibrationTable, Status
-from calibration.tables.signals import table_approved
 from calibration.tables.validity import LARGEST_UTC_OFFSET, oldest_valid_verification
-from common.memo import once_a_page
+from common.memo import request_cached
 from common.prepared import first_of, prepared
 from farm.models import Site, Tank
 from metrology.tank import FixedRows, prepare_tank
@@ -83,7 +81,7 @@ def _twin(table: CalibrationTable) -> CalibrationTable:
     return twin
 
 
-@once_a_page
+@request_cached
 def shared_approved_of(site: Site) -> list[CalibrationTable]:
     """`approved_of`, as the whole process shares it: change nothing, and load neither rows nor related records."""
     return _approved_of(site.pk, *_state_of_approvals(site))
@@ -94,7 +92,7 @@ def approved_of(site: Site) -> list[CalibrationTable]:
     return list(map(_twin, shared_approved_of(site)))
 
 
-@once_a_page
+@request_cached
 def _in_force_by_tank(site: Site, day: date) -> dict[int, CalibrationTable]:
     last = {table.tank_id: table for table in shared_approved_of(site) if table.valid_from and table.valid_from <= day}
     return {tank_id: _twin(table) for tank_id, table in last.items()}
@@ -171,8 +169,7 @@ def rows_of(table: CalibrationTable) -> list[Any]:
     return _approved_rows(table.pk, table.approved_at, table.created_at, table.row_count, table.capacity_m3)
 
 
-@receiver(table_approved)
-def _forget_tables(**kwargs: Any) -> None:
+def forget_cached_tables() -> None:
     """Under a clock that stands still, a table may take both the id and the time of one that was rolled back."""
     _approved_of.cache_clear()
     _approved_rows.cache_clear()

@@ -19,12 +19,12 @@ from calibration.tables.models import PASTED_FILE_NAME, CalibrationTable
 from calibration.tables.reading import Row
 from calibration.tables.reading.rows import MAX_LEVEL_MM, MAX_TABLE_ROWS, MAX_VOLUME_M3
 from calibration.tables.review import Review, decimal_of
-from calibration.tables.signals import table_approved, table_approving
 from common import audit, files
 from common.edits import StaleEdit
 from common.numbering import next_number
 from common.numbers import json_number
 from common.spreadsheets import MAX_UPLOAD_BYTES, SpreadsheetError, read_grids
+from common.wiring import events
 from farm.access import lock_ledger, require, require_open_period
 from farm.models import Role, Tank, User
 
@@ -216,7 +216,7 @@ def approve_table(
     for name, value in values.items():
         setattr(table, name, value)
     particulars.require_filled(table)
-    table_approving.send(CalibrationTable, table=table)
+    events.table_approving(table)
     particulars.check_particulars(table)
     _require_replaceable(table)
     if certificate_scan:
@@ -224,7 +224,7 @@ def approve_table(
     table.number, table.approved_by, table.approved_at = next_number("table", table.tank_id), user, timezone.now()
     table.save()
     audit.record(user, gettext_noop("approved"), table, reason=table.reason)
-    table_approved.send(CalibrationTable, table=table, user=user)
+    events.table_approved(table, user)
     return table
 
 

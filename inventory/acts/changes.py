@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from common.bulk import among
+from common.bulk import id_list
 from inventory.acts import readiness
 from inventory.acts.form_rows import cell_text, instruments_of, rows_of
 from inventory.acts.lines import lines_of
@@ -80,8 +80,8 @@ def mark_differing(claims: QuerySet[Claim], *, closely: bool = False) -> None:
         marked[pk] = is_marked
         differs[pk] = tonnes[:2] != tonnes[2:]
     if same := [pk for pk, found in differs.items() if not found]:
-        doubtful = Claim.objects.filter(Q() if closely else _MAY_DIFFER, pk__in=among(same))
+        doubtful = Claim.objects.filter(Q() if closely else _MAY_DIFFER, pk__in=id_list(same))
         lines = list(ActLine.objects.filter(pk__in=doubtful.values("line")).defer("case").select_related("act"))
         differs |= {pk: bool(changes) for pk, changes in changes_in_ledger(lines).items()}
     if turned := [pk for pk in marked if marked[pk] != differs[pk]]:
-        Claim.objects.filter(pk__in=among(turned)).update(differs=~F("differs"))
+        Claim.objects.filter(pk__in=id_list(turned)).update(differs=~F("differs"))

@@ -5,7 +5,7 @@ from common.numbers import show
 from inventory.acts.form_rows import cell_text, gauging_rows, instruments_of, tank_rows
 from inventory.acts.models import ActLine, DiscrepancyAct
 from inventory.acts.printing import remarks_of
-from inventory.operations.figures import METHOD_NAMES, substance_of
+from inventory.operations.figures import substance_of
 from inventory.operations.words import mass_in_words
 
 
@@ -24,7 +24,7 @@ def _facts(line: ActLine) -> list[tuple[str, str]]:
         ("Паспорт качества", line.facts["passport"] and f"№ {line.facts['passport']}"),
         (
             "Методика измерений",
-            f"{METHOD_NAMES[line.result['method']]}; версия расчета {line.result['method_version']}",
+            f"{line.method.full_title}; версия расчета {line.result['method_version']}",
         ),
     ]
     return [(label, value) for label, value in facts if value]

@@ -3,11 +3,11 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import StoredFile
 from farm.models import Contract, Product, SiteRecord, User
 from inventory.gaugings.models import Gauging
@@ -15,6 +15,7 @@ from inventory.operations.comparisons import Comparison
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import WasAndIs
 from labs.models import Analysis
+from metrology.methods import METHODS, Method
 
 
 class Tonnes(WasAndIs, models.Model):
@@ -69,7 +70,7 @@ class Act(SiteRecord, Tonnes):
         return name % {"number": self.number}
 
     def get_absolute_url(self) -> str:
-        return address_of("acts:act", self.pk)
+        return reverse("acts:act", args=[self.pk])
 
     @property
     def is_live(self) -> bool:
@@ -104,6 +105,10 @@ class ActLine(Tonnes):
 
     def __str__(self) -> str:
         return f"{self.act}: {self.facts['operation']}"
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.result["method"]]
 
     @property
     def versioned_case(self) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from common.numbers import show
 from inventory.acts.form_rows import cell_text, correction_rows, instruments_of, rows_of, with_operations
 from inventory.acts.models import Act, ActLine
 from inventory.conditions.wording import texts_of
-from inventory.operations.figures import METHOD_NAMES
 from inventory.operations.words import mass_in_words
 
 COLUMNS_PER_TABLE = 4
@@ -95,7 +94,7 @@ def render_act(act: Act, lines: Sequence[ActLine]) -> bytes:
             "instruments": instruments_of(lines),
             "remarks": remarks_of(lines),
             "note": act.note,
-            "methods": ", ".join(sorted({METHOD_NAMES[line.result["method"]] for line in lines})),
+            "methods": ", ".join(sorted({line.method.full_title for line in lines})),
             "method_version": lines[0].result["method_version"],
         }
-    return pdf.render("inventory/acts/print/act.typ", data)
+    return pdf.render(lines[0].method.act_form, data)

@@ -9,13 +9,13 @@ from calibration.instruments import accuracy
 from calibration.instruments.dates import last_valid_day
 from calibration.instruments.models import ERROR_FIELDS, Instrument
 from calibration.tables.warnings import standard_errors_pct
+from common.numbers import exact
 from inventory.conditions.facts import GaugingFacts, Measurement, MovementFacts, Settling, numbers_in
 from labs.models import Sample
 
 Faults = Iterator[dict[str, Any]]
 
 SETTLING = timedelta(hours=2)
-CAPACITIES_M3 = {"rmg86": (0, 50_000), "gost8786": (25, 200)}
 AIR_C = (-40, 50)
 MAZUT_METER_KG_M3 = (900, 990)
 PRESSURE_KPA = (Decimal("97.3"), Decimal("105.3"))
@@ -35,11 +35,11 @@ def _named(instrument: Instrument, **values: Any) -> dict[str, Any]:
 
 def product_outside_scope(facts: MovementFacts) -> Faults:
     """The calculation reports any other product group by itself."""
-    return _when(facts.product.group == "fuel_oil" and not facts.product.is_mazut, standard="ГОСТ Р 8.786")
+    return _when(facts.product.group == "fuel_oil" and not facts.product.is_mazut, standard=facts.method.title)
 
 
 def capacity_outside_scope(facts: MovementFacts) -> Faults:
-    low, high = CAPACITIES_M3[facts.method]
+    low, high = facts.method.capacity_m3
     return _when(not low <= facts.tank.nominal_m3 <= high, capacity_m3=facts.tank.nominal_m3, low=low, high=high)
 
 
@@ -103,10 +103,10 @@ def verified_over_a_year_ago(facts: GaugingFacts) -> Faults:
 
 
 def _error_limit(facts: GaugingFacts, measured: Measurement) -> Decimal:
-    if facts.method == "gost8786" and measured.instrument.kind == Instrument.Kind.ROD:
-        return accuracy.ROD_LIMIT[0]
-    if facts.method == "gost8786" and (measured.error_field, facts.density_by) == ("density_error_kg_m3", "in_tank"):
-        return accuracy.PORTABLE_METER_IN_MAZUT_KG_M3
+    if measured.instrument.kind == Instrument.Kind.ROD:
+        return exact(facts.method.rod_error_mm)
+    if (measured.error_field, facts.density_by) == ("density_error_kg_m3", "in_tank"):
+        return exact(facts.method.in_tank_density_error_kg_m3)
     return accuracy.LIMITS[measured.error_field][0]
 
 
@@ -168,7 +168,7 @@ def base_height_not_checked(facts: GaugingFacts) -> Faults:
 
 
 def base_height_read_once(facts: GaugingFacts) -> Faults:
-    return _when(len(numbers_in(facts.readings.get("base_height_mm"))) == 1)
+    return _when(0 < len(numbers_in(facts.readings.get("base_height_mm"))) < facts.method.base_height_readings)
 
 
 def water_not_measured(facts: GaugingFacts) -> Faults:

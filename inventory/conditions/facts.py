@@ -10,6 +10,7 @@ from calibration.instruments.selectors import Verdict
 from calibration.tables.models import CalibrationTable
 from farm.models import Product, Tank
 from labs.models import Analysis, Sample
+from metrology.methods import Method
 
 LEVEL_KINDS = {
     "dip": ("tape", "rod"),
@@ -92,7 +93,7 @@ class Filling:
 
 @dataclass(frozen=True)
 class GaugingFacts:
-    method: str
+    method: Method
     day: date
     readings: dict[str, Any]
     table: CalibrationTable | None = None
@@ -156,7 +157,7 @@ class GaugingFacts:
 
 @dataclass(frozen=True)
 class MovementFacts:
-    method: str
+    method: Method
     tank: Tank
     product: Product
     # The opening and the closing gauging.

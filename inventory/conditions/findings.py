@@ -6,6 +6,7 @@ from typing import Any
 from inventory.conditions.facts import GaugingFacts, MovementFacts
 from inventory.conditions.table import BLOCKS, CONDITIONS, NEEDS_REASON, NOTE, Condition
 from metrology.messages import Finding
+from metrology.methods import Method
 
 Json = dict[str, Any]
 
@@ -21,7 +22,7 @@ def of_gauging(facts: GaugingFacts, index: int = 0, conditions: Iterable[Conditi
     return [
         Finding(each.code, each.message, values, index).as_json()
         for each in conditions
-        if each.of_gauging and getattr(each, facts.method)
+        if each.of_gauging and each.clause_in(facts.method)
         for values in each.of_gauging(facts)
     ]
 
@@ -31,7 +32,7 @@ def of_movement(facts: MovementFacts) -> list[Json]:
     own = [
         Finding(each.code, each.message, values).as_json()
         for each in CONDITIONS
-        if each.of_movement and getattr(each, facts.method)
+        if each.of_movement and each.clause_in(facts.method)
         for values in each.of_movement(facts)
     ]
     return [finding for index, each in enumerate(facts.gaugings) for finding in of_gauging(each, index)] + own
@@ -63,11 +64,11 @@ def effect(finding: Json, strict: bool = False) -> str:
     return NEEDS_REASON if strict and condition.effect == NOTE else condition.effect
 
 
-def judged(findings: Iterable[Json], method: str, strict: bool) -> list[Json]:
+def judged(findings: Iterable[Json], method: Method, strict: bool) -> list[Json]:
     """Each with its `clause` under this method and its `effect` at this site."""
     found = []
     for finding in findings:
         condition = condition_of(finding)
-        clause = condition.clause(method) if condition else ""
+        clause = condition.citation(method) if condition else ""
         found.append(finding | {"clause": clause, "effect": effect(finding, strict)})
     return found

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from inventory.conditions import checks
 from inventory.conditions.facts import GaugingFacts, MovementFacts
 from metrology.messages import N_
+from metrology.methods import GOST8786, RMG86, Method
 
 BLOCKS, NEEDS_REASON, NOTE = "blocks", "needs_reason", "note"
-STANDARDS = {"rmg86": "РМГ 86", "gost8786": "ГОСТ Р 8.786"}
 # In place of a clause: the condition holds under this method, but is our own.
 OURS = "—"
 
@@ -30,9 +30,15 @@ class Condition:
     # For a fact that was left out: its name in the act's list of such facts.
     omission: str = ""
 
-    def clause(self, method: str) -> str:
-        number = getattr(self, method, "")
-        return "" if number in ("", OURS) else f"{STANDARDS[method]} {number}"
+    def clause_in(self, method: Method) -> str:
+        """Empty if the condition does not apply. A method with no column here lists its own in `conditions`."""
+        columns = {RMG86.name: self.rmg86, GOST8786.name: self.gost8786}
+        ours = OURS if self.rmg86 == self.gost8786 == OURS else ""
+        return columns.get(method.name, method.conditions.get(self.code, ours))
+
+    def citation(self, method: Method) -> str:
+        clause = self.clause_in(method)
+        return "" if clause in ("", OURS) else f"{method.title} {clause}"
 
 
 # fmt: off

@@ -5,4 +5,4 @@ class CorrectionsConfig(AppConfig):
     name = "inventory.corrections"
 
     def ready(self) -> None:
-        from inventory.corrections import receivers, upgrading  # noqa: F401
+        from inventory.corrections import upgrading  # noqa: F401

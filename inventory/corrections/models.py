@@ -2,12 +2,12 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.tables.models import CalibrationTable
-from common.addresses import address_of
 from farm.models import SiteRecord, Tank, User
 from inventory.acts.models import Act
 from inventory.gaugings.models import Gauging
@@ -63,7 +63,7 @@ class Recalculation(SiteRecord):
         return gettext("Recalculation of %(tank)s") % {"tank": self.tank}
 
     def get_absolute_url(self) -> str:
-        return address_of("corrections:recalculation", self.pk)
+        return reverse("corrections:recalculation", args=[self.pk])
 
     @property
     def is_trial(self) -> bool:

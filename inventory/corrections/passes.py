@@ -17,8 +17,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common import audit
-from common.bulk import among
+from common.bulk import id_list
 from common.notifications import notify
+from common.wiring import events
 from farm.access import lock_ledger, people
 from farm.models import Role, Site
 from inventory.corrections import scopes, selectors
@@ -26,7 +27,6 @@ from inventory.corrections.effects import rolled_back
 from inventory.corrections.models import BUSY, Change, Recalculation
 from inventory.operations.models import Movement
 from inventory.operations.results import DERIVED
-from inventory.operations.signals import movements_computed
 
 BATCH = 1000
 State = Recalculation.State
@@ -115,7 +115,7 @@ def _sparing(movements: QuerySet[Movement]) -> Iterator[None]:
     yield
     for movement in spared:
         movement.save(update_fields=DERIVED)
-    movements_computed.send(Movement, movements=spared)
+    events.movements_computed(spared)
 
 
 def _store_batch(recalculation: Recalculation) -> None:
@@ -127,7 +127,7 @@ def _store_batch(recalculation: Recalculation) -> None:
     ending = set(scope.movements().filter(_between("ended_at", after, until)).values_list("pk", flat=True))
     later = scope.gaugings().filter(taken_at__gt=until) if until else scope.gaugings().none()
     with transaction.atomic():
-        with _sparing(Movement.objects.live().filter(opening__in=among(ids), closing__in=later.values("pk"))):
+        with _sparing(Movement.objects.live().filter(opening__in=id_list(ids), closing__in=later.values("pk"))):
             changes = scopes.recalculate(recalculation.site, ids, list(ending | promised_ids))
         made = {each.outcome for each in changes if each.differs or each.outcome in outcomes}
         is_as_promised = made == outcomes and scope.closed_until == recalculation.closed_until

@@ -7,7 +7,7 @@ from django.db.models import F, Max, Min, Q, QuerySet
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
-from common.bulk import among
+from common.bulk import id_list
 from farm.models import Site, Tank
 from inventory.corrections.effects import digest, watching
 from inventory.corrections.models import Change
@@ -122,7 +122,7 @@ def of_method(tank: Tank) -> Scope:
 
 def recalculate(site: Site, gauging_ids: list[int], movement_ids: list[int]) -> list[Change]:
     """Stores new results, and returns was and is for each of these, changed or not."""
-    ids = among(gauging_ids)
+    ids = id_list(gauging_ids)
     results = GaugingResult.objects.filter(pk__in=ids).order_by("gauging__taken_at")
     before = dict(results.values_list("pk", "gross_t"))
     movements, changes = Movement.objects.filter(pk__in=movement_ids), list[Change]()

@@ -15,17 +15,20 @@ from inventory.gaugings.models import Gauging, GaugingResult
 from labs import indicators
 from labs.models import Analysis
 from metrology import METHOD_VERSION
+from metrology.methods import Method, method_for
 
 Json = dict[str, Any]
 
-# ГОСТ Р 8.786 8.3.2 and 8.3.3, for any thermometer but a glass one.
-MEAN_TEMPERATURE_ERROR_C = 0.5
 
 _INSTRUMENT_ERRORS = {
     "level_mm": "level_error_mm",
     "temperature_c": "temperature_error_c",
     "density_kg_m3": "density_error_kg_m3",
 }
+
+
+def method_of(tank: Tank, product: Product) -> Method:
+    return method_for("horizontal" if tank.is_horizontal else "vertical", product.group)
 
 
 def _is_glass(thermometer: Instrument) -> bool:
@@ -37,7 +40,8 @@ def settings_at(
 ) -> Json:
     """All that shapes a result besides the readings, the table and the sample. It is frozen with the gauging."""
     instruments = list(instruments)
-    case = {"method": tank.method, "rounding": tank.site.rounding, "product_group": product.group}
+    method = method_of(tank, product)
+    case = {"method": method.name, "rounding": tank.site.rounding, "product_group": product.group}
     if product.is_mazut:
         case["grade"] = product.grade
     settings: Json = {"case": case, "tank": {"wall_expansion": float(tank.wall_expansion_ppm.scaleb(-6))}}
@@ -45,8 +49,8 @@ def settings_at(
         if known := [getattr(each, name) for each in instruments if getattr(each, name)]:
             settings.setdefault("errors", {})[key] = float(max(known))
     in_use = thermometers(instruments, None)
-    if tank.method == "gost8786" and not (in_use and all(map(_is_glass, in_use))):
-        settings.setdefault("errors", {})["mean_temperature_c"] = MEAN_TEMPERATURE_ERROR_C
+    if method.mean_temperature_error_c and not (in_use and all(map(_is_glass, in_use))):
+        settings.setdefault("errors", {})["mean_temperature_c"] = method.mean_temperature_error_c
     if gauge := next((each for each in instruments if each.kind == level_by and each.is_fixed_gauge), None):
         settings["gauge"] = gauge.pk
         constants = level_settings(gauge, moment)
@@ -117,6 +121,6 @@ def case_of(
     if ballast_from and ballast_from.ballast:
         errors = dict(ballast_from.errors or {}) if version == "1" else _laboratory_errors(ballast_from)
         case |= {"ballast": dict(ballast_from.ballast), "errors": errors}
-        if case["method"] == "gost8786" and case["product_group"] != "crude":
+        if not closing.method.counts_salts and case["product_group"] != "crude":
             case["ballast"] = {key: value for key, value in case["ballast"].items() if not key.startswith("salts")}
     return case

@@ -15,7 +15,7 @@ import orjson
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
-from common.bulk import among
+from common.bulk import id_list
 from farm.models import Site
 from inventory.gaugings import cases
 from inventory.gaugings.figures import NO_FIGURES, as_stored
@@ -25,6 +25,7 @@ from inventory.gaugings.samples import SampleFinder, samples_of
 from labs.models import Analysis, Sample
 from metrology.calc import calculate_many, prepare_tank
 from metrology.messages import Refusal
+from metrology.methods import METHODS, Method
 
 Json = dict[str, Any]
 REFUSED, WAITING, READY = Status.REFUSED.value, Status.WAITING.value, Status.READY.value
@@ -59,6 +60,10 @@ class Work:
     def of(cls, gauging: Gauging) -> "Work":
         where = gauging.pk, gauging.site, gauging.tank_id, gauging.product_id
         return cls(*where, gauging.taken_at, gauging.readings, gauging.settings, gauging.sample)
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.settings["case"]["method"]]
 
     @property
     def readings(self) -> Json:
@@ -112,7 +117,7 @@ def _calculate(case: Json, group: list[Work]) -> list[Work]:
 
 def _keep_samples(batch: Sequence[Work]) -> None:
     """A gauging keeps the sample that it has used, following it to a re-test."""
-    used = GaugingResult.objects.filter(pk__in=among([work.pk for work in batch if work.pk]))
+    used = GaugingResult.objects.filter(pk__in=id_list([work.pk for work in batch if work.pk]))
     used = used.filter(analysis__sample__cancelled_at=None, analysis__isnull=False)
     kept = dict(used.values_list("pk", "analysis__sample__current"))
     analyses = densities_of(kept.values())
@@ -122,7 +127,7 @@ def _keep_samples(batch: Sequence[Work]) -> None:
 
 
 def densities_of(analysis_ids: Iterable[int | None]) -> dict[int | None, Analysis]:
-    ids = among({pk for pk in analysis_ids if pk})
+    ids = id_list({pk for pk in analysis_ids if pk})
     return {each.pk: each for each in Analysis.objects.filter(pk__in=ids).only("density")}
 
 

@@ -143,7 +143,7 @@ class _Evidence:
             if any(instruments.level_settings(each, gauging.taken_at).values())
         )
         return GaugingFacts(
-            method=gauging.settings["case"]["method"],
+            method=gauging.method,
             day=day,
             readings=gauging.readings,
             table=result.table,

@@ -22,9 +22,7 @@ _STORED = findings.with_codes("table_out_of_verification", "dip_not_allowed")
 
 def stored_findings(gauging: Gauging, table: CalibrationTable | None, index: int = 0) -> list[Json]:
     day = gauging.site.local_date(gauging.taken_at)
-    facts = GaugingFacts(
-        gauging.settings["case"]["method"], day, gauging.readings, table, "ullage_only" in gauging.settings
-    )
+    facts = GaugingFacts(gauging.method, day, gauging.readings, table, "ullage_only" in gauging.settings)
     return findings.of_gauging(facts, index, _STORED)
 
 
@@ -56,7 +54,7 @@ def draft_findings(gauging: Gauging, result: GaugingResult, named: Sequence[Inst
     past = histories(used)
     day = gauging.site.local_date(gauging.taken_at)
     facts = GaugingFacts(
-        method=gauging.settings["case"]["method"],
+        method=gauging.method,
         day=day,
         readings=gauging.readings,
         table=result.table,
@@ -69,6 +67,6 @@ def draft_findings(gauging: Gauging, result: GaugingResult, named: Sequence[Inst
 
 def scope_findings(gauging: Gauging) -> list[Json]:
     """About its tank and product, which an act says once for an operation."""
-    method = gauging.settings["case"]["method"]
+    method = gauging.method
     found = findings.of_movement(MovementFacts(method, gauging.tank, gauging.product))
     return findings.judged(found, method, gauging.site.strict_acts)

@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calibration.schedule import sources
 from calibration.tables.selectors import tables_in_force
 from common.prepared import prepared
 from farm import registry
@@ -35,7 +34,6 @@ registry.menu += [
 registry.checklist.append(
     ChecklistStep(50, _("Log a gauging"), "gaugings:add", Role.OPERATOR, registry.any_at_site(Gauging))
 )
-sources.daily_checks.append(selectors.base_height_checks)
 
 
 def _list_url(status: str) -> str:

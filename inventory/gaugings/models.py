@@ -1,13 +1,14 @@
 from django.db import models
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
 from calibration.tables.models import CalibrationTable
-from common.addresses import address_of
 from farm.models import Product, SiteRecord, Tank, User, mass_places
 from labs.models import Analysis, Sample
+from metrology.methods import METHODS, Method
 
 
 class Shift(SiteRecord):
@@ -34,7 +35,7 @@ class Shift(SiteRecord):
         return gettext("Shift %(number)s of %(day)s") % {"number": self.number, "day": formats.date_format(self.day)}
 
     def get_absolute_url(self) -> str:
-        return address_of("journal:shift", self.pk)
+        return reverse("journal:shift", args=[self.pk])
 
 
 class GaugingQuerySet(models.QuerySet["Gauging"]):
@@ -86,7 +87,11 @@ class Gauging(SiteRecord):
         return f"{self.tank}, {formats.localize(timezone.localtime(self.taken_at))}"
 
     def get_absolute_url(self) -> str:
-        return address_of("gaugings:gauging", self.pk)
+        return reverse("gaugings:gauging", args=[self.pk])
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.settings["case"]["method"]]
 
     @property
     def mass_places(self) -> int:

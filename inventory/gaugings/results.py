@@ -16,11 +16,11 @@ from django.utils import timezone
 from calibration.tables.models import CalibrationTable
 from common import bulk
 from common.numbers import exact
+from common.wiring import events
 from farm.access import lock_ledger
 from farm.models import Site
 from inventory.gaugings.computing import READY, Work, compute, computed, densities_of
 from inventory.gaugings.models import UNFINISHED, Gauging, GaugingResult, Status
-from inventory.gaugings.signals import gaugings_computed
 from labs.models import Sample
 from metrology import METHOD_VERSION
 
@@ -61,7 +61,7 @@ def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
         batch.append(Work(pk, site, tank, product, datetime.fromisoformat(at), readings, settings_of(settings)))
         if sample:
             named.append((batch[-1], sample))
-    found = Sample.objects.select_related("current").filter(pk__in=bulk.among({pk for _work, pk in named}))
+    found = Sample.objects.select_related("current").filter(pk__in=bulk.id_list({pk for _work, pk in named}))
     samples = {each.pk: each for each in found}
     for work, pk in named:
         work.sample = samples[pk]
@@ -70,7 +70,7 @@ def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
 
 def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int | None, Work]:
     """These gaugings with the tables and samples that their `current` results name."""
-    ids = bulk.among(gauging_ids)
+    ids = bulk.id_list(gauging_ids)
     works = {work.pk: work for work in _read(site, Gauging.objects.filter(pk__in=ids))}
     stored = GaugingResult.objects.filter(pk__in=ids).exclude(status=Status.PENDING)
     named = {pk: sources for pk, *sources in stored.values_list("pk", "table", "analysis")}
@@ -105,7 +105,7 @@ def _batches(site: Site, gaugings: QuerySet[Gauging]) -> Iterator[Any]:
     own = gaugings.filter(bulk.checked("site", site.pk))
     ids = array("q", sorted(own.order_by().values_list("pk", flat=True).iterator()))
     for start in range(0, len(ids), BATCH):
-        yield bulk.among(ids[start : start + BATCH].tolist())
+        yield bulk.id_list(ids[start : start + BATCH].tolist())
 
 
 def _replace(batch: list[Work]) -> None:
@@ -127,7 +127,7 @@ def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
     lock_ledger(site)
     if batch := _read(site, gaugings):
         _replace(batch)
-        gaugings_computed.send(Gauging, gauging_ids=[work.pk for work in batch])
+        events.gaugings_computed([work.pk for work in batch if work.pk])
     return len(batch)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from common.prepared import prepared
+from common.wiring import lookups
 from inventory.gaugings.models import Gauging
 from labs.models import Analysis, Sample
 
@@ -74,5 +75,5 @@ def samples_of(gauging: Gauging, level_mm: float | None, finder: SampleFinder | 
 
 def analysis_of_contents(gauging: Gauging, level_mm: float | None) -> Analysis | None:
     """The approved ballast of what the tank held at this gauging."""
-    candidates = samples_of(gauging, level_mm) + [each for source in contents_sources for each in source(gauging)]
+    candidates = samples_of(gauging, level_mm) + lookups.samples_of_same_oil(gauging)
     return next((each.current for each in candidates if each.current and each.current.ballast), None)

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from common.bulk import checked
-from common.memo import once_a_page
+from common.memo import request_cached
 from common.prepared import first_of, prepared
 from farm.models import Site, Tank
 from farm.selectors import tanks_of
@@ -17,7 +17,7 @@ def _open_shift(site: Site) -> QuerySet[Shift]:
     return Shift.objects.filter(site=site, closed_at=None).select_related("site", "opened_by")[:1]
 
 
-@once_a_page
+@request_cached
 def open_shift_of(site: Site) -> Shift | None:
     return first_of(_open_shift(site))
 
@@ -55,7 +55,7 @@ def _latest_of_each(site: Site, moment: datetime | None) -> QuerySet[Gauging]:
     return Gauging.objects.filter(pk__in=ids).select_related("result").defer(*unshown)
 
 
-@once_a_page
+@request_cached
 def latest_gaugings(site: Site, moment: datetime | None = None) -> dict[int, Gauging]:
     """Each tank's last live gauging at or before `moment`, by tank id: one index look-up a tank."""
     latest = {each.tank_id: each for each in _latest_of_each(site, moment)}

@@ -17,13 +17,13 @@ from common import audit
 from common.background import enqueue
 from common.numbers import json_number
 from common.templatetags.ui import message
+from common.wiring import events
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Product, Role, Tank, User
 from farm.selectors import product_at
 from inventory.gaugings import cases, results, selectors, shifts, tasks
 from inventory.gaugings.instruments import with_mounted_gauge
 from inventory.gaugings.models import Gauging, GaugingInstrument, GaugingResult
-from inventory.gaugings.signals import gauging_superseded
 from labs.models import Sample
 
 READING_KEYS = {"level", "water_mm", "temperature_c", "density", "base_height_mm", "roof_gap_mm", "air_temperature_c"}
@@ -210,7 +210,7 @@ def correct_gauging(
     _sign(user, new, result, instruments)
     audit.record(user, gettext_noop("corrected"), gauging, reason=reason)
     audit.record(user, gettext_noop("signed"), new, reason=reason)
-    gauging_superseded.send(Gauging, old=gauging, new=new, user=user)
+    events.gauging_superseded(gauging, new, user)
     return new
 
 
@@ -229,5 +229,5 @@ def cancel_gauging(user: User, gauging: Gauging, reason: str) -> Gauging:
     GaugingResult.objects.create(gauging_id=new.pk)
     enqueue(tasks.compute_gauging, new.pk)
     audit.record(user, gettext_noop("cancelled"), gauging, reason=reason)
-    gauging_superseded.send(Gauging, old=gauging, new=new, user=user)
+    events.gauging_superseded(gauging, new, user)
     return new

@@ -1,6 +1,5 @@
 """Opening a shift and handing it over."""
 
-from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common import audit
+from common.wiring import lookups
 from farm.access import has_role, lock_ledger, require
 from farm.models import Role, Site, Tank, User
 from inventory.gaugings import results, selectors
@@ -19,12 +19,9 @@ from inventory.gaugings.models import Shift
 # Someone who comes this early is taking the next shift, not the end of the running one.
 EARLY_ARRIVAL = timedelta(hours=1)
 
-# Apps above add to each tank's state: (site, moment) -> {tank id: more keys}.
-state_sources: list[Callable[[Site, datetime], dict[int, dict[str, Any]]]] = []
-
 
 def is_being_pumped(tank: Tank, moment: datetime) -> bool:
-    return any("operation" in source(tank.site, moment).get(tank.pk, {}) for source in state_sources)
+    return tank.pk in lookups.running_operations(tank.site, moment)
 
 
 def is_overdue(shift: Shift) -> bool:
@@ -34,7 +31,7 @@ def is_overdue(shift: Shift) -> bool:
 def tank_states(site: Site, moment: datetime) -> list[dict[str, Any]]:
     latest = selectors.latest_gaugings(site, moment)
     computed = results.current_of(site, latest.values())
-    extras = [source(site, moment) for source in state_sources]
+    running = lookups.running_operations(site, moment)
     states = []
     for tank in Tank.objects.filter(site=site, in_service=True).select_related("product"):
         gauging = latest.get(tank.pk)
@@ -44,8 +41,8 @@ def tank_states(site: Site, moment: datetime) -> list[dict[str, Any]]:
         state |= {
             key: figures.get(key) for key in ("level_mm", "water_mm", "temperature_c", "density_kg_m3", "gross_t")
         }
-        for extra in extras:
-            state |= extra.get(tank.pk, {})
+        if operation := running.get(tank.pk):
+            state["operation"] = {"id": operation.pk, "kind": operation.kind, "number": operation.number}
         states.append(state)
     return states
 

@@ -1,9 +1,9 @@
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.addresses import address_of
 from common.models import StoredFile
 from farm.models import SiteRecord, Tank, User
 
@@ -44,7 +44,7 @@ class JournalImport(SiteRecord):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return address_of("imports:import", self.pk)
+        return reverse("imports:import", args=[self.pk])
 
     @property
     def counts(self) -> dict[str, int]:

@@ -9,15 +9,14 @@ from django.utils import timezone
 
 from common.models import Counter
 from common.numbering import next_number
+from common.wiring import events
 from farm.models import Site, User
 from inventory.gaugings.models import Gauging, GaugingResult, Status
-from inventory.gaugings.signals import gaugings_computed
 from inventory.imports.models import JournalImport
 from inventory.imports.movements import Stated
 from inventory.imports.plans import Plan
 from inventory.imports.reading import Row
 from inventory.operations.models import Movement, Operation
-from inventory.operations.signals import movements_computed
 
 BATCH = 2000
 
@@ -41,7 +40,7 @@ def _store_gaugings(user: User, upload: JournalImport, rows: Sequence[Any]) -> N
     for row in rows:
         row.result.gauging_id = row.gauging.pk
     GaugingResult.objects.bulk_create(row.result for row in rows)
-    gaugings_computed.send(Gauging, gauging_ids=[row.gauging.pk for row in rows])
+    events.gaugings_computed([row.gauging.pk for row in rows])
 
 
 def _numbers(site: Site, years: Sequence[int]) -> Iterator[str]:
@@ -84,7 +83,7 @@ def _store_operations(user: User, upload: JournalImport, planned: Sequence[State
         for each, number in zip(planned, numbers, strict=True)
     )
     movements = [_movement(upload, *pair) for pair in zip(operations, planned, strict=True)]
-    movements_computed.send(Movement, movements=Movement.objects.bulk_create(movements))
+    events.movements_computed(Movement.objects.bulk_create(movements))
 
 
 def store(user: User, upload: JournalImport, plan: Plan) -> None:

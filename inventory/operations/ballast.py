@@ -45,3 +45,10 @@ def ballast_sample(movement: Movement) -> Sample | None:
 def ballast_analysis(movement: Movement) -> Analysis | None:
     sample = ballast_sample(movement)
     return sample.current if sample and sample.current and sample.current.ballast else None
+
+
+def samples_between_fillings(gauging: Gauging) -> list[Sample]:
+    """Part-way through a receipt the tank holds a mixture that no other sample stands for."""
+    inflows = Movement.objects.live().filter(tank_id=gauging.tank_id, direction=Movement.Direction.IN)
+    filling = inflows.filter(started_at__lt=gauging.taken_at).exclude(ended_at__lte=gauging.taken_at)
+    return [] if filling.exists() else samples_of_contents(gauging)

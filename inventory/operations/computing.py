@@ -42,7 +42,7 @@ def _settling_findings(movement: Movement, closing: Any) -> list[Json]:
     if movement.direction != Movement.Direction.IN or not movement.ended_at:
         return []
     settling = Filling(movement.started_at, movement.ended_at, movement.pumping_ended_at).settling_at(movement.ended_at)
-    facts = GaugingFacts(closing.settings["case"]["method"], movement.ended_at.date(), {}, settling=settling)
+    facts = GaugingFacts(closing.method, movement.ended_at.date(), {}, settling=settling)
     return conditions.of_gauging(facts, 1, _SETTLING)
 
 

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from common.numbers import fixed
 from farm.models import Product
 
-METHOD_NAMES = {"rmg86": "РМГ 86-2009", "gost8786": "ГОСТ Р 8.786-2012"}
 # By the end of a figure's name. Volumes and masses follow the site's rounding.
 _PLACES = {"_mm": 0, "_c": 1, "_kg_m3": 1, "_error_pct": 3, "_limit_pct": 2, "_pct": 4}
 

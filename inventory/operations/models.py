@@ -1,11 +1,11 @@
 from decimal import Decimal
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models import Contract, Product, SiteRecord, Tank, User
 from inventory.gaugings.models import Gauging, Status
@@ -42,7 +42,7 @@ class Operation(SiteRecord, Versioned):
         return f"{self.get_kind_display()} № {self.number}"
 
     def get_absolute_url(self) -> str:
-        return address_of("operations:operation", self.pk)
+        return reverse("operations:operation", args=[self.pk])
 
 
 class MovementQuerySet(models.QuerySet["Movement"]):
@@ -99,7 +99,7 @@ class Movement(SiteRecord):
         return f"{self.operation}, {self.tank}"
 
     def get_absolute_url(self) -> str:
-        return address_of("operations:operation", self.operation_id)
+        return reverse("operations:operation", args=[self.operation_id])
 
     @property
     def is_stated(self) -> bool:

@@ -9,6 +9,7 @@ from django.db.models import Prefetch, QuerySet
 
 from calibration.tables.models import CalibrationTable
 from common import bulk
+from common.wiring import events
 from farm.access import lock_ledger
 from farm.models import Site
 from inventory.gaugings import cases
@@ -17,7 +18,6 @@ from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.operations.ballast import ballast_analysis
 from inventory.operations.computing import compute
 from inventory.operations.models import Movement
-from inventory.operations.signals import movements_computed
 from metrology import METHOD_VERSION
 
 Json = dict[str, Any]
@@ -114,5 +114,5 @@ def recalculate(site: Site, movements: QuerySet[Movement]) -> int:
         compute([(each, [(works[pk], works[pk]) for pk in pair]) for each, pair in zip(measured, ids, strict=True)])
         bulk.update(Movement, DERIVED, [_row(each) for each in measured])
     if closed:
-        movements_computed.send(Movement, movements=closed)
+        events.movements_computed(closed)
     return len(closed)

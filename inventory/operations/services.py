@@ -14,13 +14,13 @@ from django.utils.translation import gettext_noop
 from common import audit, edits
 from common.numbering import next_number
 from common.reasons import require_reason
+from common.wiring import events
 from farm.access import lock_ledger, require, require_open_period, require_same_site
 from farm.models import Role, Site, Tank, User
 from farm.selectors import product_at
 from inventory.gaugings.models import Gauging, Status
 from inventory.operations import results, rules
 from inventory.operations.models import Movement, Operation
-from inventory.operations.signals import movements_computed, operation_cancelled, papers_changed
 from labs.models import Sample
 
 Kind, Direction = Operation.Kind, Movement.Direction
@@ -94,7 +94,7 @@ def _close(
     operation.closed_by, operation.closed_at = user, timezone.now()
     operation.save()
     audit.record(user, gettext_noop("operation closed"), operation)
-    movements_computed.send(Movement, movements=movements, times_changed=True)
+    events.movements_computed(movements, times_changed=True)
 
 
 @transaction.atomic
@@ -200,7 +200,7 @@ def change_papers(user: User, operation: Operation, *, version: int | None = Non
     _check_waybill_change(operation, {each.field for each in changed})
     operation.version += 1
     operation.save()
-    papers_changed.send(Operation, operation=operation, fields=[each.field for each in changed])
+    events.documents_changed(operation, [each.field for each in changed])
     changes = {each.field: [each.stored, each.yours] for each in changed}
     audit.record(user, gettext_noop("changed"), operation, changes=changes)
     return operation
@@ -251,7 +251,7 @@ def record_pumping_end(user: User, movement: Movement, pumping_ended_at: datetim
     rules.check_times(movement)
     results.evaluate(movement).save()
     audit.record(user, gettext_noop("changed"), movement.operation, changes=changes, reason=reason)
-    movements_computed.send(Movement, movements=[movement], times_changed=True)
+    events.movements_computed([movement], times_changed=True)
     return movement
 
 
@@ -270,5 +270,5 @@ def cancel_operation(user: User, operation: Operation, reason: str) -> Operation
     operation.save()
     operation.movements.update(is_cancelled=True, awaits_act=False)
     audit.record(user, gettext_noop("cancelled"), operation, reason=reason)
-    operation_cancelled.send(Operation, operation=operation, user=user)
+    events.operation_cancelled(operation)
     return operation

@@ -2,12 +2,12 @@ from datetime import timedelta
 
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from common.addresses import address_of
 from farm.models import Product, SiteRecord, Tank, User
 
 # The bounds of a time of sampling.
@@ -63,7 +63,7 @@ class Sample(SiteRecord):
         return gettext("Sample № %(number)s") % {"number": self.number}
 
     def get_absolute_url(self) -> str:
-        return address_of("labs:sample", self.pk)
+        return reverse("labs:sample", args=[self.pk])
 
     @property
     def with_tank(self) -> str:
@@ -123,4 +123,4 @@ class Analysis(SiteRecord):
         return gettext("Results of sample № %(number)s") % {"number": self.sample.number}
 
     def get_absolute_url(self) -> str:
-        return address_of("labs:analysis", self.pk)
+        return reverse("labs:analysis", args=[self.pk])

@@ -1,8 +1,8 @@
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from farm.models import SiteRecord, User
 
 
@@ -24,4 +24,4 @@ class Upload(SiteRecord):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return address_of("labs:import_preview", self.pk)
+        return reverse("labs:import_preview", args=[self.pk])

@@ -12,6 +12,7 @@ from calibration.instruments.models import Instrument
 from common import audit
 from common.edits import Difference, StaleEdit
 from common.numbering import next_number
+from common.wiring import events
 from farm import access
 from farm.models import Role, User
 from labs import conditions, display, evaluation, indicators, instruments, written
@@ -21,7 +22,6 @@ from labs.models import Analysis, Sample
 from labs.results import Circumstances
 from labs.rulebook import Rulebook
 from labs.services.samples import hold
-from labs.signals import analysis_approved
 
 
 def _note_change(sample: Sample, state: str) -> None:
@@ -167,7 +167,7 @@ def _approve(user: User, sample: Sample, analysis: Analysis, approved_at: dateti
         "passport_number": [analysis.supersedes and analysis.supersedes.passport_number, analysis.passport_number]
     }
     audit.record(user, action, sample, changes=changes, reason=analysis.reason)
-    analysis_approved.send(Analysis, analysis=analysis, user=user)
+    events.analysis_approved(analysis, user)
     return analysis
 
 

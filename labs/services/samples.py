@@ -8,12 +8,12 @@ from django.utils.translation import gettext_noop
 
 from common import audit
 from common.numbering import next_number
+from common.wiring import events
 from farm import access
 from farm.models import Product, Role, Tank, User
 from farm.selectors import product_at
 from labs.models import Sample
 from labs.models.samples import CLOCK_SLACK, FIRST_YEAR
-from labs.signals import sample_changed
 
 # The operator who draws a sample may hand it in.
 REGISTRARS = (Role.LABORATORY, Role.OPERATOR)
@@ -70,7 +70,6 @@ def register_sample(
     sample.clean_fields(exclude=["site", "tank", "product", "registered_by"])
     sample.save()
     audit.record(user, gettext_noop("sample registered"), sample)
-    sample_changed.send(Sample, sample=sample, user=user)
     return sample
 
 
@@ -100,5 +99,5 @@ def cancel_sample(user: User, sample: Sample, reason: str) -> Sample:
     sample.cancelled_at, sample.cancel_reason, sample.state = timezone.now(), reason.strip(), Sample.State.CANCELLED
     sample.save(update_fields=["cancelled_at", "cancel_reason", "state"])
     audit.record(user, gettext_noop("sample cancelled"), sample, reason=sample.cancel_reason)
-    sample_changed.send(Sample, sample=sample, user=user)
+    events.sample_cancelled(sample, user)
     return sample

@@ -7,11 +7,11 @@ from uuid import uuid4
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models import SiteRecord, Tank
 from telemetry import profile_rules
@@ -103,7 +103,7 @@ class Device(SiteRecord, Versioned):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return address_of("telemetry:device", self.pk)
+        return reverse("telemetry:device", args=[self.pk])
 
     @property
     def is_modbus(self) -> bool:
@@ -210,7 +210,7 @@ class Channel(SiteRecord, Versioned):
         return f"{self.tank}: {self.label}"
 
     def get_absolute_url(self) -> str:
-        return address_of("telemetry:device", self.device_id)
+        return reverse("telemetry:device", args=[self.device_id])
 
     @property
     def label(self) -> str:

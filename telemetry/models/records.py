@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models import SiteRecord, Tank, User
 from inventory.gaugings.models import Gauging
@@ -48,7 +47,7 @@ class Watch(SiteRecord, Versioned):
         return gettext("Thresholds of tank %(tank)s") % {"tank": self.tank}
 
     def get_absolute_url(self) -> str:
-        return address_of("telemetry:tank", self.tank_id)
+        return reverse("telemetry:tank", args=[self.tank_id])
 
     def clean(self) -> None:
         if None not in (self.high_mm, self.low_mm) and self.high_mm - self.low_mm <= (self.dead_band_mm or 0):
@@ -141,4 +140,4 @@ class MeasurementProtocol(SiteRecord):
         return gettext("Measurement protocol № %(number)s") % {"number": self.number}
 
     def get_absolute_url(self) -> str:
-        return address_of("telemetry:protocol", self.pk)
+        return reverse("telemetry:protocol", args=[self.pk])

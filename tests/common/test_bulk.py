@@ -7,7 +7,7 @@ from common.models import Counter, Notification
 @pytest.mark.parametrize("count", [0, 3, 40_000])
 def test_any_number_of_ids_may_be_named(db, count):
     Counter.objects.bulk_create(Counter(pk=pk, name=str(pk)) for pk in (1, 2, 39_999, 50_000))
-    found = Counter.objects.filter(pk__in=bulk.among(range(count))).values_list("pk", flat=True)
+    found = Counter.objects.filter(pk__in=bulk.id_list(range(count))).values_list("pk", flat=True)
     assert set(found) == {pk for pk in (1, 2, 39_999) if pk < count}
 
 

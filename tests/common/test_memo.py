@@ -5,14 +5,14 @@ from django.core.signals import request_finished, request_started
 from django.template import Context, Template
 from django.utils import timezone, translation
 
-from common.memo import once_a_page
+from common.memo import request_cached
 
 
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.parametrize(("method", "within", "after"), [("GET", [0, 0, 1], [2, 3]), ("POST", [0, 1, 2], [3, 4])])
 def test_only_a_get_request_remembers_and_only_until_it_ends(method, within, after):
     readings = count()
-    read = once_a_page(lambda name: next(readings))
+    read = request_cached(lambda name: next(readings))
 
     request_started.send(None, environ={"REQUEST_METHOD": method})
     answers = [read("a"), read("a"), read("b")]

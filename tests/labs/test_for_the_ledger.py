@@ -4,7 +4,6 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from labs.models import Analysis
-from labs.signals import analysis_approved
 from metrology.calc import calculate
 from metrology.examples import appendix_b_case
 from tests.support.labs import approved_sample, retest
@@ -37,15 +36,14 @@ def test_density_is_approved_ahead_of_ballast(depot):
     assert sample.current.density == first.density
 
 
-def test_approval_is_announced_and_final(depot):
+def test_approval_is_announced_and_final(depot, monkeypatch):
     heard = []
 
-    def listen(analysis, user, **kwargs):
+    def listen(analysis, user):
         heard.append((analysis.sample.current_id == analysis.pk, user))
 
-    analysis_approved.connect(listen)
+    monkeypatch.setattr("config.events.analysis_approved", listen)
     approved_sample(depot, depot.add_tank(rows=None), TAKEN)
-    analysis_approved.disconnect(listen)
     assert heard == [(True, depot.laboratory)]
     with pytest.raises(IntegrityError), transaction.atomic():
         Analysis.objects.update(results={})

@@ -1,5 +1,6 @@
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from unittest import mock
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -10,7 +11,6 @@ from common.models import Notification
 from farm.models import Site
 from labs import hooks, services
 from labs.models import Indicator, Limit, Method, Sample
-from labs.signals import sample_changed
 from tests.support.farm import make_depot
 from tests.support.labs import approved_sample, retest
 
@@ -20,13 +20,9 @@ def test_numbers_run_by_site_and_local_year_with_no_gap(depot, sample):
     tank = east.add_tank(rows=None)
     times = [datetime(2024, 12, 31, hour, tzinfo=UTC) for hour in (18, 19, 20)]
 
-    def refuse(**kwargs):
-        raise ValidationError("no")
-
-    sample_changed.connect(refuse)
-    with pytest.raises(ValidationError):
+    # The number has been taken by the time that the audit trail is written.
+    with mock.patch("common.audit.record", side_effect=ValidationError("no")), pytest.raises(ValidationError):
         services.register_sample(east.laboratory, tank, times[1])
-    sample_changed.disconnect(refuse)
     numbers = [services.register_sample(east.operator, tank, each).number for each in times]
     assert [sample.number, *numbers] == ["1/2025", "1/2024", "1/2025", "2/2025"]
 

@@ -1,11 +1,11 @@
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments import arshin
 from calibration.instruments.models.register import Instrument
-from common.addresses import address_of
 from common.models import StoredFile
 from farm.models import SiteRecord, Tank, User
 
@@ -48,7 +48,7 @@ class InstrumentVerification(Outcome):
         return f"{self.instrument}, {formats.localize(self.verified_on)}"
 
     def get_absolute_url(self) -> str:
-        return address_of("instruments:instrument", self.instrument_id)
+        return reverse("instruments:instrument", args=[self.instrument_id])
 
 
 class GaugeSetting(SiteRecord):
@@ -76,7 +76,7 @@ class GaugeSetting(SiteRecord):
         return f"{self.instrument}: {self.get_kind_display()}"
 
     def get_absolute_url(self) -> str:
-        return address_of("instruments:instrument", self.instrument_id)
+        return reverse("instruments:instrument", args=[self.instrument_id])
 
 
 class PastMounting(SiteRecord):

@@ -4,11 +4,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models import SiteRecord, Tank
 
@@ -93,7 +93,7 @@ class Instrument(SiteRecord, Versioned):
         return " ".join(filter(None, [self.get_kind_display(), self.model_name, f"№ {self.serial}"]))
 
     def get_absolute_url(self) -> str:
-        return address_of("instruments:instrument", self.pk)
+        return reverse("instruments:instrument", args=[self.pk])
 
     @property
     def is_fixed_gauge(self) -> bool:

@@ -1,6 +1,6 @@
 """Setting up a fixed gauge: ГОСТ Р 8.786 5.1.2 and 6.5."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
@@ -16,8 +16,9 @@ from calibration.instruments.selectors import level_settings
 from calibration.tables.selectors import table_in_force
 from common import audit
 from common.templatetags.ui import message
+from common.wiring import lookups
 from farm import access
-from farm.models import Role, Tank, User
+from farm.models import Role, User
 from metrology import levels
 from metrology.calc import calculate
 from metrology.messages import Refusal
@@ -25,9 +26,6 @@ from metrology.messages import Refusal
 # Past this, a setting is a slip of units or a gauge that needs mending.
 LARGEST_SETTING_MM = 2000
 CLOCKS_MAY_DIFFER = timedelta(minutes=5)
-
-# The schedule, which is above this app, knows a base height that was established after the table.
-established_base_heights: list[Callable[[Tank, datetime], int | None]] = []
 
 
 @contextmanager
@@ -90,7 +88,7 @@ def _radar_level_mm(radar: Instrument, moment: datetime, ullage_mm: float, tempe
     """As a gauging would find it, before any correction."""
     if radar.kind != Instrument.Kind.RADAR or not radar.tank or not (table := table_in_force(radar.tank, moment)):
         raise ValidationError({"ullage_mm": _("An ullage needs a radar gauge on a tank that has a calibration table.")})
-    established_mm = next(filter(None, (source(radar.tank, moment) for source in established_base_heights)), None)
+    established_mm = lookups.established_base_height_mm(radar.tank, moment)
     tank = {
         "base_height_mm": established_mm or table.base_height_mm,
         "wall_expansion": float(radar.tank.wall_expansion_ppm.scaleb(-6)),

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
 from calibration.instruments.services import outcomes
-from calibration.instruments.signals import instrument_verified
 from common import audit
+from common.wiring import events
 from farm import access
 from farm.models import Role, Site, Tank, User
 from farm.services import save_record
@@ -67,7 +67,7 @@ def record_verification(
             "Check the gaugings and acts that relied on it since its last good one."
         )
         outcomes.announce_failure(verification, instrument, "instrument", text)
-    instrument_verified.send(InstrumentVerification, verification=verification, user=user)
+    events.instrument_verified(verification, user)
     return verification
 
 

@@ -1,12 +1,12 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
 from calibration.tables.models import CalibrationTable
-from common.addresses import address_of
 from farm.models import SiteRecord, Tank, User
 
 
@@ -63,7 +63,7 @@ class BaseHeightCheck(SiteRecord):
         return gettext("Base height of %(tank)s, %(day)s") % {"tank": self.tank, "day": day}
 
     def get_absolute_url(self) -> str:
-        return address_of("schedule:check", self.pk)
+        return reverse("schedule:check", args=[self.pk])
 
 
 class BaseHeightEvent(SiteRecord):
@@ -93,4 +93,4 @@ class BaseHeightEvent(SiteRecord):
         return f"{self.tank}: {self.get_kind_display()}"
 
     def get_absolute_url(self) -> str:
-        return address_of("schedule:base_height", self.tank_id)
+        return reverse("schedule:base_height", args=[self.tank_id])

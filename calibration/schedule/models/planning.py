@@ -5,12 +5,12 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import ONE_SUBJECT, Instrument, Outcome
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models import SiteRecord, Tank, User
 
@@ -53,7 +53,7 @@ class Plan(SiteRecord, Versioned):
         return f"{self.get_job_display()}: {self.subject}"
 
     def get_absolute_url(self) -> str:
-        return address_of("schedule:plan", self.pk)
+        return reverse("schedule:plan", args=[self.pk])
 
     @property
     def subject(self) -> Tank | Instrument:
@@ -79,7 +79,7 @@ class TankVerification(Outcome):
         return f"{self.tank}, {formats.localize(self.verified_on)}"
 
     def get_absolute_url(self) -> str:
-        return address_of("schedule:tank", self.tank_id)
+        return reverse("schedule:tank", args=[self.tank_id])
 
 
 def parse_days_ahead(text: str) -> list[int]:

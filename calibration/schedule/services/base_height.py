@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,7 +13,7 @@ from django.utils.translation import gettext_noop
 from calibration.instruments.models import Instrument
 from calibration.instruments.selectors import valid_at
 from calibration.instruments.services.gauges import refusals_by_field, require_past
-from calibration.schedule import selectors, sources
+from calibration.schedule import selectors
 from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, Job
 from calibration.schedule.services.planning import fulfil_plan
 from calibration.tables.models import CalibrationTable
@@ -22,6 +21,7 @@ from calibration.tables.selectors import table_in_force
 from common import audit
 from common.notifications import notify
 from common.numbers import show
+from common.wiring import lookups
 from farm import access
 from farm.models import Role, Tank, User
 from metrology.verification.base_height import base_height_change_pct, check_base_height, is_within_limit
@@ -171,7 +171,7 @@ def establish(user: User, check: BaseHeightCheck, reason: str, at: datetime | No
 
 def _unanswered_drift_mm(tank: Tank) -> float | None:
     """The operators' latest reading, if it is past the limit and newer than all that the metrologist recorded."""
-    latest = max((first for source in sources.daily_checks for first in islice(source(tank), 1)), default=None)
+    latest = next(lookups.operators_base_heights(tank), None)
     if not latest or not (table := table_in_force(tank)):
         return None
     (moment, measured_mm), state = latest, selectors.base_height_state(tank)

@@ -16,7 +16,7 @@ from common.forms import MAX_TEXT_LENGTH, DateTimeField, Form
 from common.numbers import show
 from common.templatetags.ui import message
 from farm.models import Tank
-from inventory.gaugings import selectors, services, slips
+from inventory.gaugings import cases, selectors, services, slips
 from inventory.gaugings.findings import draft_findings
 from inventory.gaugings.forms import layout, readings
 from inventory.gaugings.forms.fields import INSTRUMENT_KINDS, NUMBERS, SPOTS, is_needed, reading_fields
@@ -45,6 +45,7 @@ class GaugingForm(Form):
         self.findings: list[dict[str, Any]] = []
         self.questions: list[slips.Question] = []
         self.moment = self._moment()
+        self.method = original.method if original else cases.method_of(tank, tank.product)
         self.previous = selectors.latest_gauging(tank, self.moment, excluding=original)
         self.pattern = original or selectors.usual_gauging(self.previous)
         self.table = table_in_force(tank, self.moment)
@@ -83,7 +84,7 @@ class GaugingForm(Form):
     def _fit_to_tank(self) -> None:
         if not self.tank.has_floating_roof and self.initial.get("roof_gap") is None:
             del self.fields["roof_gap"]
-        if not self.tank.is_horizontal and self.initial.get("air_temperature") is None:
+        if not self.method.records_air_temperature and self.initial.get("air_temperature") is None:
             del self.fields["air_temperature"]
         if self.ullage_only and not (self.original and self.original.readings["level"]["by"] == "dip"):
             level_by: Any = self.fields["level_by"]

@@ -13,7 +13,6 @@ from common.templatetags.ui import shown
 from inventory.gaugings.forms.fields import BY_DEPTH, FIXED_GAUGES, NEEDED_WHEN, NUMBERS, SPOTS, is_needed
 from inventory.gaugings.forms.readings import METHOD_FIELDS
 from labs.models import Sample
-from metrology.case import METHODS
 
 if TYPE_CHECKING:
     from inventory.gaugings.forms.gauging import GaugingForm
@@ -125,12 +124,11 @@ def _hints(form: "GaugingForm", step: str) -> list[Cell]:
 def steps(form: "GaugingForm") -> list[Step]:
     found = []
     for name, (title, names) in STEPS.items():
-        # ГОСТ Р 8.786 takes the base height twice; РМГ 86 checks it once.
-        usual = 1 if name == "base_height" and not form.tank.is_horizontal else 2
+        usual = form.method.base_height_readings if name == "base_height" else 2
         if own := cells(form, names, _readings_shown(form, names, usual)):
             method = form[f"{name}_by"] if f"{name}_by" in form.fields else None
             fields = [cell.content for cell in own] + ([] if method is None else [method])
             errors = [(field.auto_id, " ".join(field.errors)) for field in fields if field.errors]
-            tolerance_mm = METHODS[form.tank.method].electronic_tape_tolerance_mm if name == "level" else 1
+            tolerance_mm = form.method.electronic_tape_tolerance_mm if name == "level" else 1
             found.append(Step(name, title, method, own, _hints(form, name), errors, usual, tolerance_mm))
     return found

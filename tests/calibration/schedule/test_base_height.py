@@ -4,7 +4,7 @@ import pytest
 import time_machine
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from calibration.schedule import hooks, plot, printing, sources, tasks
+from calibration.schedule import hooks, plot, printing, tasks
 from calibration.schedule.models import BaseHeightEvent
 from calibration.schedule.selectors import base_height_state
 from calibration.schedule.services import base_height
@@ -37,7 +37,7 @@ def tank(depot):
 def daily(monkeypatch):
     """Operators' checks, newest first."""
     checks = []
-    monkeypatch.setattr(sources, "daily_checks", [lambda tank: checks])
+    monkeypatch.setattr("config.lookups.operators_base_heights", lambda tank: iter(checks))
     return checks
 
 

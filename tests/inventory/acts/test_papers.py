@@ -36,7 +36,7 @@ def test_an_act_names_its_instruments_its_settling_and_the_tables_origin(depot):
     InstrumentVerification.objects.filter(instrument=job.instruments["tape"]).update(certificate="С-ВЯ/1")
     text = printed(issue(depot, job.movement))
     for expected in [
-        "Рулетка Р20У3Г № 77, свидетельство С-ВЯ/1, поверен до 09.01.2026",
+        "Рулетка Р20У3Г № 77, свидетельство С-ВЯ/1, поверка до 09.01.2026",
         "Исходная точка таблицы, мм 396",
         "Отстой после заполнения 3 ч 00 мин",
         "Уровень подтоварной воды, мм 0 0",

@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from calibration.schedule import sources
-from inventory.gaugings import selectors, services
+from config import lookups
+from inventory.gaugings import services
 from inventory.operations.services import open_operation
 from metrology.calc import calculate
 from tests.support.instruments import add_instrument, fail_verification
@@ -91,6 +91,5 @@ def test_daily_checks_come_newest_first_without_corrected_ones(depot, tank):
     logged = [gauge(depot, tank, hour(number), 5000, base_height_mm=[12490 + number]) for number in range(12)]
     gauge(depot, tank, hour(20), 5000)
     services.correct_gauging(depot.operator, logged[0], dip(5000, base_height_mm=[12500, 12500]), "Misread")
-    assert selectors.base_height_checks in sources.daily_checks
     expected = [(hour(number), 12490 + number) for number in range(11, 0, -1)]
-    assert list(selectors.base_height_checks(tank)) == [*expected, (START, 12500)]
+    assert list(lookups.operators_base_heights(tank)) == [*expected, (START, 12500)]

@@ -1,18 +1,15 @@
 """Acts hold their operations, and notice when the ledger moves away from them."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
-from common.bulk import among
+from common.bulk import id_list
 from inventory.acts.changes import mark_differing
 from inventory.acts.models import Claim, DiscrepancyAct
 from inventory.operations.models import Movement, Operation
 from inventory.operations.services import WAYBILL
-from inventory.operations.signals import movements_computed, operation_cancelled, papers_changed
 
 # An inflow's times set the settling time that is printed for so many of the tank's next operations, at most.
 FOLLOWING = 20
@@ -26,33 +23,29 @@ def _mark_from(movement: Movement) -> None:
     mark_differing(Claim.objects.filter(movement__in=ids), closely=True)
 
 
-@receiver(movements_computed)
-def mark_disagreements(movements: Sequence[Movement], times_changed: bool = False, **kwargs: Any) -> None:
+def mark_disagreements(movements: Sequence[Movement], times_changed: bool) -> None:
     if not times_changed:
-        mark_differing(Claim.objects.filter(movement__in=among([movement.pk for movement in movements])))
+        mark_differing(Claim.objects.filter(movement__in=id_list([movement.pk for movement in movements])))
         return
     for movement in movements:
         _mark_from(movement)
 
 
-def _refuse_while_on_paper(operation: Operation, field: str = "__all__") -> None:
+def refuse_while_on_paper(operation: Operation, field: str = "__all__") -> None:
     claim = Claim.objects.filter(movement__operation=operation).first()
     if paper := claim.act if claim else DiscrepancyAct.objects.live().filter(movement__operation=operation).first():
         text = _("This operation is on a live act: %(act)s. Annul the act first.")
         raise ValidationError({field: text % {"act": paper}})
 
 
-@receiver(operation_cancelled)
-def after_cancellation(operation: Operation, **kwargs: Any) -> None:
-    _refuse_while_on_paper(operation)
+def mark_after_cancelled_inflow(operation: Operation) -> None:
     for inflow in operation.movements.filter(direction=Movement.Direction.IN):
         _mark_from(inflow)
 
 
-@receiver(papers_changed)
-def keep_papers(operation: Operation, fields: Collection[str], **kwargs: Any) -> None:
+def keep_documents(operation: Operation, fields: Collection[str]) -> None:
     """An act rests on the contract and the waybill."""
     if "contract" in fields and Claim.objects.filter(movement__operation=operation).exists():
-        _refuse_while_on_paper(operation)
+        refuse_while_on_paper(operation)
     if waybill := [name for name in WAYBILL if name in fields]:
-        _refuse_while_on_paper(operation, waybill[0])
+        refuse_while_on_paper(operation, waybill[0])

@@ -1,18 +1,13 @@
 """A table that came from a protocol is approved only as the protocol gives it."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from calibration.protocols import approval, lineage
 from calibration.tables.models import CalibrationTable
-from calibration.tables.signals import table_approving
 
 
-@receiver(table_approving)
-def hold_table_to_its_protocol(table: CalibrationTable, **kwargs: Any) -> None:
+def hold_table_to_its_protocol(table: CalibrationTable) -> None:
     if not (protocol := lineage.protocol_of(table)):
         return
     if protocol.is_superseded:

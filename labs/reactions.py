@@ -12,7 +12,6 @@ from farm import access
 from farm.models import Role, Site
 from labs.models import Analysis
 from labs.selectors import NEWS_FOR
-from labs.signals import analysis_approved
 from labs.starting_values import supply
 
 
@@ -22,8 +21,7 @@ def supply_new_site(instance: Site, created: bool, raw: bool = False, **kwargs: 
         supply(instance)
 
 
-@receiver(analysis_approved)
-def tell_of_bad_quality(analysis: Analysis, **kwargs: Any) -> None:
+def tell_of_bad_quality(analysis: Analysis) -> None:
     sample = analysis.sample
     if analysis.within_limits is False and timezone.now() - sample.taken_at < NEWS_FOR:
         notify(
