@@ -160,9 +160,7 @@ def _untested(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
 
 def _cautions(stocktaking: Stocktaking, count: Count, sheet: dict[str, Any]) -> Iterator[Link]:
     yield from _differing_acts(stocktaking)
-    if count.previous and misstatements(count.previous):
-        text = _("%(stocktaking)s has false figures, which may come back in this one. Its page lists them.")
-        yield Link(text % {"stocktaking": count.previous}, count.previous.get_absolute_url())
+    yield from misstatements(stocktaking)
     yield from _pipework_cautions(stocktaking, count)
     yield from _untested(stocktaking, count)
     for each in count.balance.under_way:

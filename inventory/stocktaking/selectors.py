@@ -16,15 +16,11 @@ class Findings:
     cautions: list[Link] = field(default_factory=list)
 
 
-def _misstated(stocktaking: Stocktaking) -> list[Link]:
-    is_live = stocktaking.state == Stocktaking.State.APPROVED
-    return misstatements(stocktaking.closing) if is_live and stocktaking.closing else []
-
-
 def findings_of(stocktaking: Stocktaking) -> Findings:
     """As they were frozen, or for a draft as the ledger stands now."""
     if stocktaking.sheet:
-        return Findings(stocktaking.sheet, cautions=_misstated(stocktaking))
+        is_live = stocktaking.state == Stocktaking.State.APPROVED
+        return Findings(stocktaking.sheet, cautions=misstatements(stocktaking) if is_live else [])
     count = counting.count(stocktaking)
     found = sheet.build(stocktaking, count)
     fingerprint = sheet.fingerprint(stocktaking, found)

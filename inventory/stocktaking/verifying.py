@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import chain
 
 from django.db.models import F, Min
 from django.utils import timezone
@@ -15,7 +16,8 @@ from inventory.balance.entries import SIGNS, ended_between
 from inventory.balance.models import Closing, Holding, Revaluation
 from inventory.balance.review import FAR_AHEAD, revaluations_between
 from inventory.balance.seals import Seals
-from inventory.stocktaking.misstatements import misstatements
+from inventory.balance.services import last_closing
+from inventory.stocktaking.misstatements import in_records, misstatements
 from inventory.stocktaking.models import Stocktaking
 from inventory.tonnes import ZERO, Mass, to_kilogram, total
 
@@ -116,26 +118,29 @@ def _unmarked_acts(site: Site) -> Iterator[str]:
 
 def verify_books(site: Site) -> Verdict:
     verdict = Verdict(faults=list(_unmarked_acts(site)))
-    closings = list(Closing.objects.live().filter(site=site).select_related("site").order_by("moment"))
-    if site.closed_until != (closings[-1].moment if closings else None):
-        verdict.faults.append(f"The books are locked until {site.closed_until}, which is not the last stocktaking.")
+    approved = Stocktaking.objects.filter(closing__in=Closing.objects.live().filter(site=site)).order_by("moment")
+    last = last_closing(site)
+    if Site.objects.get(pk=site.pk).closed_until != (last.moment if last else None):
+        verdict.faults.append("The books are not locked up to the last stocktaking.")
     begun = Holding.objects.filter(site=site).aggregate(first=Min("since"))["first"]
-    after, before = begun - INSTANT if begun else LONG_AGO, dict[bool, Balance]()
-    for closing in [*closings, None]:
-        until = closing.moment if closing else max(timezone.now(), after)
+    after = begun - INSTANT if begun else LONG_AGO
+    # By basis, the balance of the period before.
+    before: dict[bool, Balance] = {}
+    for stocktaking in chain(approved.iterator(20), [None]):
+        until = stocktaking.moment if stocktaking else max(timezone.now(), after)
         faults: list[str] = []
-        warnings: list[str] = []
         for net in (False, True):
             balance = book.balance(site, after, until, net=net)
             faults += _sum_faults(balance, before.get(net))
-            faults += _sheet_faults(Stocktaking.objects.get(closing=closing), balance) if closing else []
+            faults += _sheet_faults(stocktaking, balance) if stocktaking else []
             before[net] = balance
-        if closing:
-            faults += [] if hasattr(closing, "seal") else ["it is not sealed. Run `tankfarm migrate`."]
-            warnings += [*_departures(site, after, until), *(str(each.label) for each in misstatements(closing))]
+        if stocktaking:
+            faults += [] if hasattr(stocktaking.closing, "seal") else ["it is not sealed. Run `tankfarm migrate`."]
+            warnings = [*_departures(site, after, until), *(each.label for each in misstatements(stocktaking))]
         else:
             faults += _open_faults(site, after)
-        verdict.faults += [f"{closing or 'The open period'}: {each}" for each in faults]
-        verdict.warnings += [f"{closing}: {each}" for each in warnings]
+            warnings = [each.label for each in in_records(site, last, until)]
+        verdict.faults += [f"{stocktaking or 'The open period'}: {each}" for each in faults]
+        verdict.warnings += [f"{stocktaking or 'The open period'}: {each}" for each in warnings]
         after = until
     return verdict

@@ -4,6 +4,7 @@ Every method must succeed. Where the product refuses, the way out that it offers
 period reopened. So a refusal that comes out of here is a dead end.
 """
 
+from contextlib import suppress
 from copy import copy
 from datetime import timedelta
 from decimal import Decimal
@@ -119,14 +120,18 @@ class Clerk:
             if self.is_due(each):
                 self.enter(each)
         if isinstance(fact, Counted):
-            return self._count(fact, slip)
+            self._count(fact, slip)
+        else:
+            self._write(fact, slip)
+
+    def _write(self, fact, slip):
         write = getattr(self, f"_enter_{type(fact).__name__.lower()}")
         if slip:
-            try:
+            # The product may catch it.
+            with suppress(ValidationError):
                 self.entered[fact] = write(fact, slip).pk
-                return self.wrong.add(fact)
-            except ValidationError:
-                pass  # The product caught it.
+                self.wrong.add(fact)
+                return
         self.entered[fact] = self._insist(fact.at, lambda: write(fact, None)).pk
 
     def _readings(self, fact, slip):

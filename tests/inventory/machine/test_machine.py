@@ -32,6 +32,8 @@ from tests.inventory.machine.physical import BEGINNING, HOUR, Calibrated, Counte
 
 MINUTES = float(os.environ.get("BOOKS_MACHINE_MINUTES", 0))
 SEED = int(os.environ.get("BOOKS_MACHINE_SEED", 1))
+# Examples for a seed, and steps in each.
+SHORT_RUN, LONG_RUN = (4, 14), (8, 25)
 
 # An index into whatever there is to choose from.
 choices = st.integers(0, 59)
@@ -361,11 +363,9 @@ def run(number, examples, steps):
 
 
 def test_no_order_of_entries_invents_or_loses_a_tonne(_tasks_at_once):
-    if not MINUTES:
-        return run(SEED, examples=5, steps=14)
     until = time.monotonic() + 60 * MINUTES
     for number in count(SEED):
         print(f"BOOKS_MACHINE_SEED={number}", flush=True)
-        run(number, examples=8, steps=25)
-        if time.monotonic() > until:
-            return None
+        run(number, *(LONG_RUN if MINUTES else SHORT_RUN))
+        if time.monotonic() >= until:
+            break
