@@ -18,6 +18,7 @@ GOST8786 = Method(
     base_height_readings=2,  # 8.1.3
     measures_free_water=False,  # 6.3: it is drained first
     records_air_temperature=True,  # 6.1.1
+    records_laboratory_conditions=True,
     clauses={
         "base_height": "8.1",
         "temperature": "8.3",

@@ -33,6 +33,8 @@ class Method:
     base_height_readings: int = 1
     measures_free_water: bool = True
     records_air_temperature: bool = False
+    # The laboratory notes its room's air and the sample's warming with each density test.
+    records_laboratory_conditions: bool = False
 
     # The Typst form of its acceptance-delivery act.
     act_form: str = "inventory/acts/print/act.typ"
