@@ -14,9 +14,10 @@ from farm import registry
 from farm.filters import text_matches
 from farm.models import Product, Role, Site, Tank, User
 from farm.registry import ChecklistStep, Link, MenuItem
-from labs import display, indicators, selectors
+from labs import indicators, selectors
 from labs.models import Analysis, Limit, Method, Sample
-from labs.rulebook import WIDEST_CRUDE
+from labs.results import display
+from labs.results.rulebook import WIDEST_CRUDE
 from labs.services.samples import REGISTRARS
 
 LISTED = 8

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from farm.models import Site, Tank
 from labs import indicators
-from labs.evaluation import in_order
 from labs.models import Sample
-from labs.quality import quality_findings as quality_findings
+from labs.results.evaluation import in_order
+from labs.results.quality import quality_findings as quality_findings
 
 MOST_POINTS = 1000
 # Older results, such as imported ones, are history: they raise no alert and notify nobody.

@@ -10,10 +10,10 @@ from common.memo import request_cached
 from common.prepared import prepared
 from farm.models import Site
 from inventory.gaugings.models import Gauging
-from telemetry.geometry import geometries
+from telemetry.channels.quantities import LEVELS
+from telemetry.live.geometry import geometries
 from telemetry.models import Channel, Comparison, Grain, Reading
-from telemetry.quantities import LEVELS
-from telemetry.thinning import KEPT_FOR
+from telemetry.readings.retention import KEPT_FOR
 
 # A dip's time is typed to the minute, and older readings are a minute apart.
 SHORTEST_REACH = timedelta(minutes=2)

@@ -13,9 +13,9 @@ from inventory.gaugings.forms.fields import BY_DEPTH, DENSITY_METHODS, NUMBERS, 
 from inventory.gaugings.forms.instruments import last_used_at_site
 from inventory.gaugings.forms.readings import field_at_fault, instrument_slots, readings_from
 from inventory.gaugings.services import ReadingsRefused
-from telemetry.live import Live
+from telemetry.channels.quantities import SUBMERSIBLE, UNITS, Quantity
+from telemetry.live.state import Live
 from telemetry.models import Channel, Device, Watch
-from telemetry.quantities import SUBMERSIBLE, UNITS, Quantity
 from telemetry.services.signing import lacking
 
 _NETWORK, _SERIAL = ["host", "port"], ["serial_port", "baud_rate", "parity", "stop_bits"]

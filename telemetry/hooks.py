@@ -16,11 +16,12 @@ from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
 from farm.registry import Link, MenuItem
 from inventory.gaugings.models import Gauging
-from telemetry import comparisons, displays, printing
-from telemetry.live import live_of
+from telemetry import comparisons, printing
+from telemetry.channels.quantities import LEVELS
+from telemetry.live import displays
+from telemetry.live.state import live_of
 from telemetry.models import Alarm, Device, MeasurementProtocol
 from telemetry.polling.poller import keep_polling
-from telemetry.quantities import LEVELS
 from telemetry.services import alarms
 
 registry.menu += [

@@ -12,7 +12,7 @@ from common.numbers import DASH, show
 from inventory.conditions.wording import texts_of
 from inventory.gaugings import details, results
 from inventory.gaugings.findings import todays_findings
-from telemetry.live import remark
+from telemetry.live.state import remark
 from telemetry.models import Channel, MeasurementProtocol
 
 

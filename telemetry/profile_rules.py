@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from django.utils.translation import gettext as _
 
 from calibration.instruments.models import ERROR_FIELDS
-from telemetry.quantities import LEVELS, SUBMERSIBLE, UNITS, Quantity
-from telemetry.registers import width
+from telemetry.channels.quantities import LEVELS, SUBMERSIBLE, UNITS, Quantity
+from telemetry.channels.registers import width
 
 if TYPE_CHECKING:
     from telemetry.models import Channel, Device

@@ -5,8 +5,9 @@ from django.db.models import Q
 
 from common.background import periodic
 from farm.models import Site
-from telemetry import comparisons, thinning
+from telemetry import comparisons
 from telemetry.models import Alarm, Device
+from telemetry.readings import retention
 from telemetry.services import alarms
 
 TIME_TO_HEAR_DEVICES_S = 60
@@ -22,7 +23,7 @@ def check_alarms() -> None:
 
 @periodic(timedelta(minutes=1))
 def thin_readings() -> None:
-    thinning.thin()
+    retention.thin()
 
 
 @periodic(timedelta(minutes=15))

@@ -16,7 +16,7 @@ from common.templatetags.ui import message
 from farm.models import Site, Tank
 from inventory.gaugings import cases, results
 from inventory.gaugings.models import Gauging, GaugingResult, Status
-from inventory.imports.reading import Journal, Row
+from inventory.imports.parsing import Journal, Row
 
 BATCH = 1000
 MINUTE = timedelta(minutes=1)

@@ -14,7 +14,7 @@ from common.numbers import exact, show
 from common.spreadsheets.refusals import RowRefused
 from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging
-from inventory.imports.reading import Journal, Row
+from inventory.imports.parsing import Journal, Row
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import KILOGRAM
 from metrology.ballast import net_mass_t

@@ -13,7 +13,7 @@ from inventory.gaugings.models import Gauging
 from inventory.imports import gaugings
 from inventory.imports.models import JournalImport
 from inventory.imports.movements import Planner, Stated
-from inventory.imports.reading import Journal, Row, read_journal
+from inventory.imports.parsing import Journal, Row, read_journal
 from inventory.operations.models import Movement
 
 

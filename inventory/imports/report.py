@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from inventory.imports.movements import Stated
+from inventory.imports.parsing import Row
 from inventory.imports.plans import Plan
-from inventory.imports.reading import Row
 
 MOST_MESSAGES = 200
 # The permitted error of a gross mass above 120 t (РМГ 86, ГОСТ Р 8.786); and a journal may print whole tonnes.

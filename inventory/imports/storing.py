@@ -14,8 +14,8 @@ from farm.models import Site, User
 from inventory.gaugings.models import Gauging, GaugingResult, Status
 from inventory.imports.models import JournalImport
 from inventory.imports.movements import Stated
+from inventory.imports.parsing import Row
 from inventory.imports.plans import Plan
-from inventory.imports.reading import Row
 from inventory.operations.models import Movement, Operation
 
 BATCH = 2000

@@ -22,7 +22,7 @@ from farm.import_pages import PreviewPage, UploadPage
 from farm.pages import ListPage, Page
 from farm.pages.progress import ProgressPage
 from farm.registry import Link
-from inventory.imports import columns, reading, report, services
+from inventory.imports import columns, parsing, report, services
 from inventory.imports.forms import DecisionForm, UploadForm
 from inventory.imports.models import JournalImport
 
@@ -71,7 +71,7 @@ class Upload(UploadPage):
     def get_file_notes(self) -> list[Any]:
         return [
             _("Form А.1 or А.2 of РМГ 86, our own export, or a plain list, of up to %(rows)s rows.")
-            % {"rows": show(reading.MOST_ROWS)},
+            % {"rows": show(parsing.MOST_ROWS)},
             _(
                 "Each row needs a date and time, the level, the temperature and the density. "
                 "The tank is named in a column, in the title or by the sheet's name."

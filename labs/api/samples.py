@@ -9,10 +9,10 @@ from rest_framework.response import Response
 from common import files
 from farm import rest
 from farm.models import Role
-from labs import passport, selectors, services
+from labs import printing, selectors, services
 from labs.api import serializers as shapes
-from labs.exchange import planning
 from labs.filters import AnalysisFilter, PeriodFilter, SampleApiFilter
+from labs.importing import planning
 from labs.models import Analysis, Sample
 from labs.services.samples import REGISTRARS
 
@@ -98,4 +98,4 @@ class AnalysisViewSet(rest.ReadViewSet):
         analysis = self.get_object()
         if not analysis.approved_at:
             raise Http404
-        return passport.download(analysis)
+        return printing.download(analysis)

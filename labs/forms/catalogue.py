@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy
 
 from common import forms
 from labs.models import Indicator, Limit, Method
-from labs.precision import MOST_BANDS
+from labs.models.precision import MOST_BANDS
 
 INDICATOR_FIELDS = ["name", "name_en", "unit", "code", "in_use"]
 METHOD_FIELDS = ["indicator", "name", "valid_from", "valid_until", "instrument", "decimals"]

@@ -6,7 +6,7 @@ from django import forms as django_forms
 from django.utils.translation import gettext as _
 
 from common import forms
-from labs import conditions, instruments
+from labs.density import conditions, instruments
 from labs.models import Sample
 
 

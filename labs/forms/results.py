@@ -9,19 +9,21 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common import forms
-from labs import conditions, display, evaluation, indicators, instruments, written
-from labs.entries import CORRECTION
+from labs import indicators
+from labs.density import conditions, instruments
 from labs.forms.conditions import air_fields, instrument_field
 from labs.indicators import DENSITY
 from labs.models import Analysis, Indicator, Sample
-from labs.results import Circumstances
-from labs.rulebook import Rulebook
+from labs.results import display, evaluation, notation
+from labs.results.calculation import Circumstances
+from labs.results.entries import CORRECTION
+from labs.results.rulebook import Rulebook
 
 _FIELD_OF_PART = {"determinations": "1", "at_c": "at_1"}
 
 
 def _typed(value: Any) -> str:
-    return written.shown(str(value)).replace("\u00a0", "")
+    return notation.shown(str(value)).replace("\u00a0", "")
 
 
 class ResultsForm(forms.Form):
@@ -84,7 +86,7 @@ class ResultsForm(forms.Form):
             label = _("Reading %(number)s, kg/m³") if code == DENSITY else _("Determination %(number)s")
             hints = {"autocomplete": "off", **({"inputmode": "decimal"} if code == DENSITY else {"list": "words"})}
             field = django_forms.CharField(
-                label=label % {"number": index + 1}, max_length=written.LONGEST, widget=django_forms.TextInput(hints)
+                label=label % {"number": index + 1}, max_length=notation.LONGEST, widget=django_forms.TextInput(hints)
             )
             add(str(index + 1), field, "".join(map(_typed, texts)))
             if code == DENSITY:

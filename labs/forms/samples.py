@@ -7,7 +7,7 @@ from common import forms
 from common.importing.forms import AS_THE_FILE_SAYS, FileForm, decimal_mark_field
 from farm.models import Tank
 from labs import indicators
-from labs.exchange.columns import WATER_UNITS
+from labs.importing.columns import WATER_UNITS
 from labs.models import Sample
 
 

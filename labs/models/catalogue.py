@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from common.models import Versioned
 from farm.models import Product, SiteRecord, User
 from labs import indicators
+from labs.models.precision import check_bands
 from labs.models.samples import Analysis
-from labs.precision import check_bands
 
 
 class Indicator(SiteRecord, Versioned):

@@ -15,12 +15,14 @@ from common.numbering import next_number
 from common.wiring import events
 from farm import access
 from farm.models import Role, User
-from labs import conditions, display, evaluation, indicators, instruments, written
-from labs.conditions import Kept, Number
-from labs.entries import CORRECTION
+from labs import indicators
+from labs.density import conditions, instruments
+from labs.density.conditions import Kept, Number
 from labs.models import Analysis, Sample
-from labs.results import Circumstances
-from labs.rulebook import Rulebook
+from labs.results import display, evaluation, notation
+from labs.results.calculation import Circumstances
+from labs.results.entries import CORRECTION
+from labs.results.rulebook import Rulebook
 from labs.services.samples import hold
 
 
@@ -38,7 +40,7 @@ def _settled_state(sample: Sample) -> str:
 def _as_written(result: Mapping[str, Any] | None) -> str:
     if not result:
         return ""
-    text = "; ".join(map(written.shown, result["determinations"]))
+    text = "; ".join(map(notation.shown, result["determinations"]))
     return f"{text} ({display.signed(result[CORRECTION])})" if CORRECTION in result else text
 
 

@@ -11,11 +11,11 @@ from common import audit, files
 from common.spreadsheets import MAX_UPLOAD_BYTES, RowError, SpreadsheetError
 from farm import access
 from farm.models import Role, Site, User
-from labs.exchange import planning
-from labs.exchange.columns import Options
-from labs.exchange.reading import read_results
+from labs.importing import planning
+from labs.importing.columns import Options
+from labs.importing.sheets import read_results
 from labs.models import Indicator, Upload
-from labs.rulebook import Rulebook
+from labs.results.rulebook import Rulebook
 from labs.services.analyses import record_results
 from labs.services.samples import register_sample
 

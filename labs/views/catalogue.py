@@ -18,10 +18,11 @@ from common.templatetags.ui import badge, shown
 from farm.models import Role
 from farm.pages import EditPage, FormPage, ListPage, edit_link
 from farm.registry import Link
-from labs import display, services
+from labs import services
 from labs.filters import LimitFilter, MethodFilter
 from labs.forms.catalogue import IndicatorForm, LimitForm, MethodForm
 from labs.models import Indicator, Limit, Method
+from labs.results import display
 from labs.services.catalogue import EDITORS
 from labs.starting_values import SINCE
 

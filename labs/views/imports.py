@@ -11,10 +11,10 @@ from common.importing.preview import Errors, Preview, Skipped
 from farm.import_pages import PreviewPage, UploadPage
 from farm.models import Role
 from farm.pages import Page
-from labs import services
-from labs.exchange import export, planning
-from labs.exchange.reading import MOST_ROWS
+from labs import exports, services
 from labs.forms.samples import UploadForm
+from labs.importing import planning
+from labs.importing.sheets import MOST_ROWS
 from labs.models import Upload
 from labs.views.samples import SAMPLES
 
@@ -46,7 +46,7 @@ class Import(UploadPage):
 
 class Blank(Page):
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        return export.blank(self.site)
+        return exports.blank(self.site)
 
 
 class ImportPreview(PreviewPage):

@@ -14,10 +14,11 @@ from common.edits import StaleEdit
 from farm.models import Role
 from farm.pages import ActionPage, DetailPage, FormPage, Page
 from farm.registry import Link
-from labs import display, passport, selectors, services
+from labs import printing, selectors, services
 from labs.forms.results import ResultsForm
 from labs.forms.samples import ApprovalForm, DraftForm
 from labs.models import Analysis, Sample
+from labs.results import display
 from labs.views.samples import SAMPLES
 
 
@@ -143,4 +144,4 @@ class PassportPdf(Page):
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if not self.object.approved_at:
             raise Http404
-        return passport.download(self.object)
+        return printing.download(self.object)

@@ -21,11 +21,11 @@ from farm.models import Role
 from farm.pages import ActionPage, DetailPage, FormPage, ListPage
 from farm.registry import Link
 from farm.tank_choice import only_tank
-from labs import display, indicators, selectors, services
-from labs.exchange import export
+from labs import exports, indicators, selectors, services
 from labs.filters import SampleFilter
 from labs.forms.samples import SampleForm
 from labs.models import Indicator, Sample
+from labs.results import display
 from labs.services.samples import REGISTRARS
 
 SAMPLES = (_("Samples and passports"), "labs:samples")
@@ -95,7 +95,7 @@ class SampleList(ListPage):
         if (kind := request.GET.get("export")) in ("xlsx", "csv"):
             samples = SampleFilter(request.GET, self.get_queryset(), request=request).qs
             if not samples[settings.MAX_EXPORT_ROWS :].exists():
-                return export.download(self.site, samples, kind)
+                return exports.download(self.site, samples, kind)
         return super().get(request, **kwargs)
 
 

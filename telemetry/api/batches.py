@@ -11,8 +11,8 @@ from rest_framework.response import Response
 
 from common import digests
 from farm.rest_policy import JSONParser
-from telemetry.batches import MOST_READINGS, take_batch
 from telemetry.models import Device
+from telemetry.readings.batches import MOST_READINGS, take_batch
 
 
 class DeviceAuthentication(authentication.BaseAuthentication):

@@ -16,8 +16,8 @@ from farm import rest
 from farm.models import Role, Site, Tank
 from labs.models import Sample
 from telemetry.api.records import MeasurementProtocolSerializer
-from telemetry.estimates import Estimate, estimates
-from telemetry.live import lives
+from telemetry.live.estimates import Estimate, estimates
+from telemetry.live.state import lives
 from telemetry.models import Channel, Reading
 from telemetry.services import signing
 

@@ -15,8 +15,8 @@ from calibration.instruments.models import Instrument
 from common.models import Versioned
 from farm.models import SiteRecord, Tank
 from telemetry import profile_rules
-from telemetry.quantities import UNITS, Conversion, Quantity, Unit
-from telemetry.registers import ByteOrder, DataType
+from telemetry.channels.quantities import UNITS, Conversion, Quantity, Unit
+from telemetry.channels.registers import ByteOrder, DataType
 
 _HOST = RegexValidator(
     r"\A([A-Za-z0-9][A-Za-z0-9.-]*|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*)\Z",

@@ -11,10 +11,10 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from telemetry.ingest import Sample
+from telemetry.channels.quantities import Fault, Measured
+from telemetry.channels.registers import decode, width
 from telemetry.models import Channel, Device
-from telemetry.quantities import Fault, Measured
-from telemetry.registers import decode, width
+from telemetry.readings.ingest import Sample
 
 # A dead device is reported on its page and by an alarm, not by a line in the log at every poll.
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)

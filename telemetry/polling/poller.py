@@ -11,11 +11,11 @@ from typing import Any
 
 from django.db import close_old_connections
 
-from telemetry import ingest
 from telemetry.models import Channel, Device
 from telemetry.polling import leases
 from telemetry.polling.modbus import Connection, Poll, Trouble
 from telemetry.polling.simulator import Simulator
+from telemetry.readings import ingest
 
 REVIEW_EVERY_S = 3.0
 LONGEST_BACK_OFF_S = 60

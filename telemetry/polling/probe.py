@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy
 
 from farm.access import ADMINISTRATOR, require
 from farm.models import User
+from telemetry.channels.quantities import Fault
+from telemetry.channels.registers import ByteOrder, decode
 from telemetry.models import Channel, Device
 from telemetry.polling import leases
 from telemetry.polling.modbus import Answer, Poll, Trouble
 from telemetry.polling.poller import connect
-from telemetry.quantities import Fault
-from telemetry.registers import ByteOrder, decode
 
 _EXCEPTIONS = {
     1: gettext_lazy("it does not have this function"),

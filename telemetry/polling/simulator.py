@@ -8,9 +8,9 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from telemetry.channels.quantities import Quantity
 from telemetry.models import Channel, Device
 from telemetry.polling.modbus import Answer, Poll
-from telemetry.quantities import Quantity
 
 
 @dataclass(frozen=True)

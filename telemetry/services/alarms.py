@@ -14,8 +14,8 @@ from common.notifications import notify
 from farm import access
 from farm.models import Role, Site, User
 from inventory.operations.models import Movement
-from telemetry.estimates import first_levels
-from telemetry.live import Live, lives
+from telemetry.live.estimates import first_levels
+from telemetry.live.state import Live, lives
 from telemetry.models import Alarm
 
 ACKNOWLEDGERS = (Role.OPERATOR, Role.MANAGER)

@@ -14,9 +14,9 @@ from common import audit, digests
 from farm.access import ADMINISTRATOR, require, require_same_site
 from farm.models import Role, Site, Tank, User
 from farm.services import save_record
+from telemetry.channels.quantities import LEVELS, Quantity
+from telemetry.channels.registers import width
 from telemetry.models import Channel, Device, Feed, Watch
-from telemetry.quantities import LEVELS, Quantity
-from telemetry.registers import width
 
 SETS_THRESHOLDS = (ADMINISTRATOR, Role.MANAGER, Role.METROLOGIST)
 _COPIED = ["quantity", "name", "height_mm", "unit", "scale", "offset", "function", "address_base", "data_type"]

@@ -18,7 +18,7 @@ from inventory.gaugings.cases import method_of
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.services import sign_gauging
 from labs.models import Sample
-from telemetry.live import Live, Value, live_of
+from telemetry.live.state import Live, Value, live_of
 from telemetry.models import MeasurementProtocol
 
 

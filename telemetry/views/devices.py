@@ -20,11 +20,11 @@ from farm.pages import ActionPage, DetailPage, EditPage, SecretPage
 from farm.registry import Link
 from farm.views.catalogue import NameFilter, SetUpList
 from telemetry import forms, services
-from telemetry.live import lives
+from telemetry.channels.quantities import Quantity
+from telemetry.live.state import lives
 from telemetry.models import Channel, Device
 from telemetry.polling.probe import probe
 from telemetry.polling.status import trouble_of
-from telemetry.quantities import Quantity
 
 MODBUS_PORT = 502
 DEVICES = (_("Gauging devices"), "telemetry:devices")

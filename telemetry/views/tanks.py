@@ -14,9 +14,10 @@ from farm import access
 from farm.models import Role, Tank
 from farm.pages import EditPage, FormPage, Page
 from farm.registry import Link
-from telemetry import displays, forms, printing, services, trends
-from telemetry.estimates import estimates
-from telemetry.live import Live, live_of, lives
+from telemetry import forms, printing, services
+from telemetry.live import displays, trends
+from telemetry.live.estimates import estimates
+from telemetry.live.state import Live, live_of, lives
 from telemetry.models import MeasurementProtocol, Watch
 from telemetry.services import alarms, signing
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from calibration.instruments import services as register
 from calibration.instruments.models import Instrument
 from farm.models import Product
-from labs import passport, services
+from labs import printing, services
 from metrology.calc import calculate
 from metrology.examples import appendix_b_case
 from tests.support.instruments import add_instrument, fail_verification
@@ -47,7 +47,7 @@ def test_a_later_passport_keeps_the_conditions(depot, tank, meter):
 def test_a_condition_is_added_freely_but_changed_or_removed_with_a_reason(depot, tank, meter):
     sample = approved_sample(depot, tank, TAKEN, density=(830, 12))
     assert not retest(depot, sample, reason="", instrument=meter, pressure_kpa=101.3).current.is_retest
-    assert "дополнен сведениями об измерении плотности" in pdf_text(passport.passport_pdf(sample.current))
+    assert "дополнен сведениями об измерении плотности" in pdf_text(printing.passport_pdf(sample.current))
     with pytest.raises(ValidationError, match="the same as the approved"):
         retest(depot, sample, instrument=meter, pressure_kpa="101.30")
     for change in ({"instrument": None}, {"pressure_kpa": 100}):
@@ -115,7 +115,7 @@ def test_the_passport_keeps_the_name_and_the_certificate_of_the_day(depot, mazut
     analysis = retest(depot, sample, water_mass_pct=0.3).current
     Instrument.objects.update(serial="9999")
     analysis.refresh_from_db()
-    text = pdf_text(passport.passport_pdf(analysis))
+    text = pdf_text(printing.passport_pdf(analysis))
     assert "Плотномер ПЛ-2 № 0077; свидетельство о поверке № С-2024, поверен до 31.05.2025" in text
     assert "атмосферное давление 101,3 кПа, относительная влажность 50 %" in text
     assert "+0,2" in text
@@ -124,7 +124,7 @@ def test_the_passport_keeps_the_name_and_the_certificate_of_the_day(depot, mazut
     late = approved_sample(depot, mazut_tank, TAKEN + timedelta(hours=1))
     again = measured | {"instrument": add_instrument(depot, "density_meter", valid_until=date(2025, 3, 3))}
     services.record_results(depot.laboratory, late, {"density": density}, approve=True, **again)
-    assert "действующей поверки нет" in pdf_text(passport.passport_pdf(late.current))
+    assert "действующей поверки нет" in pdf_text(printing.passport_pdf(late.current))
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from common.spreadsheets import Sheet, read_grids, write_xlsx
 from farm.models import Product
 from labs import services
-from labs.exchange.columns import Options, slot_of
-from labs.exchange.planning import plan_upload
+from labs.importing.columns import Options, slot_of
+from labs.importing.planning import plan_upload
 from labs.models import Indicator, Sample
 from tests.support.labs import approved_sample, retest
 

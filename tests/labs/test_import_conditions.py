@@ -5,7 +5,7 @@ import pytest
 
 from farm.models import Product
 from labs import services
-from labs.exchange.planning import plan_upload
+from labs.importing.planning import plan_upload
 from labs.models import Sample
 from tests.labs.test_import import bring_in, upload
 from tests.support.books import change_product

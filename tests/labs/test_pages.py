@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from farm import registry
-from labs import passport, services
+from labs import printing, services
 from labs.models import Indicator, Limit, Method, Sample
 from tests.support.labs import approved_sample, retest
 
@@ -129,7 +129,7 @@ def test_the_passport_prints_in_russian_as_it_was_approved(depot, tank, sample, 
     def text_of(analysis):
         analysis.refresh_from_db()
         run = subprocess.run(
-            ["pdftotext", "-raw", "-", "-"], input=passport.passport_pdf(analysis), capture_output=True, check=True
+            ["pdftotext", "-raw", "-", "-"], input=printing.passport_pdf(analysis), capture_output=True, check=True
         )
         return " ".join(run.stdout.decode().split())
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from django.apps import apps
 
 from farm.models import Product
-from labs import passport, selectors, services
+from labs import printing, selectors, services
 from labs.hooks import unconfirmed_rules
 from labs.models import Limit
 from tests.support.labs import approved_sample
@@ -22,11 +22,11 @@ def test_crude_with_no_grade_is_held_to_the_widest_group(depot, tank):
     ungraded = depot.add_tank("Р-2", rows=None)
     wet = approved_sample(depot, ungraded, TAKEN, water_mass_pct=2).current
     assert said(wet.findings) == [("quality_outside_limits", 1.0)]
-    assert "применены нормы группы 3" in pdf_text(passport.passport_pdf(wet))
+    assert "применены нормы группы 3" in pdf_text(printing.passport_pdf(wet))
     assert approved_sample(
         depot, ungraded, TAKEN + timedelta(1), water_mass_pct=1, salts_mg_dm3=900
     ).current.within_limits
-    assert "группы 3" not in pdf_text(passport.passport_pdf(approved_sample(depot, tank, TAKEN).current))
+    assert "группы 3" not in pdf_text(printing.passport_pdf(approved_sample(depot, tank, TAKEN).current))
 
 
 def test_the_widest_groups_limits_are_offered_for_checking(depot):

@@ -1,6 +1,7 @@
 """Samples with approved results, made through the services."""
 
-from labs import conditions, services
+from labs import services
+from labs.density import conditions
 
 
 def results_of(

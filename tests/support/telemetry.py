@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.utils import timezone
 
 from telemetry import services
-from telemetry.batches import take_batch
 from telemetry.models import Channel, Device
+from telemetry.readings.batches import take_batch
 
 
 def add_device(depot, link="push", **values):

@@ -4,10 +4,11 @@ from collections import Counter
 import pytest
 from rest_framework.test import APIClient
 
-from telemetry import services, thinning
-from telemetry.batches import take_batch
-from telemetry.live import live_of
+from telemetry import services
+from telemetry.live.state import live_of
 from telemetry.models import Device, Reading
+from telemetry.readings import retention
+from telemetry.readings.batches import take_batch
 from tests.support.telemetry import add_channel, fit_gauge, row, send
 
 URL = "/api/v1/telemetry/batches/"
@@ -99,15 +100,15 @@ def test_a_batch_takes_a_fixed_number_of_queries(depot, tank, device, django_ass
         take_batch(device, {"readings": [row(each, ago_s, level=10) for each in tanks for ago_s in range(5)]})
 
 
-def test_thinning_leaves_one_a_minute_then_one_an_hour_whatever_the_order(tank, device, clock):
+def test_retention_leaves_one_a_minute_then_one_an_hour_whatever_the_order(tank, device, clock):
     # Every 20 s from 10:00:10 to 12:30:30: 151 minutes, in 3 hours.
     rows = [row(tank, ago_s, level=5000 + ago_s % 7) for ago_s in range(0, 9021, 20)]
     random.Random(8).shuffle(rows)
     for start in range(0, len(rows), 100):
         take_batch(device, {"readings": rows[start : start + 100]})
-    assert (thinning.thin(), Reading.objects.count()) == (0, 452)
+    assert (retention.thin(), Reading.objects.count()) == (0, 452)
     for days, stamp, left in ((1, "%H:%M", 151), (7, "%H", 3), (400, "", 0)):
         clock.shift(days * 86_400)
-        thinning.thin()
+        retention.thin()
         spans = Counter(each.taken_at.strftime(stamp) for each in Reading.objects.all())
         assert list(spans.values()) == [1] * left

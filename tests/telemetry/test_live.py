@@ -6,10 +6,10 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone, translation
 
 from calibration.instruments.services import gauges
-from telemetry import trends
-from telemetry.displays import card_lines
-from telemetry.estimates import estimates
-from telemetry.live import live_of, lives
+from telemetry.live import trends
+from telemetry.live.displays import card_lines
+from telemetry.live.estimates import estimates
+from telemetry.live.state import live_of, lives
 from telemetry.services import add_sensors, signing
 from tests.support.instruments import add_instrument
 from tests.support.ledger import gauge, hour

@@ -5,7 +5,7 @@ import pytest
 from pymodbus import FramerType
 from pymodbus.constants import ExcCodes
 
-from telemetry.live import live_of
+from telemetry.live.state import live_of
 from telemetry.polling import leases
 from telemetry.polling.modbus import Connection
 from telemetry.polling.poller import Poller

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 
 from common import background
 from telemetry import services
-from telemetry.live import live_of
+from telemetry.live.state import live_of
 from telemetry.models import Lease
 from telemetry.polling import leases
 from telemetry.polling.poller import Line, Poller, keep_polling

@@ -1,7 +1,7 @@
 import pytest
 
-from telemetry.quantities import Conversion
-from telemetry.registers import decode
+from telemetry.channels.quantities import Conversion
+from telemetry.channels.registers import decode
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from telemetry import services
-from telemetry.live import live_of
+from telemetry.live.state import live_of
 from telemetry.models import Channel, Device, Reading
 from tests.support.instruments import add_instrument
 from tests.support.telemetry import add_channel, add_device, fit_gauge, hold_still, send

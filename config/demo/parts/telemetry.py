@@ -14,10 +14,11 @@ from config.demo.words import say
 from farm.models import Tank
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
-from telemetry import comparisons, ingest, services
-from telemetry.live import Live, live_of
+from telemetry import comparisons, services
+from telemetry.live.state import Live, live_of
 from telemetry.models import Channel, Device
 from telemetry.polling.simulator import Course
+from telemetry.readings import ingest
 from telemetry.services import alarms
 
 ORDER = 80

@@ -18,7 +18,7 @@ from inventory.corrections.models import Recalculation
 from inventory.corrections.services import confirm as confirm_recalculation
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.services import correct_gauging
-from inventory.imports import columns, reading, services, storing, tasks
+from inventory.imports import columns, parsing, services, storing, tasks
 from inventory.imports.models import JournalImport
 from inventory.journal.columns import columns_of
 from inventory.operations.models import Movement, Operation
@@ -161,7 +161,7 @@ def test_faults_of_the_whole_file_are_named(depot, tank, monkeypatch):
     assert "columns were not found" in said(b"a;b\n1;2")
     sheets = [Sheet("Р-1", bare.split(";"), [row.split(";")]), Sheet("Р-2", ["Дата", "Уровень"], [["01.02.2025", 5]])]
     assert "“Р-2”: These columns" in said(write_xlsx(sheets))
-    monkeypatch.setattr(reading, "MOST_ROWS", 3)
+    monkeypatch.setattr(parsing, "MOST_ROWS", 3)
     assert "at most 3 rows" in said(text_of(*ROWS))
 
 

@@ -11,8 +11,8 @@ from calibration.instruments.models import Instrument
 from common.spreadsheets import CellError, Record
 from common.spreadsheets.headings import words
 from farm.models import Site
-from labs import conditions, instruments
-from labs.exchange.columns import Slot
+from labs.density import conditions, instruments
+from labs.importing.columns import Slot
 
 
 def _spelling(text: str) -> tuple[str, ...]:

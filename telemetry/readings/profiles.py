@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from uuid import UUID
 
+from telemetry.channels.quantities import LEVELS, Conversion, Quantity
 from telemetry.models import Channel, Device
-from telemetry.quantities import LEVELS, Conversion, Quantity
 
 DEVICES_KEPT_IN_MEMORY = 4096
 

@@ -15,16 +15,18 @@ from common.spreadsheets.names import Names
 from common.spreadsheets.refusals import RowRefused, row_error
 from farm.models import Product, Site, Tank
 from farm.selectors import product_at
-from labs import conditions, display, evaluation, indicators
-from labs.exchange.columns import Options
-from labs.exchange.conditions import InstrumentNames, given_conditions
-from labs.exchange.kinds import stated_kind
-from labs.exchange.reading import Reading, read_results
-from labs.exchange.rows import given_results
+from labs import indicators
+from labs.density import conditions
+from labs.importing.columns import Options
+from labs.importing.conditions import InstrumentNames, given_conditions
+from labs.importing.kinds import stated_kind
+from labs.importing.rows import given_results
+from labs.importing.sheets import Reading, read_results
 from labs.models import Analysis, Sample, Upload
 from labs.models.samples import CLOCK_SLACK, FIRST_YEAR
-from labs.results import Circumstances
-from labs.rulebook import Rulebook
+from labs.results import display, evaluation
+from labs.results.calculation import Circumstances
+from labs.results.rulebook import Rulebook
 
 NEW, ADDED, KNOWN = "new", "added", "known"
 

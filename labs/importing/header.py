@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from common.spreadsheets import Grid, Skipped, parse_text
 from common.spreadsheets.cells import row_text
 from common.spreadsheets.headings import DEEPEST_HEADER, find_header, stacked_headings
-from labs.exchange.columns import TAKEN, TANK
+from labs.importing.columns import TAKEN, TANK
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from common.bulk import id_list
-from labs import evaluation, indicators
+from labs import indicators
 from labs.models import Analysis, Limit
-from labs.results import judge
-from labs.rulebook import limit_among
+from labs.results import evaluation
+from labs.results.calculation import judge
+from labs.results.rulebook import limit_among
 from metrology.messages import N_, Finding, Json
 
 NOT_JUDGED = "quality_not_judged"

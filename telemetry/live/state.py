@@ -14,11 +14,11 @@ from django.utils.translation import pgettext_lazy
 from common.prepared import prepared
 from farm.models import Site, Tank
 from metrology.rounding import round_half_away
-from telemetry.geometry import Geometry, geometries
-from telemetry.ingest import is_frozen, moment_of
+from telemetry.channels.quantities import LEVELS, Fault, Quantity
+from telemetry.live.geometry import Geometry, geometries
 from telemetry.models import Channel, Device, Feed, Watch
-from telemetry.profiles import place_of, profile_of
-from telemetry.quantities import LEVELS, Fault, Quantity
+from telemetry.readings.ingest import is_frozen, moment_of
+from telemetry.readings.profiles import place_of, profile_of
 
 
 class Aside(models.TextChoices):

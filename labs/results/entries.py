@@ -9,10 +9,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.numbers import parse_typed
-from labs import indicators, written
+from labs import indicators
 from labs.indicators import DENSITY
 from labs.models import Indicator, Method
-from labs.rulebook import Rulebook
+from labs.results import notation
+from labs.results.rulebook import Rulebook
 
 COLDEST_C, HOTTEST_C = -60, 150
 CORRECTION = "correction_kg_m3"
@@ -30,7 +31,7 @@ class BadEntry(ValueError):
 @dataclass(frozen=True)
 class Entry:
     indicator: Indicator
-    determinations: tuple[written.Determination, ...]
+    determinations: tuple[notation.Determination, ...]
     unit: str
     method_id: int | None = None
     by: str = ""
@@ -70,24 +71,24 @@ def _listed(value: Any) -> list[Any]:
     return [each for each in values if each is not None and each != ""]
 
 
-def _determinations(given: Any, part: str) -> tuple[written.Determination, ...]:
+def _determinations(given: Any, part: str) -> tuple[notation.Determination, ...]:
     try:
-        return tuple(written.read(each) for each in _listed(given))
-    except written.NotAResult as fault:
+        return tuple(notation.read(each) for each in _listed(given))
+    except notation.NotAResult as fault:
         raise BadEntry(part, str(fault)) from None
 
 
-def _check_range(indicator: Indicator, unit: str, found: written.Determination) -> None:
-    if indicator.code == DENSITY and found.kind != written.NUMBER:
+def _check_range(indicator: Indicator, unit: str, found: notation.Determination) -> None:
+    if indicator.code == DENSITY and found.kind != notation.NUMBER:
         raise BadEntry("determinations", _("Density must be a number."))
-    if found.kind == written.ABOVE and indicator.enters_mass:
+    if found.kind == notation.ABOVE and indicator.enters_mass:
         raise BadEntry("determinations", _("“More than” gives no value for the ballast. Write the number."))
     largest = {"mass_pct": 100, "volume_pct": 100, "%": 100, "mg_dm3": 100_000}.get(unit)
     if (indicator.code, unit) == (indicators.SALTS, "mass_pct"):
         largest = 10
     if largest and found.number is not None and not 0 <= found.number <= largest:
         message = _("“%(text)s” is not between 0 and %(largest)s. Check the unit.")
-        raise BadEntry("determinations", message % {"text": written.shown(found.text), "largest": largest})
+        raise BadEntry("determinations", message % {"text": notation.shown(found.text), "largest": largest})
 
 
 def _temperatures(given: Any, count: int) -> tuple[Decimal, ...]:
@@ -97,7 +98,7 @@ def _temperatures(given: Any, count: int) -> tuple[Decimal, ...]:
         found = _determinations(given, "at_c")
     except BadEntry:
         raise fault from None
-    numbers = [each.number for each in found if each.kind == written.NUMBER and each.number is not None]
+    numbers = [each.number for each in found if each.kind == notation.NUMBER and each.number is not None]
     if not numbers or len(numbers) != len(found) or not all(COLDEST_C <= each <= HOTTEST_C for each in numbers):
         raise fault
     if len(numbers) > count:

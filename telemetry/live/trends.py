@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from telemetry import comparisons
-from telemetry.live import Live, Value, rounded_mean
+from telemetry.channels.quantities import Quantity
+from telemetry.live.state import Live, Value, rounded_mean
 from telemetry.models import Grain, Reading
-from telemetry.quantities import Quantity
 
 Chart = dict[str, Any]
 Series = dict[int, float | None]

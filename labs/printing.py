@@ -9,9 +9,9 @@ from django.http import HttpResponse
 from common import files, pdf
 from common.numbers import DASH
 from farm.models import Product
-from labs import display
 from labs.models import Analysis
-from labs.results import OUTSIDE, UNDECIDED
+from labs.results import display
+from labs.results.calculation import OUTSIDE, UNDECIDED
 
 _AIR = (("pressure_kpa", "атмосферное давление %s\u00a0кПа"), ("humidity_pct", "относительная влажность %s\u00a0%%"))
 

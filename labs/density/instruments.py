@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from calibration.instruments import selectors
 from calibration.instruments.models import Instrument
-from labs.conditions import KINDS
+from labs.density.conditions import KINDS
 from labs.indicators import DENSITY
 from labs.models import Analysis, Sample
 

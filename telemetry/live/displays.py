@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from common.numbers import DASH, show
 from common.templatetags.ui import message
 from farm.models import Role, Site
-from telemetry.estimates import Estimate, estimates
-from telemetry.live import Live, lives
+from telemetry.live.estimates import Estimate, estimates
+from telemetry.live.state import Live, lives
 from telemetry.printing import reading_name
 from telemetry.services import signing
 

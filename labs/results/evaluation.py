@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from common.numbers import exact, show
 from farm.models import Product
 from labs import indicators
-from labs.entries import CORRECTION, BadEntry, read_entry
 from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
-from labs.results import OUTSIDE, UNDECIDED, WITHIN, Circumstances, judge, work_out
+from labs.results.calculation import OUTSIDE, UNDECIDED, WITHIN, Circumstances, judge, work_out
+from labs.results.entries import CORRECTION, BadEntry, read_entry
 from metrology.messages import N_, Finding, Json
 
 FINDING = "quality_outside_limits"

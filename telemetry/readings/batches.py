@@ -8,12 +8,12 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from telemetry import ingest
-from telemetry.ingest import Sample
+from telemetry.channels.quantities import Measured
 from telemetry.models import Device, Grain
-from telemetry.profiles import profile_of
-from telemetry.quantities import Measured
-from telemetry.thinning import KEPT_FOR
+from telemetry.readings import ingest
+from telemetry.readings.ingest import Sample
+from telemetry.readings.profiles import profile_of
+from telemetry.readings.retention import KEPT_FOR
 
 MOST_READINGS = 5000
 CLOCK_MAY_LEAD = timedelta(seconds=60)

@@ -22,11 +22,13 @@ from common.spreadsheets import (
     read_grids,
     read_records,
 )
-from labs import conditions, indicators, written
-from labs.entries import CORRECTION
-from labs.exchange.columns import ABOUT_SAMPLE, Options, Slot, slot_of
-from labs.exchange.header import FlatSheet, flatten
+from labs import indicators
+from labs.density import conditions
+from labs.importing.columns import ABOUT_SAMPLE, Options, Slot, slot_of
+from labs.importing.header import FlatSheet, flatten
 from labs.models import Indicator
+from labs.results import notation
+from labs.results.entries import CORRECTION
 
 # An import is one transaction, during which nobody else at the site can write.
 MOST_ROWS = 1000
@@ -61,8 +63,8 @@ def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
             if isinstance(error, AmbiguousNumberError) or not isinstance(cell, str) or slot.part == CORRECTION:
                 raise
         try:
-            return written.read(parse_text(cell)).text
-        except written.NotAResult as fault:
+            return notation.read(parse_text(cell)).text
+        except notation.NotAResult as fault:
             raise CellError(str(fault)) from None
 
     def air(cell: Cell) -> Decimal | CellError:

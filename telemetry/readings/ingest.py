@@ -10,10 +10,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from telemetry import bulk
+from telemetry.channels.quantities import Measured
 from telemetry.models import Device, Feed, Grain, Reading
-from telemetry.profiles import profile_of
-from telemetry.quantities import Measured
+from telemetry.readings import bulk
+from telemetry.readings.profiles import profile_of
 
 
 class Sample(NamedTuple):

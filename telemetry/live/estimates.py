@@ -14,7 +14,7 @@ from inventory.gaugings.models import Gauging, Status
 from metrology.calc import calculate_many
 from metrology.messages import Refusal
 from metrology.tank import Table
-from telemetry.live import Live
+from telemetry.live.state import Live
 from telemetry.models import Feed, Reading
 
 FLOW_OVER = timedelta(minutes=5)

@@ -10,15 +10,15 @@ from django.utils.translation import gettext as _
 from common.spreadsheets import Record
 from common.spreadsheets.headings import words
 from common.spreadsheets.refusals import RowRefused
-from labs import written
-from labs.entries import CORRECTION
-from labs.exchange.columns import Options, Slot
+from labs.importing.columns import Options, Slot
 from labs.indicators import DENSITY, STATED
-from labs.rulebook import Rulebook
+from labs.results import notation
+from labs.results.entries import CORRECTION
+from labs.results.rulebook import Rulebook
 
 
 def _check_mean(result: str, determinations: list[str], key: str) -> None:
-    if all(map(written.is_number, [result, *determinations])):
+    if all(map(notation.is_number, [result, *determinations])):
         stated, numbers = Decimal(result), [Decimal(each) for each in determinations]
         slack = Decimal("0.5").scaleb(int(stated.as_tuple().exponent))
         if not min(numbers) - slack <= stated <= max(numbers) + slack:

@@ -12,9 +12,11 @@ from common import files
 from common.numbers import exact
 from common.spreadsheets import Sheet, write_csv, write_xlsx
 from farm.models import Site
-from labs import conditions, indicators, written
-from labs.entries import CORRECTION
+from labs import indicators
+from labs.density import conditions
 from labs.models import Analysis, Indicator, Sample
+from labs.results import notation
+from labs.results.entries import CORRECTION
 
 Result = dict[str, Any]
 # A heading, and how its cell comes from a sample's results by code.
@@ -23,7 +25,7 @@ ResultColumn = tuple[str, Callable[[dict[str, Result]], Any]]
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return Decimal(value) if written.is_number(value) else value
+        return Decimal(value) if notation.is_number(value) else value
     return None if value is None else exact(value)
 
 

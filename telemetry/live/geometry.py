@@ -18,8 +18,8 @@ from metrology.calc import prepare_tank
 from metrology.messages import Refusal
 from metrology.tank import STEEL_PER_C
 from metrology.tank import Tank as PreparedTank
+from telemetry.channels.quantities import Quantity
 from telemetry.models import Channel
-from telemetry.quantities import Quantity
 
 
 @dataclass

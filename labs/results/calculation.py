@@ -11,12 +11,13 @@ from django.utils.translation import gettext
 
 from common.numbers import exact, fixed
 from farm.models import Product
-from labs import indicators, written
-from labs.entries import CORRECTION, BadEntry, Entry
+from labs import indicators
 from labs.indicators import DENSITY, SALTS
 from labs.models import Limit, Method
-from labs.precision import precision_at
-from labs.rulebook import Rulebook
+from labs.models.precision import precision_at
+from labs.results import notation
+from labs.results.entries import CORRECTION, BadEntry, Entry
+from labs.results.rulebook import Rulebook
 from metrology import density as densities
 from metrology.messages import Json, Refusal, render
 from metrology.planner import convert_density
@@ -47,27 +48,27 @@ def _tidy(value: Decimal) -> float:
     return float(f"{value:.6g}")
 
 
-def _bound(found: written.Determination, method: Method | None) -> Decimal:
-    if found.kind != written.TRACES:
+def _bound(found: notation.Determination, method: Method | None) -> Decimal:
+    if found.kind != notation.TRACES:
         return found.number if found.number is not None else Decimal(0)
     if not method or not method.traces_below:
         raise BadEntry("determinations", gettext("The method does not say what “traces” means. Write “less than …”."))
     return method.traces_below.normalize()
 
 
-def _value_used(found: written.Determination, method: Method | None) -> Decimal:
+def _value_used(found: notation.Determination, method: Method | None) -> Decimal:
     bound = _bound(found, method)
-    if found.kind in (written.BELOW, written.TRACES) and method and method.below_counts_as != Method.Below.BOUND:
+    if found.kind in (notation.BELOW, notation.TRACES) and method and method.below_counts_as != Method.Below.BOUND:
         return (bound * _SHARE_OF_BOUND[method.below_counts_as]).normalize()
     return bound
 
 
-def _span(found: written.Determination, method: Method | None) -> tuple[Decimal, Decimal]:
+def _span(found: notation.Determination, method: Method | None) -> tuple[Decimal, Decimal]:
     """Where the true result of a determination may lie."""
     bound = _bound(found, method)
-    if found.kind in (written.BELOW, written.TRACES):
+    if found.kind in (notation.BELOW, notation.TRACES):
         return -_UNBOUNDED, bound
-    return bound, _UNBOUNDED if found.kind == written.ABOVE else bound
+    return bound, _UNBOUNDED if found.kind == notation.ABOVE else bound
 
 
 def _glass_factor(by: str, at_c: float) -> float:
@@ -156,9 +157,9 @@ def judge(result: Json, limit: Limit | None, density20: Decimal | None, product:
         return judged
     ends = [value * each for each in factors] if converted is None else [converted]
     low, high = min(ends), max(ends)
-    if result["kind"] in (written.BELOW, written.TRACES):
+    if result["kind"] in (notation.BELOW, notation.TRACES):
         low, high = -_UNBOUNDED, exact(result["bound"]) * max(factors)
-    elif result["kind"] == written.ABOVE:
+    elif result["kind"] == notation.ABOVE:
         high = _UNBOUNDED
     bounds = {name: None if (end := getattr(limit, name)) is None else float(end) for name in ("minimum", "maximum")}
     origin = {"source": limit.source, "confirmed": bool(limit.confirmed_at)}
@@ -171,14 +172,14 @@ def _combined(entry: Entry, method: Method | None, values: list[Decimal]) -> tup
     """Two determinations in the same words stay words; anything else is the mean of the values used."""
     first = entry.determinations[0]
     alike = {(each.kind, each.number) for each in entry.determinations} == {(first.kind, first.number)}
-    if alike and first.kind != written.NUMBER:
+    if alike and first.kind != notation.NUMBER:
         return values[0], {"kind": first.kind, "written": first.text, "bound": float(_bound(first, method))}
-    decimals = method.decimals if method else written.MOST_DECIMALS
+    decimals = method.decimals if method else notation.MOST_DECIMALS
     if (entry.indicator.code, entry.unit) == (SALTS, "mass_pct"):
         decimals += 4
     typed = max(-int((each.number or Decimal(0)).as_tuple().exponent) for each in entry.determinations)
     mean = _rounded(sum(values, Decimal(0)) / len(values), max(decimals, typed))
-    return mean, {"kind": written.NUMBER, "written": f"{mean:f}"}
+    return mean, {"kind": notation.NUMBER, "written": f"{mean:f}"}
 
 
 def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> Json:

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from labs import written
-from labs.precision import precision_at
+from labs.models.precision import precision_at
+from labs.results import notation
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ from labs.precision import precision_at
     ],
 )
 def test_reads_what_laboratories_write(text, kind, number):
-    found = written.read(text)
+    found = notation.read(text)
     assert (found.kind, found.number) == (kind, number and Decimal(number))
 
 
@@ -31,8 +31,8 @@ def test_reads_what_laboratories_write(text, kind, number):
     "given", ["не менее 0,03", "менее", "0,3-0,4", "1e5", "nan", float("inf"), float("nan"), 1e300, True, [1], "1" * 50]
 )
 def test_refuses_anything_else(given):
-    with pytest.raises(written.NotAResult):
-        written.read(given)
+    with pytest.raises(notation.NotAResult):
+        notation.read(given)
 
 
 @pytest.mark.parametrize(("value", "r", "scaled"), [("10", "1.5", False), ("10.1", "3", False), ("100", "6", True)])

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy
 
 from common.spreadsheets import Column, SpreadsheetError
 from common.spreadsheets.headings import words
-from labs.entries import CORRECTION
 from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
 from labs.models import Indicator
+from labs.results.entries import CORRECTION
 
 WATER_UNITS: list[tuple[str, Any]] = [
     ("mass_pct", gettext_lazy("% by mass")),

@@ -8,11 +8,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from common.numbers import DASH, show
-from labs import conditions, indicators, instruments, written
-from labs.entries import CORRECTION
-from labs.evaluation import in_order
+from labs import indicators
+from labs.density import conditions, instruments
 from labs.models import Analysis
-from labs.results import OUTSIDE, UNDECIDED, WITHIN
+from labs.results import notation
+from labs.results.calculation import OUTSIDE, UNDECIDED, WITHIN
+from labs.results.entries import CORRECTION
+from labs.results.evaluation import in_order
 from metrology.messages import Json
 
 
@@ -45,11 +47,11 @@ class Shown:
 
     @property
     def text(self) -> str:
-        return written.shown(self.result["written"])
+        return notation.shown(self.result["written"])
 
     @property
     def determinations(self) -> str:
-        texts = [written.shown(each) for each in self.result["determinations"]]
+        texts = [notation.shown(each) for each in self.result["determinations"]]
         if "at_c" in self.result:
             pairs = zip(texts, self.result["at_c"], strict=True)
             texts = [
@@ -73,7 +75,7 @@ class Shown:
     def notes(self) -> list[str]:
         """What the figure that goes further is, where it is not the one written."""
         result, notes = self.result, []
-        if result["kind"] != written.NUMBER:
+        if result["kind"] != notation.NUMBER:
             notes.append(_("taken as %(value)s") % {"value": show(result["value"])})
         if result["in_limit_unit"] is not None and result["value"]:
             notes.append(f"= {show(result['in_limit_unit'])} {indicators.unit_label(result['limit_unit'])}")

@@ -1,0 +1,1 @@
+"""How a density was measured: the instrument and the laboratory's air."""

@@ -1,0 +1,1 @@
+"""Importing results from a spreadsheet."""

@@ -1,0 +1,1 @@
+"""Taking raw readings in, storing them, and deleting old ones."""
