@@ -9,11 +9,10 @@ from typing import Any
 import django_tables2 as tables
 from django.http import HttpResponse
 from django.utils.html import strip_tags
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import SafeString
 
 from common import files, numbers
 from common.spreadsheets import Sheet, write_csv, write_xlsx
-from common.table_cells import Cells
 from common.templatetags.ui import shown
 
 
@@ -21,11 +20,6 @@ class Table(tables.Table):
     class Meta:
         template_name = "common/table.html"
         default = numbers.DASH
-
-    def drawn_rows(self) -> Iterator[tuple[Any, str]]:
-        """Each row with its cells as HTML."""
-        cells = [Cells(self, column) for column in self.columns]
-        return ((row, mark_safe("".join(each.of(row) for each in cells))) for row in self.paginated_rows)
 
 
 class TimeColumn(tables.Column):

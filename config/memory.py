@@ -1,4 +1,4 @@
-"""Keeping Python's collector of cycles out of people's way."""
+"""Settings of Python's collector of cycles for a long-running server. It always stays on."""
 
 import gc
 

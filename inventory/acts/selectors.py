@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
 
-from common.prepared import prepared
 from farm.models import Site
 from inventory.acts.models import Act, ActLine, Annulment, Claim
 from inventory.operations.models import Movement
@@ -51,17 +50,11 @@ class Disagreement:
         return self._difference("net_t")
 
 
-def _differing_lines() -> QuerySet[ActLine]:
-    marked = Claim.objects.filter(differs=True).values("line")
-    return ActLine.objects.filter(pk__in=marked).defer("case", "result").select_related("act", "movement")
-
-
-_all_differing_lines = prepared(_differing_lines)
-
-
 def disagreements(site: Site, acts: Iterable[Act] | None = None) -> list[Disagreement]:
+    marked = Claim.objects.filter(differs=True).values("line")
+    lines = ActLine.objects.filter(pk__in=marked).defer("case", "result").select_related("act", "movement")
     by_act = defaultdict(list)
-    for line in _all_differing_lines() if acts is None else _differing_lines().filter(act__in=acts):
+    for line in lines if acts is None else lines.filter(act__in=acts):
         if line.act.site_id == site.pk:
             by_act[line.act].append(line)
     return [Disagreement(act, lines) for act, lines in by_act.items()]

@@ -1,16 +1,16 @@
 from collections.abc import Iterator
-from datetime import datetime, timedelta
-from typing import Any
+from datetime import timedelta
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calibration.tables.selectors import tables_in_force
-from common.prepared import prepared
+from calibration.tables.models import CalibrationTable
+from calibration.tables.selectors import table_in_force, tables_in_force
 from farm import registry
 from farm.access import has_role
 from farm.models import Role, Site, Tank, User
@@ -40,26 +40,10 @@ def _list_url(status: str) -> str:
     return f"{reverse('gaugings:list')}?status={status}"
 
 
-@prepared
-def _without_density(site: Site) -> QuerySet[Gauging]:
-    waiting = selectors.waiting_for(site, "density").select_related("tank", "result")
-    return waiting.order_by("-taken_at")[: WORK_SHOWN + 1]
-
-
-@prepared
-def _without_table(site: Site) -> QuerySet[Gauging, Any]:
-    by_tank = selectors.waiting_for(site, "table").values_list("tank", "tank__name").annotate(count=Count("pk"))
-    return by_tank.order_by("tank__name")
-
-
-@prepared
-def _refused(site: Site) -> QuerySet[Gauging, Any]:
-    return selectors.with_status(site, Status.REFUSED).order_by().values_list("site").annotate(Count("pk"))
-
-
 @registry.work.register(Role.OPERATOR, Role.LABORATORY)
 def waiting_for_density(user: User, site: Site) -> Iterator[Link]:
-    newest = _without_density(site)
+    waiting = selectors.waiting_for(site, "density").select_related("tank", "result")
+    newest = list(waiting.order_by("-taken_at")[: WORK_SHOWN + 1])
     for gauging in newest[:WORK_SHOWN]:
         taken = samples.samples_of(gauging, gauging.result.level_mm)
         if not taken:
@@ -75,14 +59,15 @@ def waiting_for_density(user: User, site: Site) -> Iterator[Link]:
 
 @registry.work.register(Role.METROLOGIST)
 def waiting_for_table(user: User, site: Site) -> Iterator[Link]:
-    for tank_id, name, count in _without_table(site):
+    by_tank = selectors.waiting_for(site, "table").values_list("tank", "tank__name").annotate(count=Count("pk"))
+    for tank_id, name, count in by_tank.order_by("tank__name"):
         label = gettext("Gaugings of %(tank)s wait for a calibration table") % {"tank": name}
         yield Link(label, reverse("tables:add", query={"tank": tank_id}), str(count), "warning")
 
 
 @registry.work.register(Role.METROLOGIST, *services.CORRECTORS)
 def not_computable(user: User, site: Site) -> Iterator[Link]:
-    for _site, count in _refused(site):
+    if count := selectors.with_status(site, Status.REFUSED).count():
         label = gettext("Gaugings that cannot be computed: check the readings and the table")
         yield Link(label, _list_url(Status.REFUSED), str(count), "danger")
 
@@ -93,35 +78,32 @@ def log_a_gauging(tank: Tank) -> Iterator[Link]:
         yield Link(gettext("Log a gauging"), f"{reverse('gaugings:add')}?tank={tank.pk}", primary=True)
 
 
+def _alerts(gauging: Gauging, table: CalibrationTable | None) -> Iterator[tuple[int, Link]]:
+    result, limit_mm = gauging.result, table.limit_level_mm if table else None
+    if limit_mm and (result.level_mm or 0) > limit_mm:
+        yield gauging.tank_id, Link(gettext("The level is above the limit"), gauging.get_absolute_url(), tone="danger")
+    for finding in result.findings:
+        if finding["code"] in ALERTS:
+            yield gauging.tank_id, Link(ALERTS[finding["code"]], gauging.get_absolute_url(), tone="warning")
+
+
 @registry.tank_alerts.register(order=10)
-def alerts_of_last_gaugings(site: Site) -> Iterator[tuple[int, Link]]:
-    tables = tables_in_force(site)
-    for tank_id, gauging in selectors.latest_gaugings(site).items():
-        result = gauging.result
-        limit_mm = tables[tank_id].limit_level_mm if tank_id in tables else None
-        if limit_mm and (result.level_mm or 0) > limit_mm:
-            yield tank_id, Link(gettext("The level is above the limit"), gauging.get_absolute_url(), tone="danger")
-        for finding in result.findings:
-            if finding["code"] in ALERTS:
-                yield tank_id, Link(ALERTS[finding["code"]], gauging.get_absolute_url(), tone="warning")
-
-
-@prepared
-def _recent(tank: Tank) -> QuerySet[Gauging]:
-    return Gauging.objects.live().filter(tank=tank).order_by("-taken_at").select_related("result")[:RECENT_SHOWN]
-
-
-@prepared
-def _trend(tank: Tank, since: datetime) -> QuerySet[Gauging, Any]:
-    span = Gauging.objects.live().filter(tank=tank, taken_at__gte=since).order_by("-taken_at")
-    return span.values_list("taken_at", "result__level_mm", "result__gross_t")[:TREND_POINTS]
+def alerts_of_last_gaugings(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
+    if not tank:
+        tables = tables_in_force(site)
+        for tank_id, gauging in selectors.latest_gaugings(site).items():
+            yield from _alerts(gauging, tables.get(tank_id))
+    elif last := selectors.latest_gauging(tank):
+        yield from _alerts(last, table_in_force(tank, timezone.now()))
 
 
 @registry.tank_panels.register(order=10)
 def recent_gaugings(request: HttpRequest, tank: Tank) -> str:
-    recent = _recent(tank)
+    newest = Gauging.objects.live().filter(tank=tank).order_by("-taken_at")
+    recent = list(newest.select_related("result")[:RECENT_SHOWN])
     computed = results.current_of(tank.site, recent)
-    points = _trend(tank, recent[0].taken_at - TREND_SPAN)[::-1] if recent else []
+    trend = newest.filter(taken_at__gte=recent[0].taken_at - TREND_SPAN) if recent else newest.none()
+    points = list(trend.values_list("taken_at", "result__level_mm", "result__gross_t")[:TREND_POINTS])[::-1]
     charts = [
         {
             "title": label,

@@ -1,40 +1,29 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 
 from common.bulk import checked
 from common.memo import request_cached
-from common.prepared import first_of, prepared
 from farm.models import Site, Tank
 from farm.selectors import tanks_of
 from inventory.gaugings.models import Gauging, GaugingQuerySet, GaugingResult, Shift, Status
 from metrology.levels import mean_reading_mm
 
 
-@prepared
-def _open_shift(site: Site) -> QuerySet[Shift]:
-    return Shift.objects.filter(site=site, closed_at=None).select_related("site", "opened_by")[:1]
-
-
 @request_cached
 def open_shift_of(site: Site) -> Shift | None:
-    return first_of(_open_shift(site))
+    return Shift.objects.filter(site=site, closed_at=None).select_related("site", "opened_by").first()
 
 
 def _newest_first(tank: Tank | OuterRef, until: datetime | None) -> GaugingQuerySet:
     return Gauging.objects.live().filter(tank=tank, **({"taken_at__lte": until} if until else {})).order_by("-taken_at")
 
 
-@prepared
-def _latest(tank: Tank, moment: datetime | None, excluding: Gauging | None) -> QuerySet[Gauging]:
-    gaugings = _newest_first(tank, moment)
-    return (gaugings.exclude(pk=excluding.pk) if excluding else gaugings).select_related("result")[:1]
-
-
 def latest_gauging(tank: Tank, moment: datetime | None = None, excluding: Gauging | None = None) -> Gauging | None:
     """The last live one at or before `moment`."""
-    return first_of(_latest(tank, moment, excluding))
+    gaugings = _newest_first(tank, moment)
+    return (gaugings.exclude(pk=excluding.pk) if excluding else gaugings).select_related("result").first()
 
 
 def usual_gauging(previous: Gauging | None) -> Gauging | None:
@@ -48,17 +37,15 @@ def usual_gauging(previous: Gauging | None) -> Gauging | None:
     return by_hand.order_by("-taken_at").first() or previous
 
 
-@prepared
-def _latest_of_each(site: Site, moment: datetime | None) -> QuerySet[Gauging]:
-    ids = Tank.objects.filter(site=site).values(latest=Subquery(_newest_first(OuterRef("pk"), moment).values("pk")[:1]))
-    unshown = "readings", "note", "reason", "signed_at", "result__computed_at", "result__refusal"
-    return Gauging.objects.filter(pk__in=ids).select_related("result").defer(*unshown)
-
-
 @request_cached
 def latest_gaugings(site: Site, moment: datetime | None = None) -> dict[int, Gauging]:
     """Each tank's last live gauging at or before `moment`, by tank id: one index look-up a tank."""
-    latest = {each.tank_id: each for each in _latest_of_each(site, moment)}
+    ids = Tank.objects.filter(site=site).values(latest=Subquery(_newest_first(OuterRef("pk"), moment).values("pk")[:1]))
+    # No overview shows these. Reading one costs a query for each gauging.
+    unshown = "readings", "note", "reason", "signed_at", "result__computed_at", "result__refusal"
+    latest = {
+        each.tank_id: each for each in Gauging.objects.filter(pk__in=ids).select_related("result").defer(*unshown)
+    }
     for tank in tanks_of(site):
         if tank.pk in latest:
             latest[tank.pk].tank = tank

@@ -107,7 +107,7 @@ class Planner:
         self.times = [point.at for point in self.points]
         earliest = min([first, *self.times[:1]])
         self.booked = Movement.objects.filter(Q(ended_at=None) | Q(ended_at__gte=earliest), tank=tank)
-        pumped = self.booked.live().exclude(opening=None).filter(started_at__lt=last).order_by("started_at")
+        pumped = self.booked.live().between_gaugings().filter(started_at__lt=last).order_by("started_at")
         self.spans = list(pumped.values_list("started_at", "ended_at", "operation__number"))
         self.starts = [span[0] for span in self.spans]
         self.free_from = max(earliest, site.closed_until or earliest)

@@ -64,6 +64,7 @@ def _movement(upload: JournalImport, operation: Operation, stated: Stated) -> Mo
         tank=row.tank,
         product=row.product,
         direction=stated.direction,
+        basis=Movement.Basis.IMPORTED,
         opening_id=opening.gauging.pk if opening else None,
         closing_id=row.gauging.pk if opening and row.gauging else None,
         started_at=opening.at if opening else row.taken_at,

@@ -87,7 +87,7 @@ def gauging_rows(movement: Movement, worked: Json | None) -> list[tuple[str, lis
 
 def worked_out(movement: Movement) -> Json | None:
     """The `calc` result with its steps, as far as the data goes."""
-    if not movement.closing or movement.is_stated:
+    if not movement.is_measured:
         return None
     try:
         return calculate(results.case_of(movement), partial=True)

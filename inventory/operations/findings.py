@@ -85,7 +85,7 @@ def facts_of(movements: Sequence[Movement]) -> list[MovementFacts]:
 def findings_of_each(movements: Sequence[Movement]) -> dict[int, list[Json]]:
     """By id, each with its clause and effect. Draining goes onto no act, so it keeps only its stored findings."""
     found = {each.pk: list(each.findings) for each in movements}
-    tested = [each for each in movements if results.is_measured(each) and each.operation.kind != Operation.Kind.DRAIN]
+    tested = [each for each in movements if each.is_measured and each.operation.kind != Operation.Kind.DRAIN]
     quality = quality_findings([each.analysis for each in tested if each.analysis])
     for movement, facts in zip(results.by_newest_method(tested), facts_of(tested), strict=True):
         own = conditions.untested(movement.findings)

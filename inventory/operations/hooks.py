@@ -1,14 +1,11 @@
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from common.prepared import first_of, prepared
 from common.templatetags.ui import shown
 from farm import registry
 from farm.filters import text_matches
@@ -16,9 +13,9 @@ from farm.models import Role, Site, Tank, User
 from farm.registry import ChecklistStep, Link, MenuItem
 from inventory.gaugings.models import Gauging
 from inventory.operations.details import STATES
-from inventory.operations.filters import in_state
 from inventory.operations.links import close_url
 from inventory.operations.models import Movement, Operation
+from inventory.operations.selectors import refused_movements, running_movements, unfinished_movements
 from inventory.operations.views.entry import OPERATIONS
 from inventory.operations.views.records import state_badge
 
@@ -37,47 +34,16 @@ registry.checklist.append(
 )
 
 
-def _movements(state: str, **where: Any) -> QuerySet[Movement]:
-    """Picked out before they are ordered, or SQLite would walk through all of the site's in that order."""
-    few = Movement.objects.filter(in_state(state), **where).values("pk")
-    return Movement.objects.filter(pk__in=few).select_related("operation", "tank").order_by("pk")
-
-
-@prepared
-def _running(where: str, record: Site | Tank | int) -> QuerySet[Movement]:
-    return _movements("running", **{where: record})
-
-
-@prepared
-def _waiting(site: Site, closed_until: datetime | None) -> QuerySet[Movement]:
-    waiting = _movements("waiting", site=site)
-    if closed_until:
-        # In a closed period only an act can still need the ballast.
-        waiting = waiting.exclude(ended_at__lte=closed_until, awaits_act=False)
-    return waiting[:SHOWN]
-
-
-@prepared
-def _refused(site: Site) -> QuerySet[Movement]:
-    return _movements("refused", site=site)[:SHOWN]
-
-
-@prepared
-def _last_closed(tank: Tank) -> QuerySet[Movement]:
-    closed = Movement.objects.live().filter(tank=tank, ended_at__isnull=False).select_related("operation")
-    return closed.order_by("-ended_at")[:ON_TANK_PAGE]
-
-
 @registry.work.register(Role.OPERATOR, order=20)
 def running_operations(user: User, site: Site) -> Iterator[Link]:
-    for movement in {each.operation_id: each for each in _running("site", site)}.values():
+    for movement in {each.operation_id: each for each in running_movements(site=site)}.values():
         note = _("Running since %(time)s") % {"time": shown(movement.started_at)}
         yield Link(str(movement), movement.get_absolute_url(), note)
 
 
 @registry.work.register(Role.LABORATORY, Role.OPERATOR, order=30)
 def waiting_for_the_laboratory(user: User, site: Site) -> Iterator[Link]:
-    for movement in _waiting(site, site.closed_until):
+    for movement in unfinished_movements(site)[:SHOWN]:
         if "ballast" in movement.waiting_for or "density" in movement.waiting_for:
             note = _("Waiting for density") if "density" in movement.waiting_for else _("Waiting for ballast")
             yield Link(str(movement), movement.get_absolute_url(), note, "warning")
@@ -85,13 +51,13 @@ def waiting_for_the_laboratory(user: User, site: Site) -> Iterator[Link]:
 
 @registry.work.register(Role.OPERATOR, Role.ACCOUNTANT, order=15)
 def impossible_operations(user: User, site: Site) -> Iterator[Link]:
-    for movement in _refused(site):
+    for movement in refused_movements(site)[:SHOWN]:
         yield Link(str(movement), movement.get_absolute_url(), STATES["refused"], "danger")
 
 
 @registry.tank_actions.register(Role.OPERATOR, order=20)
 def operation_actions(tank: Tank) -> Iterator[Link]:
-    if running := first_of(_running("tank", tank)):
+    if running := running_movements(tank=tank).first():
         yield Link(_("Close the operation"), close_url(running.operation))
     elif tank.in_service:
         yield Link(_("Open an operation"), f"{reverse('operations:open')}?tank={tank.pk}")
@@ -99,7 +65,8 @@ def operation_actions(tank: Tank) -> Iterator[Link]:
 
 @registry.tank_panels.register(order=25)
 def latest_operations(request: HttpRequest, tank: Tank) -> str:
-    movements = _running("tank", tank) + _last_closed(tank)
+    closed = Movement.objects.live().filter(tank=tank, ended_at__isnull=False).select_related("operation")
+    movements = [*running_movements(tank=tank), *closed.order_by("-ended_at")[:ON_TANK_PAGE]]
     context = {"tank": tank, "rows": [(each, state_badge(each)) for each in movements]}
     return render_to_string("operations/tank_panel.html", context) if movements else ""
 
@@ -108,7 +75,7 @@ def latest_operations(request: HttpRequest, tank: Tank) -> str:
 def next_steps_of_gauging(request: HttpRequest, gauging: Any) -> str:
     if not isinstance(gauging, Gauging) or not gauging.is_live:
         return ""
-    if running := first_of(_running("tank", gauging.tank_id)):
+    if running := running_movements(tank=gauging.tank_id).first():
         if gauging.taken_at <= running.started_at:
             return ""
         url = reverse("operations:close", args=[running.operation_id])

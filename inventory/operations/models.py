@@ -49,9 +49,24 @@ class MovementQuerySet(models.QuerySet["Movement"]):
     def live(self) -> "MovementQuerySet":
         return self.filter(is_cancelled=False)
 
+    def between_gaugings(self) -> "MovementQuerySet":
+        """Those that take up a tank's time: the measured ones, and imported ones tied to their journal's gaugings."""
+        return self.filter(opening__isnull=False)
+
+    def at_one_moment(self) -> "MovementQuerySet":
+        """Those with a stated mass and no gaugings."""
+        return self.filter(opening__isnull=True)
+
 
 class Movement(SiteRecord):
-    """What an operation did to one tank. A tank-to-tank transfer has two; a write-off has no gaugings."""
+    """What an operation did to one tank. A tank-to-tank transfer has two."""
+
+    class Basis(models.TextChoices):
+        """What its mass rests on. Only a mass from gaugings is ever recomputed."""
+
+        GAUGINGS = "gaugings", pgettext_lazy("basis of a mass", "Two gaugings")
+        STATED = "stated", pgettext_lazy("basis of a mass", "A stated mass")
+        IMPORTED = "imported", pgettext_lazy("basis of a mass", "An imported journal")
 
     class Direction(models.TextChoices):
         IN = "in", pgettext_lazy("direction", "Into the tank")
@@ -61,6 +76,7 @@ class Movement(SiteRecord):
     tank = models.ForeignKey(Tank, models.PROTECT, "movements", verbose_name=_("tank"), db_index=False)
     product = models.ForeignKey(Product, models.PROTECT, "+", verbose_name=_("product"))
     direction = models.CharField(_("direction"), max_length=3, choices=Direction)
+    basis = models.CharField(_("the mass rests on"), max_length=12, choices=Basis, default=Basis.GAUGINGS)
     opening = models.ForeignKey(Gauging, models.PROTECT, "opens", null=True, verbose_name=_("opening gauging"))
     closing = models.ForeignKey(Gauging, models.PROTECT, "closes", null=True, verbose_name=_("closing gauging"))
     # The two gaugings' times. A movement belongs to the period in which it ends.
@@ -103,8 +119,13 @@ class Movement(SiteRecord):
 
     @property
     def is_stated(self) -> bool:
-        """Its masses are those that an imported journal states, and are never recomputed."""
-        return bool(self.figures.get("stated"))
+        """Its masses are those that an imported journal states."""
+        return self.basis == self.Basis.IMPORTED
+
+    @property
+    def is_measured(self) -> bool:
+        """Closed, and computed here from its two gaugings."""
+        return self.basis == self.Basis.GAUGINGS and self.closing_id is not None
 
     @property
     def ballast_t(self) -> Decimal | None:

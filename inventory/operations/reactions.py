@@ -15,7 +15,7 @@ from farm.access import lock_ledger, require_open_period
 from farm.models import Site, User
 from inventory.gaugings.models import Gauging, Status
 from inventory.operations import results, rules, tasks
-from inventory.operations.models import Movement
+from inventory.operations.models import Movement, Operation
 from labs.models import Analysis, Sample
 
 
@@ -57,7 +57,9 @@ def follow_correction(old: Gauging, new: Gauging, user: User) -> None:
 
 def retry_waiting(sample: Sample) -> None:
     lock_ledger(sample.site)
-    waiting = Movement.objects.live().filter(tank_id=sample.tank_id, status=Status.WAITING)
+    # A drain does not wait for ballast, but has no net mass without it.
+    drained = Q(operation__kind=Operation.Kind.DRAIN, basis=Movement.Basis.GAUGINGS, status=Status.READY, net_t=None)
+    waiting = Movement.objects.live().filter(Q(status=Status.WAITING) | drained, tank_id=sample.tank_id)
     if waiting.update(status=Status.PENDING):
         enqueue(tasks.compute_pending)
 

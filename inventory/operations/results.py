@@ -25,8 +25,8 @@ Json = dict[str, Any]
 DERIVED = ["status", "waiting_for", "analysis", "method_version", "gross_t", "net_t", "figures", "findings", "refusal"]
 # What computing a movement reads.
 _READ = (
-    "site", "tank", "direction", "opening", "closing", "started_at", "ended_at", "pumping_ended_at", "figures",
-    "gross_t", "net_t", "method_version", "operation__kind",
+    "site", "tank", "direction", "basis", "opening", "closing", "started_at", "ended_at", "pumping_ended_at",
+    "figures", "gross_t", "net_t", "method_version", "operation__kind",
     "analysis__ballast", "analysis__errors", "analysis__findings", "analysis__results",
     "sample__cancelled_at", "sample__current__ballast",
     "analysis__sample__cancelled_at", "analysis__sample__current__ballast",
@@ -42,11 +42,6 @@ def case_of(movement: Movement, version: str = "") -> Json:
     return cases.case_of(ends_of(movement), movement.analysis, version or movement.method_version or METHOD_VERSION)
 
 
-def is_measured(movement: Movement) -> bool:
-    """Closed, and computed here from its two gaugings."""
-    return bool(movement.opening_id and movement.closing_id) and not movement.is_stated
-
-
 def by_newest_method(movements: Sequence[Movement]) -> list[Movement]:
     """These measured movements, with a recomputed copy in place of any of an older method version."""
     copies = {each.pk: copy(each) for each in movements if each.method_version not in ("", METHOD_VERSION)}
@@ -58,7 +53,7 @@ def by_newest_method(movements: Sequence[Movement]) -> list[Movement]:
 
 def outdated(movements: Sequence[Movement]) -> set[int]:
     """The ids of those that a re-test, a cancelled sample, a back-dated table or a newer method would change."""
-    measured = [each for each in movements if is_measured(each)]
+    measured = [each for each in movements if each.is_measured]
     gaugings = list({gauging.pk: gauging for each in measured for gauging, _result in ends_of(each)}.values())
     today = dict(zip(gaugings, gauging_results.evaluate(gaugings), strict=True)) if gaugings else {}
     found = set()

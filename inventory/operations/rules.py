@@ -41,7 +41,7 @@ def check_times(movement: Movement) -> None:
     others = Movement.objects.live().filter(Q(ended_at=None) | Q(ended_at__gt=movement.started_at), tank=movement.tank)
     if movement.ended_at:
         others = others.filter(started_at__lt=movement.ended_at)
-    if other := others.exclude(pk=movement.pk or 0).exclude(opening=None).first():
+    if other := others.between_gaugings().exclude(pk=movement.pk or 0).first():
         text = _("Tank %(tank)s is taken at that time by %(operation)s. Operations on one tank cannot overlap.")
         raise ValidationError(text % {"tank": movement.tank, "operation": other.operation})
     if movement.ended_at:
@@ -88,7 +88,7 @@ def _most_held_t(tank: Tank, moment: datetime) -> Decimal:
 
 
 def check_write_off(tank: Tank, moment: datetime, gross_t: Decimal) -> None:
-    measured = Movement.objects.live().filter(tank=tank, started_at__lt=moment).exclude(opening=None)
+    measured = Movement.objects.live().between_gaugings().filter(tank=tank, started_at__lt=moment)
     if around := measured.filter(Q(ended_at=None) | Q(ended_at__gte=moment)).first():
         text = _(
             "At that time the tank was in %(operation)s, whose gaugings measure any loss too, so it would be booked "

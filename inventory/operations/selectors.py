@@ -4,13 +4,28 @@ from typing import Any
 from django.db.models import QuerySet
 
 from farm.models import Site
+from inventory.gaugings.models import UNFINISHED, Status
 from inventory.operations.models import Movement, Operation
 
 
-def running_movements(**where: Any) -> QuerySet[Movement]:
+def _few(**where: Any) -> QuerySet[Movement]:
     """Picked out before they are ordered, or SQLite would walk through all of the site's in that order."""
-    few = Movement.objects.live().filter(ended_at=None, **where).values("pk")
+    few = Movement.objects.live().filter(**where).values("pk")
     return Movement.objects.filter(pk__in=few).select_related("operation", "tank").order_by("pk")
+
+
+def running_movements(**where: Any) -> QuerySet[Movement]:
+    return _few(ended_at=None, **where)
+
+
+def unfinished_movements(site: Site) -> QuerySet[Movement]:
+    """Closed, but without a final mass. In a closed period only an act can still need one."""
+    waiting = _few(site=site, status__in=UNFINISHED)
+    return waiting.exclude(ended_at__lte=site.closed_until, awaits_act=False) if site.closed_until else waiting
+
+
+def refused_movements(site: Site) -> QuerySet[Movement]:
+    return _few(site=site, status=Status.REFUSED)
 
 
 def running_operations(site: Site, moment: datetime) -> dict[int, Operation]:

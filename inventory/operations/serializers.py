@@ -42,7 +42,7 @@ class MovementSerializer(rest.ModelSerializer):
 
     class Meta:
         model = Movement
-        fields = ["id", "tank", "product", "direction", "opening", "closing", "started_at", "ended_at"]
+        fields = ["id", "tank", "product", "direction", "basis", "opening", "closing", "started_at", "ended_at"]
         fields += ["pumping_ended_at", "sample", "analysis", "state", "waiting_for", "gross_t", "ballast_t", "net_t"]
         fields += ["method_version", "figures", "findings", "refusal"]
 

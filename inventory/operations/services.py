@@ -171,7 +171,9 @@ def write_off(
     operation = _create(user, tank.site, Kind.WRITE_OFF, moment, note=reason, closed_by=user, closed_at=timezone.now())
     product = product_at(tank, moment)
     where = {"site": tank.site, "tank": tank, "product": product, "started_at": moment, "ended_at": moment}
-    operation.movements.create(**where, direction=Direction.OUT, status=Status.READY, gross_t=gross_t, net_t=net_t)
+    operation.movements.create(
+        **where, direction=Direction.OUT, basis=Movement.Basis.STATED, status=Status.READY, gross_t=gross_t, net_t=net_t
+    )
     audit.record(user, gettext_noop("created"), operation, reason=reason)
     return operation
 
@@ -218,9 +220,9 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
     require_reason(reason)
     this = Movement.objects.filter(pk=movement.pk)
     movement = this.get()
-    if movement.is_stated:
+    if movement.basis == Movement.Basis.IMPORTED:
         raise ValidationError(_("This operation keeps the masses that its imported journal states."))
-    if not movement.opening_id:
+    if movement.basis == Movement.Basis.STATED:
         raise ValidationError(_("This kind of operation does not run between gaugings."))
     require_open_period(movement.site, movement.ended_at or timezone.now())
     was = movement.analysis.sample if movement.analysis else movement.sample
@@ -243,7 +245,7 @@ def record_pumping_end(user: User, movement: Movement, pumping_ended_at: datetim
     _fresh(movement.operation)
     require_reason(reason)
     movement = Movement.objects.get(pk=movement.pk)
-    if movement.direction != Direction.IN or not movement.ended_at or not results.is_measured(movement):
+    if movement.direction != Direction.IN or not movement.ended_at or not movement.is_measured:
         raise ValidationError(_("This time is recorded for a closed receipt or transfer that has its two gaugings."))
     require_open_period(movement.site, movement.ended_at)
     changes = {"pumping_ended_at": [movement.pumping_ended_at, pumping_ended_at]}

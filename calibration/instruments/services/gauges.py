@@ -1,6 +1,6 @@
 """Setting up a fixed gauge: ГОСТ Р 8.786 5.1.2 and 6.5."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
@@ -18,7 +18,7 @@ from common import audit
 from common.templatetags.ui import message
 from common.wiring import lookups
 from farm import access
-from farm.models import Role, User
+from farm.models import Role, Tank, User
 from metrology import levels
 from metrology.calc import calculate
 from metrology.messages import Refusal
@@ -26,6 +26,8 @@ from metrology.messages import Refusal
 # Past this, a setting is a slip of units or a gauge that needs mending.
 LARGEST_SETTING_MM = 2000
 CLOCKS_MAY_DIFFER = timedelta(minutes=5)
+# For other programs, which may add to it. It is asked when no base-height act gives a height.
+established_base_heights: list[Callable[[Tank, datetime], int | None]] = []
 
 
 @contextmanager
@@ -88,7 +90,8 @@ def _radar_level_mm(radar: Instrument, moment: datetime, ullage_mm: float, tempe
     """As a gauging would find it, before any correction."""
     if radar.kind != Instrument.Kind.RADAR or not radar.tank or not (table := table_in_force(radar.tank, moment)):
         raise ValidationError({"ullage_mm": _("An ullage needs a radar gauge on a tank that has a calibration table.")})
-    established_mm = lookups.established_base_height_mm(radar.tank, moment)
+    sources = (lookups.established_base_height_mm, *established_base_heights)
+    established_mm = next(filter(None, (source(radar.tank, moment) for source in sources)), None)
     tank = {
         "base_height_mm": established_mm or table.base_height_mm,
         "wall_expansion": float(radar.tank.wall_expansion_ppm.scaleb(-6)),

@@ -10,7 +10,7 @@ from inventory.acts import discrepancy
 from inventory.gaugings.services import correct_gauging
 from inventory.operations import services
 from tests.support import books
-from tests.support.ledger import dip, gauge, hour, move
+from tests.support.ledger import dip, gauge, hour, move, sample
 
 
 def drain(depot, tank, to_mm):
@@ -99,3 +99,11 @@ def test_a_late_record_takes_the_product_of_its_time(depot, tank):
     assert (early.product, late.product) == (depot.crude, other)
     assert write_off(depot, tank, 6, 1).movements.get().product == depot.crude
     assert correct_gauging(depot.operator, late, dip(2000), "The wrong day", taken_at=hour(7)).product == depot.crude
+
+
+def test_a_drain_gets_its_net_mass_from_a_sample_approved_later(depot, tank):
+    drained = drain(depot, tank, 9988)
+    assert drained.net_t is None
+    sample(depot, tank, hour(0))
+    drained.refresh_from_db()
+    assert drained.net_t == round(Decimal("1.7") * Decimal("0.9965"), 3)
