@@ -1,15 +1,13 @@
 """Each level taken by hand against the gauge's at that time."""
 
 from datetime import timedelta
-from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from common.memo import request_cached
-from common.prepared import prepared
-from farm.models import Site
-from inventory.gaugings.models import Gauging
+from farm.models import Site, Tank
+from inventory.gaugings.models import Gauging, GaugingQuerySet
 from telemetry.channels.quantities import LEVELS
 from telemetry.live.geometry import geometries
 from telemetry.models import Channel, Comparison, Grain, Reading
@@ -26,28 +24,32 @@ def standing() -> QuerySet[Comparison]:
     return Comparison.objects.filter(gauging__superseded_by=None)
 
 
-@prepared
-def _latest(site: Site) -> QuerySet[Comparison]:
-    last = standing().filter(tank=OuterRef("tank")).order_by("-taken_at").values("pk")[:1]
-    gauges = Channel.objects.filter(site=site, quantity__in=LEVELS, device__enabled=True)
-    return Comparison.objects.filter(pk__in=gauges.values(last=Subquery(last))).select_related("tank")
+def _level_channels() -> QuerySet[Channel]:
+    return Channel.objects.filter(quantity__in=LEVELS, device__enabled=True)
 
 
 @request_cached
 def disagreeing(site: Site) -> list[Comparison]:
     """Each gauged tank's last comparison, where it has a finding."""
-    return [each for each in _latest(site) if each.finding]
+    last = standing().filter(tank=OuterRef("tank")).order_by("-taken_at").values("pk")[:1]
+    ids = _level_channels().filter(site=site).values(last=Subquery(last))
+    return [each for each in Comparison.objects.filter(pk__in=ids).select_related("tank") if each.finding]
+
+
+def last_of(tank: Tank) -> Comparison | None:
+    return standing().filter(tank=tank).order_by("-taken_at").first()
 
 
 def _compare(gauging: Gauging, channel: Channel) -> None:
-    moment, reach = gauging.taken_at, max(SHORTEST_REACH, timedelta(seconds=channel.device.greatest_age_s))
-    around: Any = Reading.objects.filter(
+    moment = gauging.taken_at
+    reach = max(SHORTEST_REACH, timedelta(seconds=channel.device.greatest_age_s))
+    around = Reading.objects.filter(
         feed__device=channel.device,
         feed__tank=gauging.tank,
         taken_at__range=(moment - reach, moment + reach),
         indicated_mm__isnull=False,
     )
-    by_time = dict(around.values_list("taken_at", "indicated_mm"))
+    by_time = {at: mm for at, mm in around.values_list("taken_at", "indicated_mm") if mm is not None}
     # While the level moves, the difference would be that of the clocks, not of the instruments.
     if len(by_time) < 2 or max(by_time.values()) - min(by_time.values()) > gauging.tank.watch.still_mm:
         return
@@ -63,16 +65,11 @@ def _compare(gauging: Gauging, channel: Channel) -> None:
     Comparison.objects.update_or_create(gauging=gauging, defaults=facts)
 
 
-@prepared
-def _any_gauge() -> QuerySet[Channel, Any]:
-    return Channel.objects.filter(quantity__in=LEVELS, device__enabled=True).order_by().values("pk")[:1]
-
-
-def compare(gaugings: Any) -> None:
-    """Of a set of gaugings, those taken by hand while the tank's gauge gave a still level."""
-    if not _any_gauge():
+def compare(gaugings: GaugingQuerySet) -> None:
+    """Compares those of the gaugings that were taken by hand while the tank's gauge gave a still level."""
+    gauges = _level_channels()
+    if not gauges.exists():
         return
-    gauges = Channel.objects.filter(quantity__in=LEVELS, device__enabled=True)
     by_hand = gaugings.live().filter(tank__in=gauges.values("tank"), result__level_mm__isnull=False)
     by_hand = by_hand.exclude(source=Gauging.Source.AUTOMATIC).select_related("result", "site", "tank__watch")
     found = [each for each in by_hand if each.readings["level"]["by"] not in ("gauge", "radar")]
@@ -83,6 +80,6 @@ def compare(gaugings: Any) -> None:
             _compare(gauging, channel)
 
 
-def recent() -> Any:
+def recent() -> GaugingQuerySet:
     """Gaugings of the time for which readings are still close enough together to compare with."""
     return Gauging.objects.filter(taken_at__gte=timezone.now() - KEPT_FOR[Grain.MINUTE])

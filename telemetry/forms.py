@@ -18,7 +18,8 @@ from telemetry.live.state import Live
 from telemetry.models import Channel, Device, Watch
 from telemetry.services.signing import lacking
 
-_NETWORK, _SERIAL = ["host", "port"], ["serial_port", "baud_rate", "parity", "stop_bits"]
+_NETWORK = ["host", "port"]
+_SERIAL = ["serial_port", "baud_rate", "parity", "stop_bits"]
 _POLLING = ["unit_id", "poll_every_s", "timeout_ms"]
 _AGES = ["greatest_age_s", "frozen_after_s"]
 DEVICE_FIELDS = ["name", *_NETWORK, *_SERIAL, *_POLLING, *_AGES, "enabled"]
@@ -55,10 +56,13 @@ class DeviceForm(ModelForm):
         for name in self.fields.keys() & {*_NETWORK, "serial_port"}:
             self.fields[name].required = True
 
-    def _update_errors(self, errors: ValidationError) -> None:
-        if hasattr(errors, "error_dict"):
-            errors.error_dict = {name: each for name, each in errors.error_dict.items() if name not in self.errors}
-        self.add_refusal(errors)
+    def add_error(self, field: str | None, error: Any) -> None:
+        """The model's refusals may name a field that this form leaves out, or one that has its error already."""
+        if field is None and hasattr(error, "error_dict"):
+            new = {name: each for name, each in error.error_dict.items() if name not in self.errors}
+            self.add_refusal(ValidationError(new))
+        else:
+            super().add_error(field, error)
 
 
 class BitsField(WholeNumberField):
@@ -66,14 +70,14 @@ class BitsField(WholeNumberField):
 
     widget = forms.TextInput  # type: ignore[assignment]
 
-    def prepare_value(self, value: Any) -> Any:
+    def prepare_value(self, value: object) -> object:
         return f"0x{value:04X}" if isinstance(value, int) else value
 
-    def to_python(self, value: Any) -> int | None:
+    def to_python(self, value: object) -> int | None:
         if not str(value).strip().lower().startswith("0x"):
             return super().to_python(value)
         try:
-            return int(value, 16)
+            return int(str(value), 16)
         except ValueError:
             raise ValidationError(self.error_messages["invalid"], "invalid") from None
 
@@ -171,7 +175,8 @@ class SignForm(Form):
 
     def __init__(self, *args: Any, live: Live, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.lacking, available = lacking(live), reading_fields()
+        self.lacking = lacking(live)
+        available = reading_fields()
         self.layout = [_BY_HAND[key] for key in self.lacking]
         methods = [(key, label) for key, label in reversed(DENSITY_METHODS.items()) if key not in BY_DEPTH]
         available["density_by"] = forms.ChoiceField(

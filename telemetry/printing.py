@@ -1,7 +1,6 @@
 """The measurement protocol (РМГ 86 13.1), on a page and on paper."""
 
 from datetime import datetime
-from typing import Any
 
 from django.http import HttpResponse
 from django.utils import timezone
@@ -16,7 +15,7 @@ from telemetry.live.state import remark
 from telemetry.models import Channel, MeasurementProtocol
 
 
-def channel_table(protocol: MeasurementProtocol) -> dict[str, Any]:
+def channel_table(protocol: MeasurementProtocol) -> dict[str, object]:
     """A device that gave all the channels is named once, as `source`, and not in a column."""
     rows = []
     for frozen in protocol.channels:
@@ -53,9 +52,10 @@ def reading_name(key: str) -> str:
     return names[key]
 
 
-def _data(protocol: MeasurementProtocol) -> dict[str, Any]:
+def _data(protocol: MeasurementProtocol) -> dict[str, object]:
     gauging = protocol.gauging
-    result, successor = results.current(gauging), getattr(gauging, "superseded_by", None)
+    result = results.current(gauging)
+    successor = getattr(gauging, "superseded_by", None)
     figures = details.shown_figures(gauging, result.figures)
     mass = [("Масса брутто, т", show(figures.get("gross_t"), gauging.mass_places))]
     mass.append(("Погрешность массы брутто, %", show(figures.get("gross_error_pct"))))

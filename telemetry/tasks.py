@@ -23,7 +23,7 @@ def check_alarms() -> None:
 
 @periodic(timedelta(minutes=1))
 def thin_readings() -> None:
-    retention.thin()
+    retention.delete_expired()
 
 
 @periodic(timedelta(minutes=15))

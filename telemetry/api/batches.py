@@ -1,7 +1,5 @@
 """Where devices send their readings. A device's token opens this endpoint and no other, and a person's does not."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import extend_schema
@@ -34,7 +32,7 @@ class DeviceScheme(OpenApiAuthenticationExtension):
     target_class = DeviceAuthentication
     name = "deviceToken"
 
-    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+    def get_security_definition(self, auto_schema: object) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
 
 
@@ -64,7 +62,7 @@ class BatchOutcomeSerializer(serializers.Serializer):
 
 class BatchViewSet(viewsets.ViewSet):
     authentication_classes = [DeviceAuthentication]
-    permission_classes: list[Any] = []
+    permission_classes = ()
     parser_classes = [JSONParser]
 
     @extend_schema(request=ReadingBatchSerializer, responses={200: BatchOutcomeSerializer})

@@ -101,7 +101,8 @@ class DeviceViewSet(rest.EditViewSet):
     @extend_schema(request=CopyChannelsSerializer, responses={201: GaugeChannelSerializer(many=True)})
     @action(detail=True, methods=["post"], url_path="copy-channels", pagination_class=None, filter_backends=[])
     def copy_channels(self, request: Request, pk: str) -> Response:
-        device, values = self.get_object(), self.read(CopyChannelsSerializer)
+        device = self.get_object()
+        values = self.read(CopyChannelsSerializer)
         copies = services.copy_channels(self.user, device, values.pop("from_tank"), **values)
         return Response(GaugeChannelSerializer(copies, many=True).data, 201)
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import Http404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -100,7 +99,7 @@ class GaugedTankViewSet(rest.SiteViewSet):
     @action(detail=True)
     def readings(self, request: Request, pk: str) -> Response:
         """The raw readings that have not been thinned yet, newest first."""
-        readings: QuerySet[Any] = Reading.objects.filter(feed__tank=self.get_object()).select_related("feed")
+        readings = Reading.objects.filter(feed__tank=self.get_object()).select_related("feed")
         span = ReadingSpanSerializer(data=request.query_params)
         span.is_valid(raise_exception=True)
         for name, lookup in (("since", "taken_at__gte"), ("until", "taken_at__lte")):

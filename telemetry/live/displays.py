@@ -1,11 +1,9 @@
 """Live figures in words, for cards, panels and tables."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
 
-from django.template.loader import render_to_string
-from django.utils.translation import get_language
+from django.template.loader import get_template
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from common.numbers import DASH, show
@@ -15,8 +13,6 @@ from telemetry.live.estimates import Estimate, estimates
 from telemetry.live.state import Live, lives
 from telemetry.printing import reading_name
 from telemetry.services import signing
-
-LINES_KEPT_IN_MEMORY = 4000
 
 
 def duration(hours: float) -> str:
@@ -45,7 +41,8 @@ def _why_no_mass(estimate: Estimate) -> str:
 
 def _movement(estimate: Estimate) -> tuple[str, str]:
     """The flow, and the time until the tank is full or empty."""
-    flow, left = DASH, ""
+    flow = DASH
+    left = ""
     if estimate.rate_mm_h == 0:
         flow = _("the level is still")
     elif estimate.flow_m3_h is not None:
@@ -58,38 +55,33 @@ def _movement(estimate: Estimate) -> tuple[str, str]:
     return flow, left
 
 
-class CardLine(NamedTuple):
-    """All that a tank's line on the overview is drawn from."""
-
-    tank_id: int
-    site_id: int
-    simulated: bool
-    level_fault: str
-    has_faulty_channel: bool
-    level_mm: int | None
-    gross_t: float | None
-    flow: str
-    left: str
-
-
-@lru_cache(LINES_KEPT_IN_MEMORY)
-def _drawn(line: CardLine, renewed: bool, _language: str | None) -> str:
-    return render_to_string("telemetry/card_line.html", line._asdict() | {"renewed": renewed})
-
-
 def card_lines(site: Site, tanks: Sequence[int] | None = None, *, renewed: bool = False) -> dict[int, str]:
     """By tank id. A `renewed` line takes the place of the one that the page has."""
-    lines, language = {}, get_language()
+    template = get_template("telemetry/card_line.html")
+    renew_url = f"{reverse('telemetry:card_lines')}?_site={site.pk}"
+    lines = {}
     for estimate in estimates(lives(site, tanks)):
-        live, pk = estimate.live, estimate.live.tank.pk
-        state = live.simulated, live.level.remark if live.level else "", bool(live.faulty)
-        movement = _movement(estimate) if estimate.rate_mm_h else ("", "")
-        lines[pk] = _drawn(CardLine(pk, site.pk, *state, live.level_mm, estimate.gross_t, *movement), renewed, language)
+        live = estimate.live
+        flow, left = _movement(estimate) if estimate.rate_mm_h else ("", "")
+        context = {
+            "tank_id": str(live.tank.pk),
+            "renewed": renewed,
+            "renew_url": renew_url,
+            "simulated": live.simulated,
+            "level_fault": live.level.remark if live.level else "",
+            "has_faulty_channel": bool(live.faulty),
+            "level_mm": live.level_mm,
+            "gross_t": estimate.gross_t,
+            "flow": flow,
+            "left": left,
+        }
+        lines[live.tank.pk] = template.render(context)
     return lines
 
 
-def summary(estimate: Estimate) -> dict[str, Any]:
-    live, (flow, left) = estimate.live, _movement(estimate)
+def summary(estimate: Estimate) -> dict[str, object]:
+    live = estimate.live
+    (flow, left) = _movement(estimate)
     return {
         "live": live,
         "tank": live.tank,
@@ -102,7 +94,7 @@ def summary(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def panel(live: Live, roles: set[str]) -> dict[str, Any]:
+def panel(live: Live, roles: set[str]) -> dict[str, object]:
     """`summary`, and for an operator whether the reading can be signed."""
     context = summary(estimates([live])[0])
     if Role.OPERATOR in roles and live.level:

@@ -10,9 +10,10 @@ from typing import Any
 from django.db.models import OuterRef, Subquery
 
 from farm.models import Tank
+from inventory.gaugings.cases import method_of
 from inventory.gaugings.models import Gauging, Status
 from metrology.calc import calculate_many
-from metrology.messages import Refusal
+from metrology.messages import Json, Refusal
 from metrology.tank import Table
 from telemetry.live.state import Live
 from telemetry.models import Feed, Reading
@@ -59,8 +60,8 @@ def first_levels(feed_ids: Sequence[int], since: datetime) -> dict[int, tuple[da
     """Each feed's first good indication from `since` on: one index look-up a feed, in one query."""
     good = Reading.objects.filter(feed=OuterRef("pk"), taken_at__gte=since, indicated_mm__isnull=False)
     firsts = Feed.objects.filter(pk__in=feed_ids).values(first=Subquery(good.order_by("taken_at").values("pk")[:1]))
-    rows: Any = Reading.objects.filter(pk__in=firsts).values_list("feed", "taken_at", "indicated_mm")
-    return {feed_id: (taken_at, indicated_mm) for feed_id, taken_at, indicated_mm in rows}
+    rows = Reading.objects.filter(pk__in=firsts).values_list("feed", "taken_at", "indicated_mm")
+    return {feed_id: (taken_at, indicated_mm) for feed_id, taken_at, indicated_mm in rows if indicated_mm is not None}
 
 
 def _lenders(tank_ids: Sequence[int]) -> dict[int, Gauging]:
@@ -69,7 +70,7 @@ def _lenders(tank_ids: Sequence[int]) -> dict[int, Gauging]:
     return {each.tank_id: each for each in Gauging.objects.filter(pk__in=ids).select_related("result")}
 
 
-def _lent_readings(gauging: Gauging) -> dict[str, Any]:
+def _lent_readings(gauging: Gauging) -> dict[str, object]:
     figures = gauging.result.figures
     return {
         "water_mm": [figures["water_mm"]] if figures["water_mm"] else None,
@@ -80,16 +81,16 @@ def _lent_readings(gauging: Gauging) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class _Case:
-    """Two are equal if they have the same table and the same `text`, which spells out all else that is in `case`."""
+class _CachedCase:
+    """A `calc` input as a cache key. `other_inputs` is the text of everything in it but the table."""
 
     table: Table | None
-    text: str
-    case: dict[str, Any] = field(compare=False)
+    other_inputs: str
+    case: Json = field(compare=False)
 
 
 @lru_cache(OUTCOMES_KEPT_IN_MEMORY)
-def _outcome(asked: _Case) -> dict[str, Any]:
+def _outcome(asked: _CachedCase) -> Json:
     """Most tanks stand still, and every open page asks every few seconds. Callers share the answer."""
     try:
         return calculate_many(asked.case, partial=True)[0]
@@ -97,27 +98,34 @@ def _outcome(asked: _Case) -> dict[str, Any]:
         return {"refusal": refusal.as_json()}
 
 
-def _weigh(estimate: Estimate, lender: Gauging | None) -> None:
-    live, tank = estimate.live, estimate.live.tank
-    if not (prepared := live.geometry.prepared):
+def _set_mass(estimate: Estimate, lender: Gauging | None) -> None:
+    live = estimate.live
+    tank = live.tank
+    if not (calc_tank := live.geometry.tank):
         return
-    readings, lent = live.readings(), _lent_readings(lender) if lender else {}
+    readings = live.readings()
+    lent = _lent_readings(lender) if lender else {}
     estimate.borrowed = [key for key in _LENT if key not in readings and lent.get(key) is not None]
     estimate.lender = lender if estimate.borrowed else None
-    readings |= {key: lent[key] for key in estimate.borrowed}
     # The calculation takes whole millimetres, so a ripple below that is no new case.
-    whole_mm = [round(each) for each in readings["level"]["readings_mm"]]
-    readings["level"] |= {"readings_mm": whole_mm, "offset_mm": live.geometry.offset_mm}
-    case: dict[str, Any] = {"method": tank.method, "rounding": tank.site.rounding, "gaugings": [readings]}
-    case["product_group"] = tank.product.group
-    text = repr((case, prepared.source | {"table": None}))
-    outcome = _outcome(_Case(prepared.table, text, case | {"tank": prepared}))
-    estimate.figures, estimate.refusal = outcome.get("gauging", {}), outcome.get("refusal")
+    readings["level"]["readings_mm"] = [round(each) for each in readings["level"]["readings_mm"]]
+    readings["level"]["offset_mm"] = live.geometry.offset_mm
+    case: Json = {
+        "method": method_of(tank, tank.product).name,
+        "rounding": tank.site.rounding,
+        "product_group": tank.product.group,
+        "gaugings": [{**readings, **{key: lent[key] for key in estimate.borrowed}}],
+    }
+    other_inputs = repr((case, calc_tank.source | {"table": None}))
+    outcome = _outcome(_CachedCase(calc_tank.table, other_inputs, case | {"tank": calc_tank}))
+    estimate.figures = outcome.get("gauging", {})
+    estimate.refusal = outcome.get("refusal")
     estimate.findings = outcome.get("findings", [])
 
 
-def _follow(estimate: Estimate, then: datetime, then_indicated_mm: float) -> None:
-    live, level = estimate.live, estimate.live.level
+def _set_flow(estimate: Estimate, then: datetime, then_indicated_mm: float) -> None:
+    live = estimate.live
+    level = estimate.live.level
     assert level and level.at and level.number is not None and live.level_mm is not None
     if level.at - then < SHORTEST_FLOW:
         return
@@ -127,14 +135,14 @@ def _follow(estimate: Estimate, then: datetime, then_indicated_mm: float) -> Non
         return
     hours = (level.at - then) / timedelta(hours=1)
     estimate.rate_mm_h = round(rise_mm / hours, 1)
-    if not (prepared := live.geometry.prepared) or not (table := prepared.table):
+    if not (calc_tank := live.geometry.tank) or not (table := calc_tank.table):
         return
     volume_m3 = table.volume_m3(live.level_mm)
     flow_m3_h = float(volume_m3 - table.volume_m3(live.level_mm - rise_mm)) / hours
     if isnan(flow_m3_h) or not flow_m3_h:
         return
     full_mm = min(live.geometry.limit_mm or table.highest_mm, table.highest_mm)
-    end_mm = full_mm if rise_mm > 0 else max(prepared.dead_cavity_mm, table.lowest_mm)
+    end_mm = full_mm if rise_mm > 0 else max(calc_tank.dead_cavity_mm, table.lowest_mm)
     estimate.flow_m3_h = round(flow_m3_h, 1)
     estimate.hours_left = round(max(float(table.volume_m3(end_mm) - volume_m3) / flow_m3_h, 0), 2)
 
@@ -150,7 +158,7 @@ def estimates(lives: Sequence[Live]) -> list[Estimate]:
     slow = [level.feed.pk for _each, level in known if level.at == earlier.get(level.feed.pk, [level.at])[0]]
     earlier |= first_levels(slow, lives[0].now - 6 * FLOW_OVER) if slow else {}
     for estimate, level in known:
-        _weigh(estimate, lenders.get(estimate.live.tank.pk))
+        _set_mass(estimate, lenders.get(estimate.live.tank.pk))
         if level.feed.pk in earlier:
-            _follow(estimate, *earlier[level.feed.pk])
+            _set_flow(estimate, *earlier[level.feed.pk])
     return found

@@ -17,7 +17,7 @@ from metrology import levels
 from metrology.calc import prepare_tank
 from metrology.messages import Refusal
 from metrology.tank import STEEL_PER_C
-from metrology.tank import Tank as PreparedTank
+from metrology.tank import Tank as CalcTank
 from telemetry.channels.quantities import Quantity
 from telemetry.models import Channel
 
@@ -31,14 +31,14 @@ class Geometry:
     shell: dict[str, float]
 
     @cached_property
-    def prepared(self) -> PreparedTank | None:
+    def tank(self) -> CalcTank | None:
         try:
             return prepare_tank(calc_tank(self.table) | self.shell) if self.table else None
         except Refusal:
             return None
 
     @cached_property
-    def _prepared_shell(self) -> PreparedTank:
+    def _tank_without_table(self) -> CalcTank:
         """Enough for a radar's level, so that watching every site for alarms loads no table."""
         return prepare_tank(self.shell)
 
@@ -55,7 +55,8 @@ class Geometry:
             return round(round(indicated_mm) + self.offset_mm)
         if "base_height_mm" not in self.shell:
             return None
-        at_c, tank = 20 if temperature_c is None else temperature_c, self._prepared_shell
+        at_c = 20 if temperature_c is None else temperature_c
+        tank = self._tank_without_table
         return int(
             levels.level_from_reading(round(indicated_mm), levels.RADAR, STEEL_PER_C, self.offset_mm, at_c, tank)
         )
@@ -65,6 +66,8 @@ def _mounted_gauges(tanks: Sequence[Tank], gauges: dict[int, Channel], moment: d
     """Instrument ids by tank id. A channel that names none takes the tank's own gauge, as a signed gauging does."""
     found = {pk: channel.instrument_id for pk, channel in gauges.items() if channel.instrument_id}
     unnamed = [tank for tank in tanks if tank.pk in gauges and tank.pk not in found]
+    if not unnamed:
+        return found
     mountings = Mountings([tank.pk for tank in unnamed])
     for tank in unnamed:
         if len(there := mountings.gauges(tank, "gauge", moment)) == 1:
@@ -80,9 +83,11 @@ def geometries(
     # Without a moment, the other parts of a page share the answer.
     heights = base_height_states(site, moment) if moment else base_height_states(site)
     mounted = _mounted_gauges(tanks, gauges, moment or timezone.now())
-    settings, found = level_settings_of(list(mounted.values()), moment or timezone.now()), {}
+    settings = level_settings_of(list(mounted.values()), moment or timezone.now()) if mounted else {}
+    found = {}
     for tank in tanks:
-        channel, table = gauges.get(tank.pk), tables.get(tank.pk)
+        channel = gauges.get(tank.pk)
+        table = tables.get(tank.pk)
         shell: dict[str, float] = {"wall_expansion": float(tank.wall_expansion_ppm.scaleb(-6))}
         if tank.pk in mounted:
             shell |= settings[mounted[tank.pk]]

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import pgettext_lazy
 
-from common.prepared import prepared
+from common.memo import request_cached
 from farm.models import Site, Tank
 from metrology.rounding import round_half_away
 from telemetry.channels.quantities import LEVELS, Fault, Quantity
@@ -30,6 +30,26 @@ class Aside(models.TextChoices):
 
 
 _REMARKS = dict(Fault.choices + Aside.choices)
+
+
+class LevelReading(TypedDict):
+    by: str
+    readings_mm: list[float]
+    offset_mm: NotRequired[float]
+
+
+class DensityReading(TypedDict):
+    by: str
+    kg_m3: float
+
+
+class GaugeReadings(TypedDict, total=False):
+    """The part of a gauging's readings that channels can give."""
+
+    level: LevelReading
+    water_mm: list[int]
+    temperature_c: float
+    density: DensityReading
 
 
 @dataclass
@@ -86,13 +106,13 @@ class Live:
     def faulty(self) -> list[Value]:
         return [value for value in self.values if value.fault]
 
-    def level_from(self, indicated_mm: Any) -> Any:
+    def level_from(self, indicated_mm: float | None) -> int | None:
         return self.geometry.level_mm(indicated_mm, self.temperature_c)
 
-    def readings(self) -> dict[str, Any]:
+    def readings(self) -> GaugeReadings:
         """As a gauging holds them."""
-        readings: dict[str, Any] = {}
-        if self.level and self.level.counts:
+        readings: GaugeReadings = {}
+        if self.level and self.level.counts and self.level.number is not None:
             readings["level"] = {"by": self.geometry.by, "readings_mm": [self.level.number]}
         if self.water_mm is not None:
             readings["water_mm"] = [self.water_mm]
@@ -106,7 +126,8 @@ class Live:
 def _value(channel: Channel, device: Device, feed: Feed, now: datetime) -> Value:
     if not (last := feed.values.get(str(channel.pk))):
         return Value(channel, device, feed, fault=Fault.MISSING)
-    measured, at = last[0], moment_of(last[1])
+    measured = last[0]
+    at = moment_of(last[1])
     number, fault = (None, measured) if isinstance(measured, str) else (measured, "")
     if (now - at).total_seconds() > device.greatest_age_s:
         fault = Fault.STALE
@@ -123,7 +144,7 @@ def _mean(values: Iterable[Value]) -> float | None:
     return rounded_mean([value.number for value in values if value.counts and value.number is not None])
 
 
-def _work_out(live: Live, water_mm: float | None) -> None:
+def _set_figures(live: Live, water_mm: float | None) -> None:
     indicated_mm = live.level.number if live.level and live.level.counts else None
     for water in live.of(Quantity.WATER):
         if water.counts and water.number is not None:
@@ -139,37 +160,38 @@ def _work_out(live: Live, water_mm: float | None) -> None:
             value.aside = Aside.DRY
         elif water_mm and height_mm <= water_mm:
             value.aside = Aside.IN_WATER
-    live.temperature_c, live.density_kg_m3 = _mean(live.of(Quantity.TEMPERATURE)), _mean(live.of(Quantity.DENSITY))
+    live.temperature_c = _mean(live.of(Quantity.TEMPERATURE))
+    live.density_kg_m3 = _mean(live.of(Quantity.DENSITY))
     live.level_mm = live.level_from(indicated_mm)
-
-
-@prepared
-def _enabled(site: Site) -> models.QuerySet[Device]:
-    return Device.objects.filter(site=site, enabled=True).defer("last_poll", "simulation")
 
 
 def lives(site: Site, tanks: Sequence[int] | None = None, *, water_mm: float | None = None) -> list[Live]:
     """Tanks that an enabled device has channels for. `water_mm` stands in for a water channel."""
-    now, chosen = timezone.now(), {} if tanks is None else {"tank__in": tanks}
-    devices = {device.pk: device for device in _enabled(site)}
-    if not devices:
+    now = timezone.now()
+    enabled = Device.objects.filter(site=site, enabled=True).defer("last_poll", "simulation")
+    if not (devices := {device.pk: device for device in enabled}):
         return []
-    values: dict[int, list[Value]] = defaultdict(list)
-    for feed in Feed.objects.filter(device__in=devices, **chosen).order_by("pk"):
+    feeds = Feed.objects.filter(device__in=devices).select_related("tank__product", "tank__watch")
+    if tanks is not None:
+        feeds = feeds.filter(tank__in=tanks)
+    values: dict[Tank, list[Value]] = defaultdict(list)
+    for feed in feeds.order_by("tank", "pk"):
         device = devices[feed.device_id]
         if profile := profile_of(device).get(feed.tank_id):
-            values[feed.tank_id] += [_value(channel, device, feed, now) for channel in profile.channels]
-    for own in values.values():
-        own.sort(key=lambda value: place_of(value.channel))
-    gauged = list(Tank.objects.filter(pk__in=values).select_related("product", "watch"))
-    level_channels = {pk: each[0].channel for pk, each in values.items() if each[0].channel.quantity in LEVELS}
-    shapes, found = geometries(site, gauged, level_channels), []
-    for tank in gauged:
+            values[feed.tank] += [_value(channel, device, feed, now) for channel in profile.channels]
+    level_channels = {}
+    for tank, own in values.items():
         tank.site = site
-        found.append(Live(tank, tank.watch, shapes[tank.pk], now, values[tank.pk]))
-        _work_out(found[-1], water_mm)
+        own.sort(key=lambda value: place_of(value.channel))
+        if own[0].channel.quantity in LEVELS:
+            level_channels[tank.pk] = own[0].channel
+    shapes = geometries(site, list(values), level_channels)
+    found = [Live(tank, tank.watch, shapes[tank.pk], now, own) for tank, own in values.items()]
+    for live in found:
+        _set_figures(live, water_mm)
     return found
 
 
+@request_cached
 def live_of(tank: Tank, *, water_mm: float | None = None) -> Live | None:
     return next(iter(lives(tank.site, [tank.pk], water_mm=water_mm)), None)

@@ -1,17 +1,16 @@
 """Charts of a tank's readings and of its gauge's drift."""
 
 from datetime import timedelta
-from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from telemetry import comparisons
-from telemetry.channels.quantities import Quantity
+from telemetry.channels.quantities import Measured, Quantity
 from telemetry.live.state import Live, Value, rounded_mean
 from telemetry.models import Grain, Reading
 
-Chart = dict[str, Any]
+Chart = dict[str, object]
 Series = dict[int, float | None]
 
 SPANS = {
@@ -43,11 +42,13 @@ class _History:
     def __init__(self, live: Live, span: str) -> None:
         _label, length, grain = SPANS[span]
         self.live = live
-        self.rows: dict[int, list[Any]] = {}
+        self.rows: dict[int, list[tuple[int, float | None, dict[str, Measured]]]] = {}
         for feed_id in {value.feed.pk for value in live.values}:
             stored = Reading.objects.filter(feed_id=feed_id, taken_at__gte=live.now - length, grain__gte=grain)
-            rows: list[Any] = list(stored.order_by("taken_at").values_list("taken_at", "indicated_mm", "values"))
-            self.rows[feed_id] = [(int(at.timestamp()), *rest) for at, *rest in rows[:: len(rows) // MOST_POINTS + 1]]
+            rows = list(stored.order_by("taken_at").values_list("taken_at", "indicated_mm", "values"))
+            self.rows[feed_id] = [
+                (int(at.timestamp()), mm, values) for at, mm, values in rows[:: len(rows) // MOST_POINTS + 1]
+            ]
         greatest_age_s = max(value.device.greatest_age_s for value in live.values)
         self.longest_gap_s = 3 * max(greatest_age_s, _STEP_S[grain], length.total_seconds() / MOST_POINTS)
         level_rows = self.rows[live.level.feed.pk] if live.level else []
@@ -61,10 +62,12 @@ class _History:
     def mean(self, values: list[Value]) -> Series:
         """Of the sensors that were in the product at each time."""
         taken: dict[int, list[float]] = {}
-        cover_mm, water_mm = self.live.watch.sensor_cover_mm, self.live.water_mm or -1
+        cover_mm = self.live.watch.sensor_cover_mm
+        water_mm = self.live.water_mm or -1
         for feed_id in {value.feed.pk for value in values}:
             for second, _indicated_mm, stored in self.rows[feed_id]:
-                top_mm, numbers = (self.level_near(second) or 0) - cover_mm, taken.setdefault(second, [])
+                top_mm = (self.level_near(second) or 0) - cover_mm
+                numbers = taken.setdefault(second, [])
                 for channel in (value.channel for value in values):
                     submerged = channel.height_mm is None or water_mm < channel.height_mm <= top_mm
                     if submerged and isinstance(number := stored.get(str(channel.pk)), int | float):
@@ -84,7 +87,7 @@ def trends(live: Live, span: str) -> list[Chart]:
     return [chart for each in plotted for chart in _chart(*each, history.longest_gap_s)]
 
 
-def drift(live: Live) -> dict[str, Any]:
+def drift(live: Live) -> dict[str, object]:
     latest = list(comparisons.standing().filter(tank=live.tank).order_by("-taken_at")[:DRIFT_POINTS])
     rows = latest[::-1]
     chart = {

@@ -1,4 +1,5 @@
-from telemetry.models.devices import Channel, Device, Lease
+from telemetry.models.channels import Channel
+from telemetry.models.devices import Device, Lease
 from telemetry.models.readings import Feed, Grain, Reading
 from telemetry.models.records import Alarm, Comparison, MeasurementProtocol, Watch
 

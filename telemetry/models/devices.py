@@ -1,22 +1,17 @@
-"""Devices and their profiles."""
+"""Gauging devices, and the leases that pollers hold on their lines."""
 
-from decimal import Decimal
-from typing import Any
+from collections.abc import Iterator
 from uuid import uuid4
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments.models import Instrument
 from common.models import Versioned
-from farm.models import SiteRecord, Tank
-from telemetry import profile_rules
-from telemetry.channels.quantities import UNITS, Conversion, Quantity, Unit
-from telemetry.channels.registers import ByteOrder, DataType
+from farm.models import SiteRecord
 
 _HOST = RegexValidator(
     r"\A([A-Za-z0-9][A-Za-z0-9.-]*|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*)\Z",
@@ -29,7 +24,7 @@ _SERIAL_PORT = RegexValidator(
 )
 
 
-def between(lowest: Any, highest: Any) -> list[Any]:
+def between(lowest: int, highest: int) -> list[BaseValidator]:
     return [MinValueValidator(lowest), MaxValueValidator(highest)]
 
 
@@ -127,113 +122,39 @@ class Device(SiteRecord, Versioned):
         return self.address if self.shares_line else f"device {self.pk}"
 
     def clean(self) -> None:
-        if faults := profile_rules.device_faults(self):
+        if faults := self._faults():
             raise ValidationError(faults)
 
+    def _address_faults(self) -> Iterator[tuple[str, str]]:
+        links = self.Link
+        needed = {links.TCP: ("host", "port"), links.RTU_OVER_TCP: ("host", "port"), links.RTU: ("serial_port",)}
+        for name in ("host", "port", "serial_port"):
+            wanted = any(self.link == link and name in names for link, names in needed.items())
+            if wanted and not getattr(self, name):
+                yield name, gettext("This kind of connection needs it. There is no default address.")
+            elif not wanted and getattr(self, name):
+                yield name, gettext("This kind of connection has no use for it.")
+        if self.shares_line and not 1 <= (self.unit_id or 0) <= 247:
+            yield "unit_id", gettext("On a serial line the unit number is 1 to 247.")
 
-class Channel(SiteRecord, Versioned):
-    """One value that a device gives for a tank."""
-
-    class Function(models.IntegerChoices):
-        HOLDING = 3, _("03: holding registers")
-        INPUT = 4, _("04: input registers")
-
-    device = models.ForeignKey(Device, models.CASCADE, "channels", verbose_name=pgettext_lazy("telemetry", "device"))
-    tank = models.ForeignKey(Tank, models.PROTECT, "channels", verbose_name=_("tank"))
-    quantity = models.CharField(_("what it measures"), max_length=12, choices=Quantity)
-    name = models.SlugField(
-        _("channel name"),
-        max_length=30,
-        blank=True,
-        db_index=False,
-        help_text=_("Its key in the API, such as level or t1. Leave empty to have one made."),
-    )
-    height_mm = models.PositiveIntegerField(
-        _("height of the sensor, mm"),
-        null=True,
-        blank=True,
-        validators=[MaxValueValidator(30_000)],
-        help_text=_("Above the dip point, for temperature and density. Leave empty if the device gives the mean."),
-    )
-    instrument = models.ForeignKey(
-        Instrument,
-        models.PROTECT,
-        "+",
-        null=True,
-        blank=True,
-        verbose_name=_("instrument"),
-        help_text=_("Brings its error, its verification and its zero."),
-    )
-    unit = models.CharField(
-        _("unit of the value"),
-        max_length=5,
-        choices=Unit,
-        blank=True,
-        help_text=_("Leave empty for mm, °C or kg/m³."),
-    )
-    scale = models.DecimalField(
-        _("multiply by"), max_digits=18, decimal_places=12, default=Decimal(1), help_text=_("0.1 for tenths of a unit.")
-    )
-    offset = models.DecimalField(_("then add"), max_digits=12, decimal_places=5, default=Decimal(0))
-
-    function = models.PositiveSmallIntegerField(_("Modbus function"), choices=Function, default=Function.HOLDING)
-    address = models.PositiveIntegerField(
-        _("Modbus register"), null=True, blank=True, validators=[MaxValueValidator(465_536)]
-    )
-    address_base = models.PositiveIntegerField(
-        _("registers count from"),
-        default=0,
-        choices=[(base, str(base)) for base in (0, 1, 30001, 40001, 300001, 400001)],
-        help_text=_("As in the device's manual."),
-    )
-    data_type = models.CharField(_("data type"), max_length=7, choices=DataType, default=DataType.FLOAT32)
-    byte_order = models.CharField(_("byte order"), max_length=4, choices=ByteOrder, default=ByteOrder.ABCD)
-    status_address = models.PositiveIntegerField(
-        _("status register"), null=True, blank=True, validators=[MaxValueValidator(465_536)]
-    )
-    status_mask = models.PositiveIntegerField(
-        _("status mask"), default=0xFFFF, validators=between(1, 0xFFFF), help_text=_("The bits that matter.")
-    )
-    status_good = models.PositiveIntegerField(
-        _("good status"),
-        default=0,
-        validators=[MaxValueValidator(0xFFFF)],
-        help_text=_("What those bits are while the value is good."),
-    )
-
-    class Meta:
-        ordering = ["tank_id", "id"]
-        verbose_name = _("measuring channel")
-        constraints = [models.UniqueConstraint(fields=["device", "tank", "name"], name="one_channel_per_name")]
-
-    def __str__(self) -> str:
-        return f"{self.tank}: {self.label}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("telemetry:device", args=[self.device_id])
-
-    @property
-    def label(self) -> str:
-        if self.height_mm is None:
-            return self.get_quantity_display()
-        return gettext("%(quantity)s at %(height)s mm") % {
-            "quantity": self.get_quantity_display(),
-            "height": self.height_mm,
-        }
-
-    @property
-    def stored_unit(self) -> str:
-        return "".join(str(unit.label) for unit in UNITS[self.quantity][:1])
-
-    @property
-    def conversion(self) -> Conversion:
-        return Conversion.of(self.quantity, self.unit, float(self.scale), float(self.offset))
-
-    def clean_fields(self, exclude: Any = None) -> None:
-        super().clean_fields(exclude)
-        # Here, and not in `clean`, because the rules need every field to be sound, and a form leaves some out.
-        if not exclude and (faults := profile_rules.channel_faults(self)):
-            raise ValidationError(faults)
+    def _faults(self) -> dict[str, str]:
+        faults = dict(self._address_faults())
+        others = Device.objects.exclude(pk=self.pk)
+        if others.filter(site_id=self.site_id, name=self.name).exists():
+            faults["name"] = gettext("The site already has one with this name.")
+        if self.is_simulated and not self.simulation:
+            faults["link"] = gettext("Only the demo has a simulated gauge.")
+        if self.is_modbus and (self.greatest_age_s or 0) < 2 * (self.poll_every_s or 0):
+            faults["greatest_age_s"] = gettext(
+                "Allow at least two polls, or every value will go stale before the next."
+            )
+        if self.serial_port:
+            framing = {"baud_rate": self.baud_rate, "parity": self.parity, "stop_bits": self.stop_bits}
+            if unlike := others.filter(serial_port=self.serial_port, enabled=True).exclude(**framing).first():
+                faults["baud_rate"] = gettext("%(device)s uses this port with another speed, parity or stop bits.") % {
+                    "device": unlike
+                }
+        return faults
 
 
 class Lease(models.Model):

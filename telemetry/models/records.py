@@ -1,6 +1,6 @@
 """What is kept when the raw readings are gone: thresholds, alarms, comparisons and protocols."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -120,6 +120,21 @@ class Comparison(SiteRecord):
         return Finding("gauge_disagrees", template, params).as_json()
 
 
+class ChannelRecord(TypedDict):
+    """An item of `MeasurementProtocol.channels`."""
+
+    device: str
+    name: str
+    quantity: str
+    height_mm: int | None
+    instrument: int | None
+    instrument_name: str | None
+    value: float | None
+    taken_at: str | None
+    # The code of a `Fault` or an `Aside`; empty if the value counted.
+    left_out: str
+
+
 class MeasurementProtocol(SiteRecord):
     """The channels' values behind an automatic gauging (РМГ 86 13.1)."""
 
@@ -135,6 +150,7 @@ class MeasurementProtocol(SiteRecord):
 
     class Meta:
         verbose_name = _("measurement protocol")
+        indexes = [models.Index(fields=["site", "number"])]
 
     def __str__(self) -> str:
         return gettext("Measurement protocol № %(number)s") % {"number": self.number}

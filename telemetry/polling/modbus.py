@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import TypedDict
 
 from django.db import models
 from django.utils import timezone
@@ -56,6 +56,15 @@ class Answer:
         return channel.conversion(self.number(channel))
 
 
+class StoredPoll(TypedDict):
+    """`Device.last_poll`."""
+
+    at: str
+    trouble: str
+    # The fields of an `Answer`, by channel id.
+    answers: dict[str, tuple[list[int], int | None, int | None]]
+
+
 @dataclass(frozen=True)
 class Poll:
     at: datetime
@@ -70,12 +79,12 @@ class Poll:
                 by_tank[channel.tank_id][str(channel.pk)] = answer.measured(channel)
         return [Sample(tank_id, int(self.at.timestamp()), values) for tank_id, values in by_tank.items()]
 
-    def as_json(self) -> dict[str, Any]:
-        answers = {pk: [list(each.words), each.status, each.exception] for pk, each in self.answers.items()}
+    def as_json(self) -> StoredPoll:
+        answers = {str(pk): (list(each.words), each.status, each.exception) for pk, each in self.answers.items()}
         return {"at": self.at.isoformat(), "trouble": self.trouble, "answers": answers}
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Poll":
+    def from_json(cls, stored: StoredPoll) -> "Poll":
         answers = {int(pk): Answer(*each) for pk, each in stored["answers"].items()}
         return cls(datetime.fromisoformat(stored["at"]), stored["trouble"], answers)
 
@@ -95,7 +104,9 @@ def _blocks(spans: set[Span]) -> Iterator[tuple[Span, list[Span]]]:
             yield (function, start, end - start), parts
             parts = []
         if not parts:
-            function, start, end = span[0], span[1], span[1]
+            function = span[0]
+            start = span[1]
+            end = span[1]
         parts.append(span)
         end = max(end, span[1] + span[2])
     if parts:
@@ -127,7 +138,8 @@ class Connection:
         self.client.close()
 
     def poll(self, device: Device, channels: Sequence[Channel]) -> Poll:
-        was_open, at = self.client.connected, timezone.now()
+        was_open = self.client.connected
+        at = timezone.now()
         # The client and its transaction manager each hold a copy.
         for parameters in (self.client.comm_params, self.client.transaction.comm_params):
             parameters.timeout_connect = device.timeout_ms / 1000

@@ -7,7 +7,7 @@ import time
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import closing, suppress
-from typing import Any
+from uuid import UUID
 
 from django.db import close_old_connections
 
@@ -26,7 +26,7 @@ def connect(device: Device) -> Connection | Simulator:
     return Simulator() if device.is_simulated else Connection(device)
 
 
-def _edition(devices: Sequence[Device]) -> list[Any]:
+def _versions(devices: Sequence[Device]) -> list[tuple[int, int, UUID]]:
     return [(device.pk, device.version, device.profile_stamp) for device in devices]
 
 
@@ -35,7 +35,8 @@ class Line(threading.Thread):
 
     def __init__(self, devices: Sequence[Device], results: "queue.Queue[Result]") -> None:
         super().__init__(name=f"poll {devices[0].line}", daemon=True)
-        self.devices, self.results = devices, results
+        self.devices = devices
+        self.results = results
         self.channels = {device.pk: list(device.channels.all()) for device in devices}
         self.stopping = threading.Event()
         self.leased_until = 0.0
@@ -85,10 +86,11 @@ class Poller:
 
     def review(self) -> None:
         """Follows the database: starts lines that are new, and ends those that changed or are no longer ours."""
-        wanted, leased_until = self.wanted(), time.monotonic() + leases.LASTS.total_seconds() / 2
+        wanted = self.wanted()
+        leased_until = time.monotonic() + leases.LASTS.total_seconds() / 2
         held = leases.claim(self.holder, wanted.keys()) if wanted else set()
         for name, line in list(self.lines.items()):
-            if name not in held or _edition(line.devices) != _edition(wanted[name]):
+            if name not in held or _versions(line.devices) != _versions(wanted[name]):
                 line.stopping.set()
                 line.join(0.02)
             line.leased_until = leased_until

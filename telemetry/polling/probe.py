@@ -1,8 +1,9 @@
 """“Test connection”: one poll, shown raw and decoded, and not stored."""
 
 from contextlib import closing
+from datetime import datetime
 from math import isfinite
-from typing import Any
+from typing import TypedDict
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -27,6 +28,28 @@ _EXCEPTIONS = {
 }
 
 
+class ProbedChannel(TypedDict):
+    channel: int
+    label: str
+    address: int | None
+    registers: list[str]
+    status: str | None
+    number: float | None
+    by_byte_order: dict[str, float | None]
+    value: float | None
+    unit: str
+    fault: str
+    problem: str
+
+
+class Probe(TypedDict):
+    at: datetime
+    from_poller: bool
+    trouble: str
+    message: str
+    channels: list[ProbedChannel]
+
+
 def _finite(number: float | None) -> float | None:
     return number if number is not None and isfinite(number) else None
 
@@ -38,8 +61,9 @@ def _problem(answer: Answer, fault: str) -> str:
     return f"{text}: {_EXCEPTIONS[answer.exception]}" if answer.exception in _EXCEPTIONS else text
 
 
-def _row(channel: Channel, answer: Answer) -> dict[str, Any]:
-    measured, number = answer.measured(channel), answer.number(channel)
+def _row(channel: Channel, answer: Answer) -> ProbedChannel:
+    measured = answer.measured(channel)
+    number = answer.number(channel)
     fault = measured if isinstance(measured, str) else ""
     orders = ByteOrder.values if number is not None else []
     return {
@@ -50,14 +74,14 @@ def _row(channel: Channel, answer: Answer) -> dict[str, Any]:
         "status": None if answer.status is None else f"0x{answer.status:04X}",
         "number": _finite(number),
         "by_byte_order": {order: _finite(decode(answer.words, channel.data_type, order)) for order in orders},
-        "value": None if fault else measured,
+        "value": None if isinstance(measured, str) else measured,
         "unit": channel.stored_unit,
         "fault": fault,
         "problem": _problem(answer, fault),
     }
 
 
-def probe(user: User, device: Device) -> dict[str, Any]:
+def probe(user: User, device: Device) -> Probe:
     """A serial bus has one master, so while a poller has it the answer is that poller's last."""
     require(user, device.site, ADMINISTRATOR)
     if device.link == Device.Link.PUSH:

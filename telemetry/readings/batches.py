@@ -1,8 +1,8 @@
-"""A batch that a device sends. It is read by hand, as a serializer would cost more than storing it does."""
+"""A batch that a device sends. It is validated without a serializer, which would cost more than storing it."""
 
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Any
+from typing import TypedDict
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -20,9 +20,22 @@ CLOCK_MAY_LEAD = timedelta(seconds=60)
 _KEYS = {"tank", "taken_at", "values"}
 
 
+class RejectedReading(TypedDict):
+    index: int
+    field: str
+    message: str
+
+
+class BatchOutcome(TypedDict):
+    stored: int
+    repeated: int
+    rejected: list[RejectedReading]
+
+
 class _Rejected(Exception):
     def __init__(self, field: str, message: str) -> None:
-        self.field, self.message = field, message
+        self.field = field
+        self.message = message
 
 
 def _printable(name: str) -> str:
@@ -31,15 +44,17 @@ def _printable(name: str) -> str:
 
 class _Reader:
     def __init__(self, device: Device) -> None:
-        self.device, self.profile = device, profile_of(device)
+        self.device = device
+        self.profile = profile_of(device)
         now = timezone.now()
-        self.earliest, self.latest = now - KEPT_FOR[Grain.HOUR], now + CLOCK_MAY_LEAD
+        self.earliest = now - KEPT_FOR[Grain.HOUR]
+        self.latest = now + CLOCK_MAY_LEAD
 
     @cached_property
     def ids_by_name(self) -> dict[str, int]:
         return dict(self.device.feeds.values_list("tank__name", "tank_id"))
 
-    def sample(self, row: Any) -> Sample:
+    def sample(self, row: object) -> Sample:
         if not isinstance(row, dict):
             raise _Rejected("", _("A reading is an object with tank, taken_at and values."))
         if unknown := row.keys() - _KEYS:
@@ -49,10 +64,10 @@ class _Reader:
             raise _Rejected("tank", _("Give the id or the number of a tank that this device has channels for."))
         return Sample(tank_id, self.second(row.get("taken_at")), self.values(tank_id, row.get("values")))
 
-    def second(self, text: Any) -> int:
+    def second(self, text: object) -> int:
         try:
-            moment = datetime.fromisoformat(text)
-        except (TypeError, ValueError):
+            moment = datetime.fromisoformat(text) if isinstance(text, str) else None
+        except ValueError:
             moment = None
         if not moment or not moment.tzinfo:
             raise _Rejected("taken_at", _("Give the time with its zone, like 2025-03-10T08:00:00+05:00."))
@@ -62,10 +77,11 @@ class _Reader:
             raise _Rejected("taken_at", _("Readings as old as this are not kept. Check the device's clock."))
         return int(moment.timestamp())
 
-    def values(self, tank_id: int, sent: Any) -> dict[str, Measured]:
+    def values(self, tank_id: int, sent: object) -> dict[str, Measured]:
         if not isinstance(sent, dict) or not sent:
             raise _Rejected("values", _("Give the values by the names of their channels."))
-        channels, values = self.profile[tank_id].by_name, {}
+        channels = self.profile[tank_id].by_name
+        values = {}
         for name, number in sent.items():
             if name not in channels:
                 raise _Rejected(f"values.{_printable(name)}", _("The device has no such channel for this tank."))
@@ -76,19 +92,22 @@ class _Reader:
         return values
 
 
-def take_batch(device: Device, body: Any) -> dict[str, Any]:
+def take_batch(device: Device, body: object) -> BatchOutcome:
     """Stores the sound readings and names the others, so that one bad row cannot block a device's backlog for ever."""
     if not isinstance(body, dict) or body.keys() != {"readings"} or not isinstance(body["readings"], list):
         raise ValidationError({"readings": _("Send an object whose only key is readings, a list.")})
     if len(body["readings"]) > MOST_READINGS:
         raise ValidationError({"readings": _("A batch holds at most %(limit)s readings.") % {"limit": MOST_READINGS}})
-    reader, samples, rejected = _Reader(device), {}, {}
+    reader = _Reader(device)
+    samples = {}
+    rejected = {}
     for index, row in enumerate(body["readings"]):
         try:
             samples[index] = reader.sample(row)
         except _Rejected as rejection:
             rejected[index] = (rejection.field, rejection.message)
-    outcome, indexes = ingest.store(device, list(samples.values())), list(samples)
+    outcome = ingest.store(device, list(samples.values()))
+    indexes = list(samples)
     for position in outcome.conflicting:
         rejected[indexes[position]] = ("taken_at", _("This tank already has other values for this second."))
     return {

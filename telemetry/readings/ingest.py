@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
@@ -12,7 +12,6 @@ from django.utils import timezone
 
 from telemetry.channels.quantities import Measured
 from telemetry.models import Device, Feed, Grain, Reading
-from telemetry.readings import bulk
 from telemetry.readings.profiles import profile_of
 
 
@@ -36,11 +35,11 @@ def moment_of(second: float) -> datetime:
     return datetime.fromtimestamp(second, UTC)
 
 
-class _Past:
+class _StoredReadings:
     """What is already stored around a set of samples. Samples newer than their feed need no query."""
 
     def __init__(self, feeds: dict[int, Feed], samples: Iterable[Sample]) -> None:
-        self.values: dict[tuple[int, int], Any] = {}
+        self.values: dict[tuple[int, int], dict[str, Measured]] = {}
         self.minutes: set[tuple[int, int]] = set()
         self.hours: set[tuple[int, int]] = set()
         newest = {tank_id: int(feed.taken_at.timestamp()) for tank_id, feed in feeds.items() if feed.taken_at}
@@ -63,7 +62,8 @@ class _Past:
 
     def claim(self, feed_id: int, second: int) -> int:
         """The grain of a reading at this second, which no later arrival in its minute or hour can have."""
-        minute, hour = (feed_id, second // 60), (feed_id, second // 3600)
+        minute = (feed_id, second // 60)
+        hour = (feed_id, second // 3600)
         grain = Grain.SECOND if minute in self.minutes else Grain.MINUTE if hour in self.hours else Grain.HOUR
         self.minutes.add(minute)
         self.hours.add(hour)
@@ -76,7 +76,7 @@ def is_frozen(feed: Feed, frozen_after_s: int | None, moment: datetime | None) -
     return (moment - feed.changed_at).total_seconds() >= frozen_after_s
 
 
-def _advance(feed: Feed, sample: Sample, moment: datetime) -> None:
+def _update_feed(feed: Feed, sample: Sample, moment: datetime) -> None:
     """Each channel keeps its newest value, whatever order they come in."""
     changed = False
     for key, value in sample.values.items():
@@ -89,38 +89,47 @@ def _advance(feed: Feed, sample: Sample, moment: datetime) -> None:
     feed.taken_at = max(feed.taken_at or moment, moment)
 
 
-def _take(device: Device, feed: Feed, level_key: str | None, sample: Sample, grain: int) -> bulk.NewReading:
+def _new_reading(device: Device, feed: Feed, level_key: str | None, sample: Sample, grain: int) -> Reading:
     moment = moment_of(sample.second)
-    _advance(feed, sample, moment)
+    _update_feed(feed, sample, moment)
     indicated_mm = None
     if not is_frozen(feed, device.frozen_after_s, moment):
-        telling = [sample.values.get(level_key)] if level_key else list(sample.values.values())
-        if good := [value for value in telling if isinstance(value, int | float)]:
+        watched = [sample.values.get(level_key)] if level_key else list(sample.values.values())
+        if good := [value for value in watched if isinstance(value, int | float)]:
             feed.good_at = max(feed.good_at or moment, moment)
             indicated_mm = good[0] if level_key else None
-    return bulk.NewReading(feed.pk, moment, grain, indicated_mm, sample.values)
+    return Reading(feed_id=feed.pk, taken_at=moment, grain=grain, indicated_mm=indicated_mm, values=sample.values)
 
 
 @transaction.atomic
-def store(device: Device, samples: Sequence[Sample], **device_state: Any) -> Outcome:
+def store(device: Device, samples: Sequence[Sample], **device_state: object) -> Outcome:
     """`device_state` is written to the device's row; that write also makes a twin request wait for this one."""
     Device.objects.filter(pk=device.pk).update(**{"contacted_at": timezone.now(), **device_state})
     profile = profile_of(device)
     feeds = {feed.tank_id: feed for feed in Feed.objects.filter(device_id=device.pk)}
     known = [(index, each) for index, each in enumerate(samples) if each.tank_id in feeds and each.tank_id in profile]
-    past, outcome, readings = _Past(feeds, (sample for _index, sample in known)), Outcome(), []
+    past = _StoredReadings(feeds, (sample for _index, sample in known))
+    outcome = Outcome()
+    readings = []
     for index, sample in sorted(known, key=lambda pair: pair[1].second):
         feed = feeds[sample.tank_id]
         earlier = past.values.get((feed.pk, sample.second))
         if earlier is None:
             past.values[feed.pk, sample.second] = sample.values
             grain = past.claim(feed.pk, sample.second)
-            readings.append(_take(device, feed, profile[sample.tank_id].level_key, sample, grain))
+            readings.append(_new_reading(device, feed, profile[sample.tank_id].level_key, sample, grain))
         elif earlier == sample.values:
             outcome.repeated += 1
         else:
             outcome.conflicting.append(index)
     touched = {reading.feed_id for reading in readings}
-    bulk.write(readings, [feed for feed in feeds.values() if feed.pk in touched])
+    Reading.objects.bulk_create(readings, ignore_conflicts=True)
+    # An upsert, because `bulk_update` builds a CASE for every field of every row.
+    Feed.objects.bulk_create(
+        [feed for feed in feeds.values() if feed.pk in touched],
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=["values", "taken_at", "changed_at", "good_at"],
+    )
     outcome.stored = len(readings)
     return outcome

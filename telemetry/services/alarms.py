@@ -59,7 +59,8 @@ def _movements(site: Site, watched: Sequence[Live], now: datetime) -> dict[int, 
     earlier = first_levels([live.level.feed.pk for live in watched if live.level], since)
     verdicts: dict[int, Verdict] = {}
     for live in watched:
-        level, ended = live.level, ends.get(live.tank.pk, [])
+        level = live.level
+        ended = ends.get(live.tank.pk, [])
         if not level or None in ended:
             verdicts[live.tank.pk] = False
             continue
@@ -72,7 +73,8 @@ def _movements(site: Site, watched: Sequence[Live], now: datetime) -> dict[int, 
 
 @transaction.atomic
 def _raise(live: Live, kind: str) -> None:
-    site, facts = live.tank.site, {"level_mm": live.level_mm, "raised_at": live.now, "seen_at": live.now}
+    site = live.tank.site
+    facts = {"level_mm": live.level_mm, "raised_at": live.now, "seen_at": live.now}
     alarm, new = Alarm.objects.get_or_create(site=site, tank=live.tank, kind=kind, cleared_at=None, defaults=facts)
     if new:
         notify(
@@ -89,9 +91,11 @@ def check(site: Site, *, just_started: bool = False) -> None:
 
     A server that has `just_started` has not heard from its devices yet, so it raises no alarm of silence.
     """
-    now, watched = timezone.now(), [live for live in lives(site) if live.tank.in_service]
+    now = timezone.now()
+    watched = [live for live in lives(site) if live.tank.in_service]
     standing = {(each.tank_id, each.kind): each for each in Alarm.objects.filter(site=site, cleared_at=None)}
-    movements, seen = _movements(site, watched, now), []
+    movements = _movements(site, watched, now)
+    seen = []
     for live in watched:
         verdicts = _level_verdicts(live)
         verdicts[Kind.MOVEMENT] = movements.get(live.tank.pk)

@@ -1,5 +1,6 @@
 """Setting devices up. Only the administrator does, because an address tells the server where to connect."""
 
+from collections.abc import Mapping
 from itertools import count
 from typing import Any
 from uuid import uuid4
@@ -23,13 +24,13 @@ _COPIED = ["quantity", "name", "height_mm", "unit", "scale", "offset", "function
 _COPIED += ["byte_order", "status_mask", "status_good"]
 
 
-def _refuse_changes(record: Any, values: dict[str, Any], *names: str) -> None:
+def _refuse_changes(record: Device | Channel, values: Mapping[str, object], *names: str) -> None:
     for name in names:
         if record.pk and name in values and values[name] != getattr(record, name):
             raise ValidationError({name: _("This cannot change. Add a new one instead.")})
 
 
-def _touch(device: Device) -> None:
+def _renew_profile_stamp(device: Device) -> None:
     """Also holds back the device's readings until this transaction ends."""
     device.profile_stamp = uuid4()
     Device.objects.filter(pk=device.pk).update(profile_stamp=device.profile_stamp)
@@ -45,7 +46,7 @@ def save_device(user: User, site: Site, device: Device, values: dict[str, Any], 
 def remove_device(user: User, device: Device) -> None:
     """With its channels and raw readings. Signed gaugings, their protocols and comparisons stay."""
     require(user, device.site, ADMINISTRATOR)
-    _touch(device)
+    _renew_profile_stamp(device)
     audit.record(user, gettext_noop("device removed"), device)
     Device.objects.filter(pk=device.pk).delete()
 
@@ -76,7 +77,7 @@ def save_channel(user: User, channel: Channel, values: dict[str, Any], version: 
     site = facts["device"].site
     require(user, site, ADMINISTRATOR)
     _refuse_changes(channel, values, *facts)
-    _touch(facts["device"])
+    _renew_profile_stamp(facts["device"])
     values = {**values, "name": values.get("name") or channel.name or _free_name(**facts)}
     saved = save_record(user, site, channel, values, version)
     if not channel.pk or saved.version != channel.version:
@@ -128,7 +129,7 @@ def copy_channels(user: User, device: Device, source: Tank, tank: Tank, register
 @transaction.atomic
 def remove_channel(user: User, channel: Channel) -> None:
     require(user, channel.site, ADMINISTRATOR)
-    _touch(channel.device)
+    _renew_profile_stamp(channel.device)
     audit.record(user, gettext_noop("channel removed"), channel)
     Channel.objects.filter(pk=channel.pk).delete()
     if not channel.device.channels.filter(tank=channel.tank).exists():

@@ -20,18 +20,21 @@ from inventory.gaugings.services import sign_gauging
 from labs.models import Sample
 from telemetry.live.state import Live, Value, live_of
 from telemetry.models import MeasurementProtocol
+from telemetry.models.records import ChannelRecord
 
 
 def settled_spread_mm(live: Live) -> float:
     """The level's range over the settling time. Refuses, saying why, unless the reading may be signed."""
-    level, watch = live.level, live.watch
+    level = live.level
+    watch = live.watch
     if not level:
         raise ValidationError(_("No channel gives this tank's level."))
     if level.fault or not level.at or level.number is None:
         raise ValidationError(_("The gauge's level cannot be used: %(fault)s.") % {"fault": level.remark})
-    start, gap = level.at - timedelta(minutes=watch.settle_min), timedelta(seconds=level.device.greatest_age_s)
-    good: Any = level.feed.readings.filter(taken_at__range=(start - gap, level.at), indicated_mm__isnull=False)
-    rows = list(good.order_by("taken_at").values_list("taken_at", "indicated_mm"))
+    start = level.at - timedelta(minutes=watch.settle_min)
+    gap = timedelta(seconds=level.device.greatest_age_s)
+    good = level.feed.readings.filter(taken_at__range=(start - gap, level.at), indicated_mm__isnull=False)
+    rows = [(at, mm) for at, mm in good.order_by("taken_at").values_list("taken_at", "indicated_mm") if mm is not None]
     # From the last reading at or before the start.
     rows = rows[max(sum(at <= start for at, _mm in rows) - 1, 0) :]
     indications = [level.number, *(mm for _at, mm in rows)]
@@ -61,17 +64,17 @@ def lacking(live: Live) -> list[str]:
     return [key for key in wanted if key not in live.readings()]
 
 
-def _frozen(value: Value, instrument: Instrument | None) -> dict[str, Any]:
+def _channel_record(value: Value, instrument: Instrument | None) -> ChannelRecord:
     channel = value.channel
     return {
         "device": value.device.name,
         "name": channel.name,
         "quantity": channel.quantity,
         "height_mm": channel.height_mm,
-        "instrument": instrument and instrument.pk,
-        "instrument_name": instrument and f"{instrument.model_name} № {instrument.serial}".strip(),
+        "instrument": instrument.pk if instrument else None,
+        "instrument_name": f"{instrument.model_name} № {instrument.serial}".strip() if instrument else None,
         "value": value.number,
-        "taken_at": value.at and value.at.isoformat(),
+        "taken_at": value.at.isoformat() if value.at else None,
         "left_out": str(value.fault or value.aside),
     }
 
@@ -121,7 +124,7 @@ def sign_reading(
         user,
         tank,
         live.level.at,
-        by_hand | live.readings(),
+        {**by_hand, **live.readings()},
         instruments=list(dict.fromkeys([*fixed, *instruments])),
         sample=sample,
         note=note,
@@ -134,7 +137,7 @@ def sign_reading(
         site=tank.site,
         gauging=gauging,
         number=f"{serial}/{year}",
-        channels=[_frozen(*pair) for pair in pairs],
+        channels=[_channel_record(*pair) for pair in pairs],
         by_hand=sorted(by_hand),
         still_min=live.watch.settle_min,
         spread_mm=spread_mm,

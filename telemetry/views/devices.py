@@ -1,12 +1,13 @@
 """Devices, their channels and tokens."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import django_tables2 as tables
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, QuerySet
+from django.db.models import Count, QuerySet, TextChoices
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.text import capfirst
@@ -30,7 +31,7 @@ MODBUS_PORT = 502
 DEVICES = (_("Gauging devices"), "telemetry:devices")
 
 
-def _choices(parameter: str, options: list[Any], chosen: str) -> list[Link]:
+def _choices(parameter: str, options: Sequence[TextChoices], chosen: str) -> list[Link]:
     return [Link(each.label, f"?{parameter}={each.value}", primary=each == chosen) for each in options]
 
 
@@ -48,8 +49,11 @@ class DeviceTable(Table):
 
 
 class DeviceList(SetUpList):
-    model, table_class, filterset_class = Device, DeviceTable, NameFilter
-    title, add = DEVICES[0], (_("Add a device"), "telemetry:device_add")
+    model = Device
+    table_class = DeviceTable
+    filterset_class = NameFilter
+    title = DEVICES[0]
+    add = (_("Add a device"), "telemetry:device_add")
     empty_text = _("No devices yet. The administrator adds a level gauge or a controller, then its channels.")
 
     def get_queryset(self) -> QuerySet[Device]:
@@ -57,7 +61,10 @@ class DeviceList(SetUpList):
 
 
 class DeviceEdit(EditPage):
-    model, form_class, parent, add_title = Device, forms.DeviceForm, DEVICES, _("New device")
+    model = Device
+    form_class = forms.DeviceForm
+    parent = DEVICES
+    add_title = _("New device")
     template_name = "telemetry/choice_form.html"
     links = [link for link in Device.Link if link != Device.Link.SIMULATED]
 
@@ -66,14 +73,14 @@ class DeviceEdit(EditPage):
         asked = self.request.GET.get("link", "")
         return self.object.link if self.object else asked if asked in self.links else Device.Link.TCP
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return super().get_form_kwargs() if self.object else {"instance": Device(site=self.site, link=self.link)}
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         """An address is typed, never put in by a link."""
         return {"port": MODBUS_PORT} if not self.object and self.link == Device.Link.TCP else {}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {"choices": not self.object and _choices("link", self.links, self.link)}
 
     def save(self, record: Device, values: dict[str, Any], version: int | None) -> Device:
@@ -81,10 +88,13 @@ class DeviceEdit(EditPage):
 
 
 class DeviceDetail(DetailPage):
-    model, parent, template_name = Device, DEVICES, "telemetry/device.html"
+    model = Device
+    parent = DEVICES
+    template_name = "telemetry/device.html"
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
-        device, names = self.object, ["link"]
+    def get_facts(self) -> list[tuple[object, object]]:
+        device = self.object
+        names = ["link"]
         names += ["host", "port"] if device.host else []
         names += ["serial_port", "baud_rate", "parity"] if device.serial_port else []
         names += ["unit_id", "poll_every_s"] if device.is_modbus else []
@@ -103,7 +113,7 @@ class DeviceDetail(DetailPage):
         for name, label in (actions | {"device_edit": _("Edit"), "device_remove": _("Remove")}).items():
             yield Link(label, reverse(f"telemetry:{name}", args=[self.object.pk]), primary=name == "channel_add")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         channels = list(self.object.channels.select_related("tank", "instrument"))
         gauged = lives(self.site, list({channel.tank_id for channel in channels}))
         values = {value.channel.pk: value for live in gauged for value in live.values}
@@ -116,8 +126,9 @@ class DeviceDetail(DetailPage):
 
 
 class DevicePage(ActionPage):
-    model, parent = Device, DEVICES
-    form_class: Any = Form
+    model = Device
+    parent = DEVICES
+    form_class: type[BaseForm] = Form
     roles = (ADMINISTRATOR,)
 
 
@@ -127,7 +138,7 @@ class TestConnection(DevicePage):
     template_name = "telemetry/probe.html"
     submit_label = _("Test the connection")
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def post(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         try:
             return self.render_form(Form(), probe=probe(self.user, self.object))
         except ValidationError as error:
@@ -143,7 +154,8 @@ class IssueToken(DevicePage, SecretPage):
 
 
 class RevokeToken(DevicePage):
-    submit_label, intro = _("Revoke the token"), _("The device's readings are refused until it has a new token.")
+    submit_label = _("Revoke the token")
+    intro = _("The device's readings are refused until it has a new token.")
 
     def submit(self, form: Form) -> None:
         services.revoke_token(self.user, self.object)
@@ -159,7 +171,8 @@ class RemoveDevice(DevicePage):
 
 
 class AddChannel(DevicePage):
-    form_class, template_name = forms.ChannelForm, "telemetry/choice_form.html"
+    form_class = forms.ChannelForm
+    template_name = "telemetry/choice_form.html"
 
     @property
     def quantity(self) -> str:
@@ -169,29 +182,31 @@ class AddChannel(DevicePage):
     def get_title(self) -> str:
         return _("New channel of %(device)s") % {"device": self.object}
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         """The next channel is usually like the last."""
         names = ("tank", "function", "address_base", "data_type", "byte_order")
         return dict(self.object.channels.order_by("-pk").values(*names).first() or {})
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"instance": Channel(site=self.site, device=self.object, quantity=self.quantity)}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"choices": _choices("quantity", list(Quantity), self.quantity)}
 
     def submit(self, form: forms.ChannelForm) -> None:
         values: dict[str, Any] = form.cleaned_data | {"device": self.object, "quantity": self.quantity}
-        sensors, spacing_mm = values.pop("sensors", 1), values.pop("spacing_mm", None)
+        sensors = values.pop("sensors", 1)
+        spacing_mm = values.pop("spacing_mm", None)
         added = services.add_sensors(self.user, values, sensors, spacing_mm)
         messages.success(self.request, _("Channels added: %(count)s.") % {"count": len(added)})
 
 
 class CopyChannels(DevicePage):
-    form_class, submit_label = forms.CopyForm, _("Copy the channels")
+    form_class = forms.CopyForm
+    submit_label = _("Copy the channels")
     intro = _("Gives a tank, on this device, the same profile as another tank has on any device.")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"device": self.object}
 
     def submit(self, form: forms.CopyForm) -> None:
@@ -200,7 +215,9 @@ class CopyChannels(DevicePage):
 
 
 class ChannelEdit(EditPage):
-    model, form_class, parent = Channel, forms.ChannelForm, DEVICES
+    model = Channel
+    form_class = forms.ChannelForm
+    parent = DEVICES
 
     def get_actions(self) -> Iterator[Link]:
         yield Link(_("Remove"), reverse("telemetry:channel_remove", args=[self.object.pk]))

@@ -1,6 +1,6 @@
 """Lists of alarms and of comparisons."""
 
-from typing import Any
+from datetime import datetime
 
 import django_filters
 import django_tables2 as tables
@@ -34,7 +34,7 @@ class AlarmTable(Table):
     acknowledged_at = tables.Column(empty_values=())
     note = tables.Column(orderable=False)
 
-    def render_cleared_at(self, value: Any) -> str:
+    def render_cleared_at(self, value: datetime | None) -> str:
         return shown(value) if value else badge(_("the alarm stands"), "danger")
 
     def render_acknowledged_at(self, record: Alarm) -> str:
@@ -45,15 +45,18 @@ class AlarmTable(Table):
         url = reverse("telemetry:acknowledge", args=[record.pk])
         return format_html('<a class="btn btn-sm btn-outline-secondary" href="{}">{}</a>', url, _("Acknowledge"))
 
-    def value_cleared_at(self, value: Any) -> Any:
+    def value_cleared_at(self, value: datetime | None) -> datetime | None:
         return value
 
-    def value_acknowledged_at(self, value: Any) -> Any:
+    def value_acknowledged_at(self, value: datetime | None) -> datetime | None:
         return value
 
 
 class AlarmList(ListPage):
-    model, table_class, filterset_class, title = Alarm, AlarmTable, AlarmFilter, _("Alarms")
+    model = Alarm
+    table_class = AlarmTable
+    filterset_class = AlarmFilter
+    title = _("Alarms")
     intro = _("These alarms only tell people. They are no overfill protection.")
     empty_text = _("No alarms so far. They come from the tanks that have a gauge set up.")
 
@@ -62,8 +65,12 @@ class AlarmList(ListPage):
 
 
 class Acknowledge(ActionPage):
-    model, form_class, roles, parent = Alarm, forms.NoteForm, alarms.ACKNOWLEDGERS, (_("Alarms"), "telemetry:alarms")
-    submit_label, success_message = _("Acknowledge"), _("The alarm is acknowledged.")
+    model = Alarm
+    form_class = forms.NoteForm
+    roles = alarms.ACKNOWLEDGERS
+    parent = (_("Alarms"), "telemetry:alarms")
+    submit_label = _("Acknowledge")
+    success_message = _("The alarm is acknowledged.")
     intro = _("Acknowledging says that you have seen the alarm. It stands until its cause is gone.")
 
     def submit(self, form: forms.NoteForm) -> None:
@@ -90,7 +97,9 @@ class ComparisonTable(Table):
 
 
 class ComparisonList(ListPage):
-    model, table_class, filterset_class = Comparison, ComparisonTable, ComparisonFilter
+    model = Comparison
+    table_class = ComparisonTable
+    filterset_class = ComparisonFilter
     title = _("Gauges against hand dips")
     empty_text = _("Nothing is compared yet. Log a gauging by hand in a gauged tank while its level is still.")
 

@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
 from inventory.operations import services as operations
-from telemetry import services, tasks
+from telemetry import hooks, services, tasks
 from telemetry.models import Alarm, Watch
 from telemetry.services import alarms
 from tests.support import ledger
@@ -117,3 +117,12 @@ def test_an_alarm_waits_for_its_acknowledgement_even_when_it_has_ended(depot, ot
     again = api(depot.manager).post(f"/api/v1/telemetry/alarms/{alarm.pk}/acknowledge/").json()
     assert again["acknowledged_by"] == depot.operator.pk
     assert "Pump stopped" in operator.get("/telemetry/alarms/?export=csv").text
+
+
+def test_alerts_can_be_asked_for_one_tank(depot, tank, after):
+    set_thresholds(depot, high_mm=9000, movement_mm=30_000)
+    assert [after(level) for level in (9500, 8000, 9500)] == ["high", "", "high"]
+    of_site = list(hooks.gauge_alerts(depot.site))
+    assert [tank_id for tank_id, _link in of_site] == [tank.pk]
+    assert list(hooks.gauge_alerts(depot.site, tank)) == of_site
+    assert not list(hooks.gauge_alerts(depot.site, depot.add_tank("Р-2")))

@@ -106,9 +106,9 @@ def test_retention_leaves_one_a_minute_then_one_an_hour_whatever_the_order(tank,
     random.Random(8).shuffle(rows)
     for start in range(0, len(rows), 100):
         take_batch(device, {"readings": rows[start : start + 100]})
-    assert (retention.thin(), Reading.objects.count()) == (0, 452)
+    assert (retention.delete_expired(), Reading.objects.count()) == (0, 452)
     for days, stamp, left in ((1, "%H:%M", 151), (7, "%H", 3), (400, "", 0)):
         clock.shift(days * 86_400)
-        retention.thin()
+        retention.delete_expired()
         spans = Counter(each.taken_at.strftime(stamp) for each in Reading.objects.all())
         assert list(spans.values()) == [1] * left

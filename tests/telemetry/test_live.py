@@ -154,3 +154,14 @@ def test_the_limit_level_counts_from_the_dip_point_whatever_the_tables_origin(de
     tank = depot.add_tank(limit_level_mm=11_000, origin_mm=400)
     send(fit_gauge(depot, tank), tank, 0, level=5000)
     assert live_of(tank).geometry.limit_mm == 11_000
+
+
+def test_a_tank_without_a_gauge_costs_its_pages_one_query(depot, tank, web):
+    def telemetry_queries(url):
+        client = web(depot.operator)
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(url).status_code == 200
+        return sum("telemetry_" in each["sql"] for each in queries)
+
+    assert telemetry_queries("/") == 1
+    assert telemetry_queries(tank.get_absolute_url()) == 1

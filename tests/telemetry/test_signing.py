@@ -11,7 +11,7 @@ from calibration.instruments.services import gauges
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.services import cancel_gauging
 from inventory.operations import services as operations
-from telemetry import comparisons, services, tasks
+from telemetry import comparisons, hooks, services, tasks
 from telemetry.models import Comparison, MeasurementProtocol
 from telemetry.services.signing import sign_reading
 from tests.support import acts, ledger
@@ -150,3 +150,13 @@ def test_readings_that_come_after_the_dip_are_compared_with_it(depot, tank, devi
     hold_still(device, tank, level=5002)
     tasks.compare_with_late_readings()
     assert Comparison.objects.get().difference_mm == 2
+
+
+def test_a_gauge_that_disagrees_alerts_for_the_site_and_for_its_tank(depot, tank, device):
+    hold_still(device, tank, level=5020)
+    ledger.gauge(depot, tank, timezone.now(), 5000)
+    of_site = list(hooks.gauge_alerts(depot.site))
+    assert [tank_id for tank_id, _link in of_site] == [tank.pk]
+    assert list(hooks.gauge_alerts(depot.site, tank)) == of_site
+    services.save_device(depot.admin, depot.site, device, {"enabled": False})
+    assert not list(hooks.gauge_alerts(depot.site)) and not list(hooks.gauge_alerts(depot.site, tank))

@@ -3,7 +3,6 @@
 from dataclasses import asdict, replace
 from decimal import Decimal
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from django.utils import timezone
@@ -15,6 +14,7 @@ from farm.models import Tank
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
 from telemetry import comparisons, services
+from telemetry.channels.quantities import Measured
 from telemetry.live.state import Live, live_of
 from telemetry.models import Channel, Device
 from telemetry.polling.simulator import Course
@@ -25,11 +25,13 @@ ORDER = 80
 PUMPING_MM_PER_H = 400
 # By how much each gauge has come to read high over the demo's weeks.
 DRIFT_MM = {"Р-1": 2, "Р-3": -1, "М-1": 7}
-STILL_BEFORE_S, STILL_AFTER_S = 2 * 3600, 600
+STILL_BEFORE_S = 2 * 3600
+STILL_AFTER_S = 600
 
 
 def _set_up(farm: Farm, device: Device, tank: Tank) -> Live:
-    admin, gauge = farm.people["admin"], tank.instruments.filter(kind__in=("gauge", "radar")).first()
+    admin = farm.people["admin"]
+    gauge = tank.instruments.filter(kind__in=("gauge", "radar")).first()
     errors = {"level_error_mm": 2, "temperature_error_c": Decimal("0.2"), "density_error_kg_m3": Decimal("0.5")}
     gauge = gauge or register(farm, "gauge", "УП-18", "00794", 100, tank=tank.name, range_to=20000, **errors)
     on_tank = {"device": device, "tank": tank, "instrument": gauge}
@@ -45,7 +47,8 @@ def _set_up(farm: Farm, device: Device, tank: Tank) -> Live:
 
 def _still(live: Live, gauging: Gauging, error_mm: float) -> Course:
     figures = gauging.result.figures
-    level_mm, zero_mm = figures["level_mm"] + error_mm, live.geometry.level_mm(0, figures["temperature_c"]) or 0
+    level_mm = figures["level_mm"] + error_mm
+    zero_mm = live.geometry.level_mm(0, figures["temperature_c"]) or 0
     flange_mm = zero_mm if live.geometry.by == "radar" else None
     indicated_mm = flange_mm - level_mm if flange_mm else level_mm - zero_mm
     others = (figures["water_mm"], figures["temperature_c"], figures["density_kg_m3"] or 862.0)
@@ -63,7 +66,8 @@ def _courses(live: Live) -> list[Course]:
         hours = max(following.start - state.start - STILL_BEFORE_S, 3600) / 3600
         pace = abs(following.from_mm - state.from_mm) / hours
         courses.append(replace(state, start=state.start + STILL_AFTER_S, to_mm=following.from_mm, mm_per_h=pace))
-    last, table = replace(states[-1], start=states[-1].start + STILL_AFTER_S), live.geometry.prepared
+    last = replace(states[-1], start=states[-1].start + STILL_AFTER_S)
+    table = live.geometry.tank
     if table and table.table and (running := Movement.objects.live().filter(tank=tank, ended_at=None).first()):
         full_mm = (live.geometry.limit_mm or table.table.highest_mm) - 300
         low_mm = (table.roof.afloat_from_mm if table.roof else table.dead_cavity_mm) + 300
@@ -78,7 +82,7 @@ def _past(live: Live, courses: list[Course], now: int) -> list[ingest.Sample]:
     samples = []
     for second in seconds:
         course = courses[max(int(np.searchsorted(dips, second, "right")) - 1, 0)]
-        values: Any = {str(each.channel.pk): course.value(each.channel, second) for each in live.values}
+        values: dict[str, Measured] = {str(each.channel.pk): course.value(each.channel, second) for each in live.values}
         samples.append(ingest.Sample(live.tank.pk, second, values))
     return samples
 
@@ -88,7 +92,8 @@ def build(farm: Farm) -> None:
     values = {"name": say("Имитатор уровнемеров", "Gauge simulator"), "link": "simulated", "greatest_age_s": 300}
     values["simulation"] = {str(tank.pk): None for tank in tanks}
     device = services.save_device(farm.people["admin"], farm.site, Device(), values)
-    samples, now = [], int(timezone.now().timestamp())
+    samples = []
+    now = int(timezone.now().timestamp())
     for tank in tanks:
         live = _set_up(farm, device, tank)
         courses = _courses(live)

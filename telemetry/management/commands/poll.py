@@ -2,7 +2,6 @@ import signal
 import time
 from argparse import ArgumentParser
 from contextlib import suppress
-from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
@@ -22,7 +21,7 @@ class Command(BaseCommand):
             "--device", type=int, action="append", default=[], metavar="ID", help="only this device; may be repeated"
         )
 
-    def handle(self, *args: Any, device: list[int], **options: Any) -> None:
+    def handle(self, *args: object, device: list[int], **options: object) -> None:
         try:
             polled = set(Device.objects.exclude(link=Device.Link.PUSH).values_list("pk", flat=True))
         except DatabaseError as error:
