@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from calibration.tables.models import CalibrationTable
 from farm import access, rest
 from farm.models import Role
-from inventory.gaugings import details, results, selectors, serializers, services, shifts, slips
+from inventory.gaugings import details, plausibility, results, selectors, serializers, services, shifts
 from inventory.gaugings.filters import GaugingFilter, ShiftApiFilter
 from inventory.gaugings.findings import draft_findings, todays_findings
 from inventory.gaugings.models import Gauging, Shift
@@ -76,7 +76,7 @@ class GaugingViewSet(rest.ReadViewSet):
         previous = selectors.latest_gauging(gauging.tank, gauging.taken_at)
         found = draft_findings(gauging, result, values.get("instruments", ()))
         result.todays_findings = found  # type: ignore[attr-defined]
-        questions = [] if result.refusal else slips.questions(gauging, result, previous)
+        questions = [] if result.refusal else plausibility.questions(gauging, result, previous)
         return Response(serializers.GaugingPreviewSerializer({"result": result, "questions": questions}).data)
 
     @extend_schema(request=serializers.GaugingCorrectionSerializer, responses={201: serializers.GaugingSerializer})

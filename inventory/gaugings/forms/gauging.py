@@ -16,7 +16,7 @@ from common.forms import MAX_TEXT_LENGTH, DateTimeField, Form
 from common.numbers import show
 from common.templatetags.ui import message
 from farm.models import Tank
-from inventory.gaugings import cases, selectors, services, slips
+from inventory.gaugings import cases, plausibility, selectors, services
 from inventory.gaugings.findings import draft_findings
 from inventory.gaugings.forms import layout, readings
 from inventory.gaugings.forms.fields import INSTRUMENT_KINDS, NUMBERS, SPOTS, is_needed, reading_fields
@@ -43,7 +43,7 @@ class GaugingForm(Form):
         self.draft: Gauging | None = None
         self.result: GaugingResult | None = None
         self.findings: list[dict[str, Any]] = []
-        self.questions: list[slips.Question] = []
+        self.questions: list[plausibility.Question] = []
         self.moment = self._moment()
         self.method = original.method if original else cases.method_of(tank, tank.product)
         self.previous = selectors.latest_gauging(tank, self.moment, excluding=original)
@@ -178,7 +178,7 @@ class GaugingForm(Form):
             text = gettext("The roof floats at this level, so the roof gap is needed.")
             self.add_error("roof_gap", ValidationError(text, INCOMPLETE))
         self.findings = draft_findings(self.draft, self.result, self._instruments())
-        self.questions = slips.questions(self.draft, self.result, self.previous, correcting=bool(self.original))
+        self.questions = plausibility.questions(self.draft, self.result, self.previous, correcting=bool(self.original))
 
     def _refuse(self, refusal: dict[str, Any]) -> None:
         wants_more = refusal["code"] == "more_readings_needed"
@@ -215,7 +215,8 @@ class GaugingForm(Form):
         }
 
     def steps(self) -> list[layout.Step]:
-        return layout.steps(self)
+        tank = layout.TankFacts(self.method, self.tank.is_horizontal, self.base_height_mm, self.ullage_only)
+        return layout.steps(self, tank)
 
     def instrument_cells(self) -> list[layout.Cell]:
         return layout.cells(self, dict.fromkeys(["tape", "material", *INSTRUMENT_KINDS]))

@@ -2,20 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from django.forms import BoundField
+from django.forms import BoundField, Form
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.numbers import show
 from common.templatetags.ui import shown
+from common.types import Text
 from inventory.gaugings.forms.fields import BY_DEPTH, FIXED_GAUGES, NEEDED_WHEN, NUMBERS, SPOTS, is_needed
 from inventory.gaugings.forms.readings import METHOD_FIELDS
 from labs.models import Sample
-
-if TYPE_CHECKING:
-    from inventory.gaugings.forms.gauging import GaugingForm
+from metrology.methods import Method
 
 ULLAGE_ONLY = _("The base height is in doubt, so this tank may not be dipped until the metrologist clears it.")
 # By whether the tank is horizontal.
@@ -52,10 +51,20 @@ STEP_OF = {name: title for title, names in STEPS.values() for name in names}
 
 
 @dataclass(frozen=True)
+class TankFacts:
+    """What the layout needs to know of the tank."""
+
+    method: Method
+    is_horizontal: bool
+    base_height_mm: float | None
+    ullage_only: bool
+
+
+@dataclass(frozen=True)
 class Cell:
     """A field or a hint, with the choice that it depends on: `level_by dip ullage`."""
 
-    content: Any
+    content: BoundField | Text
     when: str = ""
     hidden: bool = False
     number: int = 0
@@ -64,7 +73,7 @@ class Cell:
 @dataclass(frozen=True)
 class Step:
     name: str
-    title: Any
+    title: Text
     method: BoundField | None
     cells: list[Cell]
     hints: list[Cell]
@@ -80,11 +89,11 @@ def sample_label(sample: Sample) -> str:
     return f"№ {sample.number}, {shown(sample.taken_at)}: {state}"
 
 
-def _methods(form: "GaugingForm") -> dict[str, Any]:
+def _methods(form: Form) -> dict[str, Any]:
     return {name: form[name].value() for name in METHOD_FIELDS}
 
 
-def cells(form: "GaugingForm", names: Iterable[str], readings_shown: int = 4) -> list[Cell]:
+def cells(form: Form, names: Iterable[str], readings_shown: int = 4) -> list[Cell]:
     methods, found = _methods(form), []
     for name in names:
         if name in form.fields:
@@ -96,7 +105,7 @@ def cells(form: "GaugingForm", names: Iterable[str], readings_shown: int = 4) ->
     return found
 
 
-def _readings_shown(form: "GaugingForm", names: list[str], usual: int) -> int:
+def _readings_shown(form: Form, names: list[str], usual: int) -> int:
     methods = _methods(form)
     live = [name for name in names if name[-1].isdigit() and is_needed(name, methods)]
     used = [int(name[-1]) for name in live if form[name].value() not in (None, "") or form[name].errors]
@@ -104,31 +113,31 @@ def _readings_shown(form: "GaugingForm", names: list[str], usual: int) -> int:
     return 4 if count > 2 else count
 
 
-def _hints(form: "GaugingForm", step: str) -> list[Cell]:
+def _hints(form: Form, step: str, tank: TankFacts) -> list[Cell]:
     methods = _methods(form)
 
-    def when(text: Any, control: str, *values: str) -> Cell:
+    def when(text: Text, control: str, *values: str) -> Cell:
         return Cell(text, " ".join([control, *values]), methods[control] not in values)
 
-    if step == "base_height" and form.base_height_mm:
+    if step == "base_height" and tank.base_height_mm:
         text = gettext("The tank's own is %(height)s mm. An act needs it checked before each dip.")
-        return [Cell(text % {"height": show(form.base_height_mm)})]
+        return [Cell(text % {"height": show(tank.base_height_mm)})]
     if step == "water":
         return [Cell(gettext("0 if there is none. Left empty, it is recorded as not measured."))]
     if step == "level":
-        return [Cell(ULLAGE_ONLY)] * form.ullage_only + [when(text, "level_by", by) for by, text in LEVEL_HINTS.items()]
+        return [Cell(ULLAGE_ONLY)] * tank.ullage_only + [when(text, "level_by", by) for by, text in LEVEL_HINTS.items()]
     by_depth = {"temperature": ("spots",), "density": BY_DEPTH}
-    return [when(SPOT_RULES[form.tank.is_horizontal], f"{step}_by", *by_depth[step])] if step in by_depth else []
+    return [when(SPOT_RULES[tank.is_horizontal], f"{step}_by", *by_depth[step])] if step in by_depth else []
 
 
-def steps(form: "GaugingForm") -> list[Step]:
+def steps(form: Form, tank: TankFacts) -> list[Step]:
     found = []
     for name, (title, names) in STEPS.items():
-        usual = form.method.base_height_readings if name == "base_height" else 2
+        usual = tank.method.base_height_readings if name == "base_height" else 2
         if own := cells(form, names, _readings_shown(form, names, usual)):
             method = form[f"{name}_by"] if f"{name}_by" in form.fields else None
-            fields = [cell.content for cell in own] + ([] if method is None else [method])
+            fields = [form[each] for each in names if each in form.fields] + ([] if method is None else [method])
             errors = [(field.auto_id, " ".join(field.errors)) for field in fields if field.errors]
-            tolerance_mm = form.method.electronic_tape_tolerance_mm if name == "level" else 1
-            found.append(Step(name, title, method, own, _hints(form, name), errors, usual, tolerance_mm))
+            tolerance_mm = tank.method.electronic_tape_tolerance_mm if name == "level" else 1
+            found.append(Step(name, title, method, own, _hints(form, name, tank), errors, usual, tolerance_mm))
     return found
