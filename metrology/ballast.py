@@ -9,7 +9,7 @@ import numpy as np
 from metrology import errors
 from metrology.messages import N_, Json
 from metrology.reading import Fields, invalid
-from metrology.rounding import round_exactly, round_half_away
+from metrology.rounding import Floats, Numbers, round_exactly, round_half_away
 
 WATER_KG_M3 = 1000
 FRACTION_DIGITS = 4
@@ -44,7 +44,7 @@ class Ballast:
         counts = {key: np.array([each.count_of(key) for each in ballasts]) for key in pairs}
         return cls(results, {key: (r, big_r) for key, (r, big_r) in pairs.items()} or None, counts)
 
-    def count_of(self, key: str) -> Any:
+    def count_of(self, key: str) -> Floats:
         return self.determinations.get(key, USUAL_DETERMINATIONS)
 
     @property
@@ -91,22 +91,22 @@ def _determinations(method: Fields) -> int:
     return int(count)
 
 
-def salts_to_mass_pct(salts_mg_dm3: Any, density_kg_m3: Any) -> Any:
+def salts_to_mass_pct(salts_mg_dm3: Numbers, density_kg_m3: Numbers) -> Numbers:
     """РМГ 86 (16) and (Г.2): W = 0.1·φ/ρ."""
     return 0.1 * salts_mg_dm3 / density_kg_m3
 
 
-def water_to_mass_pct(water_volume_pct: Any, density_kg_m3: Any) -> Any:
+def water_to_mass_pct(water_volume_pct: Numbers, density_kg_m3: Numbers) -> Numbers:
     """РМГ 86 (17): W = φ·1000/ρ."""
     return water_volume_pct * WATER_KG_M3 / density_kg_m3
 
 
-def net_mass_t(gross_t: Any, ballast_pct: Any, digits: int = 3) -> Any:
+def net_mass_t(gross_t: Numbers, ballast_pct: Numbers, digits: int = 3) -> Floats:
     """РМГ 86 (15), ГОСТ Р 8.786 (44) and (45): M·(1 − W/100), rounded."""
     return round_exactly(lambda gross, share: gross * (1 - share / 100), digits, gross_t, ballast_pct)
 
 
-def fractions_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
+def fractions_pct(ballast: Ballast, density_kg_m3: Numbers) -> Json:
     """Each part of the ballast in % by mass. Salts are NaN where the method does not count them."""
     given = ballast.results
     water, salts = given.get("water_mass_pct"), given.get("salts_pct", np.nan)
@@ -119,7 +119,7 @@ def fractions_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
     return {key: round_half_away(np.broadcast_to(part, shape), FRACTION_DIGITS) for key, part in parts.items()}
 
 
-def laboratory_errors_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
+def laboratory_errors_pct(ballast: Ballast, density_kg_m3: Numbers) -> Json:
     """ΔW of each part in % by mass; empty when the precision of a method is not known."""
     precision = ballast.precision or {}
     found = {
@@ -132,7 +132,7 @@ def laboratory_errors_pct(ballast: Ballast, density_kg_m3: Any) -> Json:
     return found
 
 
-def net_figures(ballast: Ballast, gross_t: Any, gross_error_pct: Any, density_kg_m3: Any, digits: int) -> Json:
+def net_figures(ballast: Ballast, gross_t: Numbers, gross_error_pct: Any, density_kg_m3: Numbers, digits: int) -> Json:
     """The ballast, net mass and net error of gross masses, by their keys in a result."""
     parts = fractions_pct(ballast, density_kg_m3)
     salts_pct = parts["salts_pct"] if ballast.has_salts else 0

@@ -30,7 +30,7 @@ Results = Callable[[Outcome], list[Any]]
 _Read = tuple[Setup, tuple[float, ...]]
 
 
-def calculate(case: Any, partial: bool = False, *, steps: bool = True) -> Json:
+def calculate(case: object, partial: bool = False, *, steps: bool = True) -> Json:
     """The result of one gauging, or of two and the transfer between them. Raises `Refusal`.
 
     With `partial` the table, the density, the temperature and the roof gap may be absent. Figures that need them are
@@ -98,7 +98,7 @@ def _stacked(ends: list[_Read], index: int) -> Outcome:
     return outcome_of(shared, Gaugings.from_rows(chain.from_iterable(values for _setup, values in ends)), index, False)
 
 
-def calculate_many(case: Any, partial: bool = False, *, results: Results = attrgetter("results")) -> list[Json]:
+def calculate_many(case: object, partial: bool = False, *, results: Results = attrgetter("results")) -> list[Json]:
     """For each of any number of gaugings of one tank, what `calculate` gives for it alone, without the steps.
 
     An item is `{"gauging": …, "findings": […]}` or `{"refusal": …}`. Only a fault outside the gaugings raises.

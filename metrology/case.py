@@ -57,7 +57,7 @@ class Setup:
         return replace(self, tank=_usable(self.tank.overridden(gauging["tank"], "tank"), self.partial))
 
 
-def read_case(value: Any, most_gaugings: int, partial: bool = False, fewest: int = 1) -> tuple[Setup, list[Any]]:
+def read_case(value: object, most_gaugings: int, partial: bool = False, fewest: int = 1) -> tuple[Setup, list[Any]]:
     """The setup of a case, and its gaugings still unread."""
     case = Fields(value, "", _KEYS)
     method = METHODS[case.choice("method", METHODS)]

@@ -15,7 +15,7 @@ from metrology.gaugings import COLDEST_C, DENSITY_BY, HOTTEST_C, IN_TANK, MATERI
 from metrology.levels import LEVEL_BY, SPOTS, ULLAGE, read_ullages, spot_weights
 from metrology.messages import Refusal
 from metrology.reading import LARGEST
-from metrology.rounding import Floats
+from metrology.rounding import Flags, Floats
 from metrology.tank import HIGHEST_MM, STEEL_PER_C
 
 Column = list[Any]
@@ -27,7 +27,7 @@ class _Unusual(Exception):
     pass
 
 
-def _require(condition: Any) -> None:
+def _require(condition: object) -> None:
     if not condition:
         raise _Unusual
 
@@ -81,7 +81,7 @@ def _spots(values: Column, low: float, high: float, shape: str) -> Floats:
     return spots
 
 
-def _errors(values: Column, in_tank: Any, setup: Setup) -> Floats:
+def _errors(values: Column, in_tank: Flags, setup: Setup) -> Floats:
     """Many gaugings share one object."""
     distinct = dict(zip(map(id, values), values, strict=True))
     rows = {key: row for row, key in enumerate(distinct)}

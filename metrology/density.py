@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrology.messages import N_, Refusal
+from metrology.rounding import Floats, Numbers
 
 
 @dataclass(frozen=True)
@@ -68,22 +69,22 @@ def constants(density15_kg_m3: ArrayLike, group: str) -> tuple[Any, Any, Any]:
     return _constants(bands, sum(np.asarray(density15_kg_m3) >= band.low_kg_m3 for band in bands[1:]))
 
 
-def _constants(bands: list[Band], index: Any) -> tuple[Any, Any, Any]:
+def _constants(bands: list[Band], index: Any) -> tuple[Floats, Floats, Floats]:
     k0, k1, k2 = np.array([(band.k0, band.k1, band.k2) for band in bands]).T
     return k0[index], k1[index], k2[index]
 
 
-def _beta15(density15: Any, k0: Any, k1: Any, k2: Any) -> Any:
+def _beta15(density15: Numbers, k0: Numbers, k1: Numbers, k2: Numbers) -> Numbers:
     return (k0 / density15 + k1) / density15 + k2
 
 
-def beta15(density15_kg_m3: ArrayLike, group: str = "crude") -> Any:
+def beta15(density15_kg_m3: ArrayLike, group: str = "crude") -> Numbers:
     """The coefficient of volume expansion at 15 °C, in 1/°C."""
     density15 = np.asarray(density15_kg_m3, dtype=float)
     return _beta15(density15, *constants(density15, group))
 
 
-def ctl(beta15_per_c: ArrayLike, temperature_c: ArrayLike) -> Any:
+def ctl(beta15_per_c: ArrayLike, temperature_c: ArrayLike) -> Numbers:
     """CTL = exp[−β15·Δt·(1 + 0.8·β15·Δt)], Δt = t − 15: the ratio ρ(t)/ρ15, which is also V15/V(t)."""
     expansion = np.asarray(beta15_per_c) * (np.asarray(temperature_c) - 15)
     return np.exp(expansion * (-1 - 0.8 * expansion))
@@ -116,7 +117,7 @@ def to_density15(density_kg_m3: ArrayLike, temperature_c: ArrayLike, group: str 
     return np.where(inside, density15, np.nan)[()]
 
 
-def _iterate(density: Any, above15_c: Any, k0: Any, k1: Any, k2: Any) -> Any:
+def _iterate(density: Numbers, above15_c: Numbers, k0: Numbers, k1: Numbers, k2: Numbers) -> Floats:
     """Solves ρ15 = ρ/CTL(ρ15) by Newton's method.
 
     Plain repetition reaches the same value, but swings ever wider in the transition band when it is hot. An element
@@ -137,7 +138,7 @@ def _iterate(density: Any, above15_c: Any, k0: Any, k1: Any, k2: Any) -> Any:
     return np.where(moving, np.nan, density15)
 
 
-def glass_factor(temperature_c: ArrayLike, graduated_at_c: ArrayLike) -> Any:
+def glass_factor(temperature_c: ArrayLike, graduated_at_c: ArrayLike) -> Numbers:
     """What a hydrometer's reading is multiplied by for the expansion of its glass; graduated at 15 or 20 °C."""
     above_c = np.asarray(temperature_c, dtype=float) - np.asarray(graduated_at_c)
     return 1 - above_c * np.where(np.asarray(graduated_at_c) == 15, 23e-6 + 2e-8 * above_c, 25e-6)

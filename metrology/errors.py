@@ -10,7 +10,7 @@ import numpy as np
 
 from metrology.messages import N_, Json
 from metrology.methods import GOST8786, RMG86, Method
-from metrology.rounding import round_half_away
+from metrology.rounding import Flags, Floats, Numbers, round_half_away
 
 COVERAGE = 1.1
 ERROR_DIGITS = 3
@@ -28,29 +28,29 @@ SOURCES = {
 }
 
 
-def level_error_pct(error_mm: Any, level_mm: Any, shape_factor: Any = 1) -> Any:
+def level_error_pct(error_mm: Numbers, level_mm: Numbers, shape_factor: Numbers = 1) -> Numbers:
     """РМГ 86 (В.3): δH = ΔH/H·100, times K_ф for a horizontal tank."""
     return 100 * error_mm / level_mm * shape_factor
 
 
-def shape_factor(m3_per_mm: Any, level_mm: Any, volume_m3: Any) -> Any:
+def shape_factor(m3_per_mm: Numbers, level_mm: Numbers, volume_m3: Numbers) -> Any:
     """K_ф: by how many per cent the volume grows when the level grows by one."""
     return m3_per_mm * level_mm / volume_m3
 
 
-def temperature_factor(beta15: Any, tank_c: Any, sample_c: Any) -> Any:
+def temperature_factor(beta15: Numbers, tank_c: Numbers, sample_c: Numbers) -> Numbers:
     """G of РМГ 86 (В.2)."""
     return (1 + 2 * beta15 * tank_c) / (1 + 2 * beta15 * sample_c)
 
 
 def gauging_squares(
-    table_pct: Any,
-    level_pct: Any,
-    density_pct: Any,
-    factor: Any,
-    beta15: Any,
-    error_c: Any,
-    processing_pct: Any,
+    table_pct: Numbers,
+    level_pct: Numbers,
+    density_pct: Numbers,
+    factor: Numbers,
+    beta15: Numbers,
+    error_c: Numbers,
+    processing_pct: Numbers,
     tank_error_c: Any = None,
 ) -> Json:
     """A² of Appendix В is the first three and B² the fourth. With G = 1 and no error of temperature it is (37).
@@ -67,7 +67,7 @@ def gauging_squares(
     }
 
 
-def transfer_squares(first: Json, first_t: Any, second: Json, second_t: Any, moved_t: Any) -> Json:
+def transfer_squares(first: Json, first_t: Numbers, second: Json, second_t: Numbers, moved_t: Numbers) -> Json:
     """РМГ 86 (В.1), ГОСТ Р 8.786 (41). An empty tank's squares are NaN, and it adds nothing."""
     with np.errstate(all="ignore"):
         weights = [(mass_t / np.where(moved_t > 0, moved_t, np.nan)) ** 2 for mass_t in (first_t, second_t)]
@@ -75,13 +75,13 @@ def transfer_squares(first: Json, first_t: Any, second: Json, second_t: Any, mov
     return {**squares, "processing": np.maximum(first["processing"], second["processing"])}
 
 
-def laboratory_error(repeatability: Any, reproducibility: Any, determinations: Any = 2) -> Any:
+def laboratory_error(repeatability: Numbers, reproducibility: Numbers, determinations: Numbers = 2) -> Numbers:
     """ГОСТ Р 8.786 (48), РМГ 86 (Г.1): ΔW = √(R² − r²·(1 − 1/n))/√2, in the unit of r and R."""
     error = np.sqrt((reproducibility**2 - repeatability**2 * (1 - 1 / determinations)) / 2)
     return error if error.ndim else float(error)
 
 
-def net_squares(gross_error_pct: Any, laboratory_errors_pct: Json, ballast_pct: Any) -> Json:
+def net_squares(gross_error_pct: Numbers, laboratory_errors_pct: Json, ballast_pct: Numbers) -> Json:
     """ГОСТ Р 8.786 (46), РМГ 86 (В.4)."""
     oil_share = 1 - ballast_pct / 100
     parts = {source: (error / oil_share) ** 2 for source, error in laboratory_errors_pct.items()}
@@ -100,7 +100,7 @@ def shares_pct(squares: Json) -> Json:
         return {source: round_half_away(100 * square / total, 1) for source, square in squares.items()}
 
 
-def limits_of(method: Method, gross_t: Any) -> tuple[Any, Any]:
+def limits_of(method: Method, gross_t: Numbers) -> tuple[Floats, Floats]:
     """The permitted gross and net error: РМГ 86 section 4, ГОСТ Р 8.786 table 1."""
     cases = [np.isnan(gross_t), gross_t <= 120 if method.small_includes_120_t else gross_t < 120]
     pairs = zip(method.small_limits_pct, method.large_limits_pct, strict=True)
@@ -108,17 +108,17 @@ def limits_of(method: Method, gross_t: Any) -> tuple[Any, Any]:
     return gross_pct, net_pct
 
 
-def limits_pct(gross_t: Any, small_includes_120_t: bool) -> tuple[Any, Any]:
+def limits_pct(gross_t: Numbers, small_includes_120_t: bool) -> tuple[Floats, Floats]:
     """`limits_of` under РМГ 86, or else under ГОСТ Р 8.786."""
     return limits_of(RMG86 if small_includes_120_t else GOST8786, gross_t)
 
 
-def least_level_ratio(table_error_pct: Any) -> Any:
+def least_level_ratio(table_error_pct: Numbers) -> Floats:
     """РМГ 86 9.1.1."""
     return np.where(table_error_pct <= 0.1, 1.6, 2.1)
 
 
-def level_ratio_met(first_mm: Any, second_mm: Any, least_ratio: Any) -> Any:
+def level_ratio_met(first_mm: Numbers, second_mm: Numbers, least_ratio: Numbers) -> Flags:
     return np.maximum(first_mm, second_mm) >= round_half_away(least_ratio * np.minimum(first_mm, second_mm), 1)
 
 

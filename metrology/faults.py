@@ -1,7 +1,6 @@
 """Why a gauging has no figure: a refusal, or something that it still waits for."""
 
 from math import isnan
-from typing import Any
 
 import numpy as np
 
@@ -11,10 +10,11 @@ from metrology.figures import Figures, roof_counts
 from metrology.gaugings import IN_TANK, Gaugings
 from metrology.messages import N_, Refusal
 from metrology.reading import invalid, missing
+from metrology.rounding import Floats
 from metrology.tank import FloatingRoof
 
 
-def taken(column: Any) -> list[float]:
+def taken(column: Floats) -> list[float]:
     """The values of one gauging's column that are not NaN."""
     return [value for value in column.tolist() if not isnan(value)]
 

@@ -3,14 +3,12 @@
 A figure that cannot be had is NaN, and so is all that follows from it; `metrology.faults` tells why.
 """
 
-from typing import Any
-
 import numpy as np
 
 from metrology import density, errors, levels, volumes
 from metrology.case import Setup
 from metrology.gaugings import HYDROMETER_15, HYDROMETER_20, IN_TANK, Gaugings
-from metrology.rounding import Floats, round_half_away
+from metrology.rounding import Flags, Floats, round_half_away
 from metrology.tank import FloatingRoof, Pontoon
 
 Figures = dict[str, Floats]
@@ -119,7 +117,7 @@ def _table_volumes(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figure
     return {"liquid_volume_m3": liquid, "water_volume_m3": water, "table_volume_m3": oil}
 
 
-def roof_counts(roof: Pontoon | FloatingRoof, figures: Figures) -> Any:
+def roof_counts(roof: Pontoon | FloatingRoof, figures: Figures) -> Flags:
     """Where the roof floats, and on oil."""
     return (figures["level_mm"] >= roof.afloat_from_mm) & (figures["level_mm"] > figures["water_mm"])
 

@@ -11,7 +11,7 @@ from metrology.figures import Figures
 from metrology.gaugings import Gaugings
 from metrology.levels import LEVEL_BY
 from metrology.messages import N_, Finding
-from metrology.rounding import round_half_away
+from metrology.rounding import Floats, Numbers, round_half_away
 
 CODES = (
     "base_height_drift", "roof_not_afloat", "level_below_origin", "level_in_dead_cavity", "temperature_out_of_range",
@@ -100,7 +100,7 @@ def of_gaugings(setup: Setup, gaugings: Gaugings, figures: Figures, gauging: int
         )
 
 
-def of_masses(setup: Setup, masses: Mapping[str, Any], densities_kg_m3: list[Any], gauging: int | None) -> Rows:
+def of_masses(setup: Setup, masses: Mapping[str, Any], densities_kg_m3: list[Floats], gauging: int | None) -> Rows:
     """Findings about the mass that a case asks for: that in the tank, or with `gauging` None that of a transfer."""
     code = "error_over_limit" if gauging is None else "gauging_error_over_limit"
     gross_over = masses["gross_error_pct"] > masses["gross_limit_pct"]
@@ -120,7 +120,7 @@ def of_masses(setup: Setup, masses: Mapping[str, Any], densities_kg_m3: list[Any
         yield from _where(coarse, "rounding_too_coarse", template, gauging, cost_pct=cost_pct)
 
 
-def of_levels(setup: Setup, first_mm: Any, second_mm: Any, least_ratio: Any) -> Rows:
+def of_levels(setup: Setup, first_mm: Numbers, second_mm: Numbers, least_ratio: Numbers) -> Rows:
     """РМГ 86 9.1.1, for the two levels of a transfer."""
     if not setup.method.has_level_ratio:
         return
@@ -136,7 +136,7 @@ def of_levels(setup: Setup, first_mm: Any, second_mm: Any, least_ratio: Any) -> 
     yield from _where(too_close, "level_ratio", template, None, **params)
 
 
-def of_water(setup: Setup, before: Figures, after: Figures, gross_t: Any) -> Rows:
+def of_water(setup: Setup, before: Figures, after: Figures, gross_t: Numbers) -> Rows:
     """A transfer between no water and some, by a table that holds a volume at the dip point."""
     if setup.version == "1" or setup.tank.table is None:
         return

@@ -84,7 +84,7 @@ class Gaugings:
         return cls(*(part[0] if len(part) == 1 else part for part in np.split(table, np.cumsum(heights)[:-1])))
 
 
-def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
+def read_gauging(value: object, setup: Setup, shape: str) -> tuple[float, ...]:
     """One gauging's values in the order of `Gaugings`. The path in a refusal starts from the gauging."""
     gauging = _object(value, "", GAUGING_KEYS)
     level = _object(gauging.get("level"), "level", LEVEL_KEYS)
@@ -112,7 +112,7 @@ def read_gauging(value: Any, setup: Setup, shape: str) -> tuple[float, ...]:
     )
 
 
-def _object(value: Any, path: str, keys: Any) -> Json:
+def _object(value: object, path: str, keys: Any) -> Json:
     if type(value) is dict and value.keys() <= keys:
         return value
     if value is None and path:
@@ -120,11 +120,11 @@ def _object(value: Any, path: str, keys: Any) -> Json:
     return Fields(value, path, keys).values
 
 
-def _index(value: Any, path: str, options: tuple[str, ...]) -> int:
+def _index(value: object, path: str, options: tuple[str, ...]) -> int:
     return options.index(value if value in options else reading.choice(value, path, options))
 
 
-def _readings(value: Any, path: str) -> tuple[float, ...]:
+def _readings(value: object, path: str) -> tuple[float, ...]:
     if value is None:
         return _NOT_TAKEN[0]
     if type(value) is list and len(value) <= 4:
@@ -136,7 +136,7 @@ def _readings(value: Any, path: str) -> tuple[float, ...]:
     return _readings(reading.numbers(value, path, 0, HIGHEST_MM, 0, 4), path)
 
 
-def _spots(value: Any, path: str, low: float, high: float, shape: str, optional: bool = False) -> tuple[float, ...]:
+def _spots(value: object, path: str, low: float, high: float, shape: str, optional: bool = False) -> tuple[float, ...]:
     if value is None:
         if optional:
             return nan, nan, nan
@@ -154,7 +154,7 @@ def _spots(value: Any, path: str, low: float, high: float, shape: str, optional:
     )
 
 
-def _density(value: Any, optional: bool, shape: str) -> tuple[float, ...]:
+def _density(value: object, optional: bool, shape: str) -> tuple[float, ...]:
     if value is None and optional:
         return METER, nan, nan, nan, nan, 0
     density = _object(value, "density", DENSITY_KEYS)
@@ -171,5 +171,5 @@ def _density(value: Any, optional: bool, shape: str) -> tuple[float, ...]:
     )
 
 
-def own_errors(value: Any, defaults: tuple[float, ...]) -> tuple[float, ...]:
+def own_errors(value: object, defaults: tuple[float, ...]) -> tuple[float, ...]:
     return read_errors(Fields(value, "errors", LARGEST_ERRORS), defaults)

@@ -9,7 +9,7 @@ from metrology import reading
 from metrology.case import METHODS, Method
 from metrology.messages import N_, Refusal
 from metrology.reading import invalid, number
-from metrology.rounding import Floats, round_half_away, round_half_even
+from metrology.rounding import Flags, Floats, Numbers, round_half_away, round_half_even
 from metrology.tank import ALUMINIUM_PER_C, HIGHEST_MM, FloatingRoof, Tank
 
 LEVEL_BY = ("dip", "ullage", "electronic_tape", "gauge", "radar")
@@ -24,7 +24,7 @@ SPOT_WEIGHTS = {
 _NOISE_MM = 1e-9
 
 
-def mean_of_readings(readings_mm: Floats, tolerance_mm: Any, one_is_enough: Any) -> Floats:
+def mean_of_readings(readings_mm: Floats, tolerance_mm: Numbers, one_is_enough: Flags | bool) -> Floats:
     """The rounded mean of each column of four rows, where NaN is a reading not taken; NaN if more are needed.
 
     Two readings within the tolerance give their mean, and four the mean of the three closest.
@@ -47,11 +47,13 @@ def outlier(four_mm: Floats) -> Any:
     return np.where(np.where(np.abs(gain) <= _NOISE_MM, lowest_came_first, gain < 0), lowest, highest)
 
 
-def tolerance_mm(by: Any, method: Method) -> Any:
+def tolerance_mm(by: Numbers, method: Method) -> Floats:
     return np.where(by == ELECTRONIC_TAPE, method.electronic_tape_tolerance_mm, 1)
 
 
-def level_from_reading(mean_mm: Any, by: Any, tape_per_c: Any, offset_mm: Any, temperature_c: Any, tank: Tank) -> Any:
+def level_from_reading(
+    mean_mm: Numbers, by: Numbers, tape_per_c: Numbers, offset_mm: Numbers, temperature_c: Numbers, tank: Tank
+) -> Floats:
     """The level above the dip point: РМГ 86 11.1.1 with (1), ГОСТ Р 8.786 (5)–(14)."""
     above20_c = temperature_c - 20
     aluminium_rod = (by == ULLAGE) & (tape_per_c == ALUMINIUM_PER_C)
@@ -84,7 +86,7 @@ def mean_of_spots(spots: Floats, shape: str) -> Floats:
     return round_half_away(np.where(weights > 0, spots * weights, 0).sum(axis=0) / weights.sum(axis=0), 1)
 
 
-def read_ullages(pairs: Any, path: str) -> list[float]:
+def read_ullages(pairs: object, path: str) -> list[float]:
     """ГОСТ Р 8.786 (2): the upper reading less the lower."""
     ullages = []
     for index, pair in enumerate(reading.array(pairs, path, 0, 4)):

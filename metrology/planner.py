@@ -29,7 +29,7 @@ class Planner:
     with the same instruments. Masses are gross.
     """
 
-    def __init__(self, case: Any) -> None:
+    def __init__(self, case: object) -> None:
         setup, (gauging,) = read_case(case, 1)
         self._now = gauging_outcome(setup, gauging)
         self._setup, self.now = self._now.setup, self._now.results[0]

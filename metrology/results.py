@@ -13,6 +13,7 @@ from metrology.figures import REPORTED, Figures, evaluate, squares_of
 from metrology.gaugings import Gaugings
 from metrology.messages import Json, Refusal
 from metrology.reading import inside
+from metrology.rounding import Floats, Numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ def records(columns: Mapping[str, Any]) -> list[Json]:
     return rows
 
 
-def nullable(column: Any) -> list[Any]:
+def nullable(column: Floats) -> list[Any]:
     if isinstance(column, list):
         return column
     absent = np.isnan(column)
@@ -65,7 +66,7 @@ def budgets(squares: Figures) -> list[Any]:
     return rows
 
 
-def net_columns(setup: Setup, masses: Figures, squares: Figures, density_kg_m3: Any) -> Json:
+def net_columns(setup: Setup, masses: Figures, squares: Figures, density_kg_m3: Numbers) -> Json:
     """Ballast, net mass and net error, with a budget in which the gross error is split into its own sources."""
     assert setup.ballast is not None
     gross_t, error_pct = masses["gross_t"], masses["gross_error_pct"]

@@ -14,6 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+# One number, or one for each gauging.
+Numbers = Floats | float
 
 _RELATIVE_NOISE = 2.0**-48
 # In units of the last kept digit: a difference of two larger numbers carries their noise, not its own.
@@ -29,7 +32,7 @@ def round_half_away(value: ArrayLike, digits: int = 0) -> Any:
     return units / scale + 0.0
 
 
-def round_half_even(value: ArrayLike, digits: int = 0) -> Any:
+def round_half_even(value: ArrayLike, digits: int = 0) -> Floats:
     """Rounds a number or an array to `digits` decimals, ties to the even digit: 1030.5 gives 1030."""
     scale = 10.0**digits
     units = np.asarray(value, dtype=float) * scale
@@ -38,7 +41,7 @@ def round_half_even(value: ArrayLike, digits: int = 0) -> Any:
     return np.rint(np.where(on_half, halves, units)) / scale + 0.0
 
 
-def round_exactly(formula: Callable[..., Any], digits: int, *operands: ArrayLike) -> Any:
+def round_exactly(formula: Callable[..., Any], digits: int, *operands: ArrayLike) -> Floats:
     """`formula(*operands)` rounded half away from zero, however many digits its true value has.
 
     The few elements that land near a tie go through the same formula again as exact fractions, so the formula may

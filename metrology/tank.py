@@ -10,7 +10,7 @@ import numpy as np
 from metrology import reading
 from metrology.messages import N_, Json
 from metrology.reading import Fields, invalid
-from metrology.rounding import Floats
+from metrology.rounding import Floats, Numbers
 
 STEEL_PER_C = 12.5e-6
 ALUMINIUM_PER_C = 23e-6
@@ -42,11 +42,11 @@ class Table:
     def highest_mm(self) -> float:
         return float(self.levels_mm[-1]) + self.origin_mm
 
-    def volume_m3(self, level_mm: Any) -> Any:
+    def volume_m3(self, level_mm: Numbers) -> Any:
         """Linear between rows, and NaN outside them."""
         return np.interp(level_mm - self.origin_mm, self.levels_mm, self.volumes_m3, left=np.nan, right=np.nan)
 
-    def volume_at_whole_mm(self, level_mm: Any) -> Any:
+    def volume_at_whole_mm(self, level_mm: Numbers) -> Floats:
         """`volume_m3` of levels in whole millimetres, by index: searching the rows is a fifth of a recalculation."""
         return self._volume_by_mm.take((np.fmax(level_mm, -1) + 1).astype(int), mode="clip")
 
@@ -55,11 +55,11 @@ class Table:
         """From −1 mm, where a level that is NaN lands too, to just above the table. Both ends are NaN."""
         return np.r_[np.nan, self.volume_m3(np.arange(self.highest_mm + 2)), np.nan]
 
-    def row_below(self, level_mm: Any) -> Any:
+    def row_below(self, level_mm: Numbers) -> Any:
         """The index of the row that begins the interval holding the level."""
         return np.searchsorted(self.levels_mm[1:-1], level_mm - self.origin_mm, side="right")
 
-    def m3_per_mm(self, level_mm: Any) -> Any:
+    def m3_per_mm(self, level_mm: Any) -> Numbers:
         return (np.diff(self.volumes_m3) / np.diff(self.levels_mm))[self.row_below(level_mm)]
 
 
@@ -109,14 +109,14 @@ class Tank:
     roof: Pontoon | FloatingRoof | None
     source: Json = field(repr=False)
 
-    def table_error_at(self, level_mm: Any) -> Any:
+    def table_error_at(self, level_mm: Numbers) -> Floats:
         """δK in %. A table made by the geometric method may state it by level (ГОСТ Р 8.786 5.1.1)."""
         from_mm, errors_pct = self.table_error_by_level.T
         if not from_mm.size:
             return np.full(np.shape(level_mm), self.table_error_pct)
         return np.r_[self.table_error_pct, errors_pct][np.searchsorted(from_mm, level_mm, side="right")]
 
-    def overridden(self, changes: Any, path: str) -> "Tank":
+    def overridden(self, changes: object, path: str) -> "Tank":
         """This tank with some keys replaced, for a gauging taken under another version of the table."""
         if isinstance(changes, Tank):
             return changes

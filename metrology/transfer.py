@@ -1,6 +1,6 @@
 """A receipt or a delivery between two gaugings: РМГ 86 (13)–(15), ГОСТ Р 8.786 (39)–(47)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from metrology.case import Setup
 from metrology.figures import Figures, squares_of
 from metrology.messages import N_, Finding, Json, Refusal
 from metrology.results import Outcome, budgets, net_columns, records
-from metrology.rounding import round_half_away
+from metrology.rounding import Floats, Numbers, round_half_away
 
 NET_KEYS = ("water_pct", "impurities_pct", "salts_pct", "ballast_pct", "ballast_t", "net_t", "net_error_pct")
 
@@ -33,7 +33,7 @@ def _columns(setup: Setup, before: Figures, after: Figures) -> tuple[Json, Figur
     return columns, squares
 
 
-def least_ratio(first: Setup, first_mm: Any, second: Setup, second_mm: Any) -> Any:
+def least_ratio(first: Setup, first_mm: Numbers, second: Setup, second_mm: Numbers) -> Floats:
     """The level ratio that РМГ 86 9.1.1 asks for, by the worse of the two table errors."""
     table_pct = np.maximum(first.tank.table_error_at(first_mm), second.tank.table_error_at(second_mm))
     return errors.least_level_ratio(table_pct)
