@@ -1,6 +1,5 @@
-from typing import Any
-
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
@@ -11,21 +10,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from calibration.protocols import prints, selectors, serializers, services
+from calibration.protocols import selectors, serializers, services
 from calibration.protocols.filters import ProtocolFilter
-from calibration.protocols.layout import PARTS
+from calibration.protocols.methods import METHODS, calibrate
 from calibration.protocols.models import Protocol
+from calibration.protocols.printing import documents
 from calibration.protocols.serializers import ProtocolSerializer
 from calibration.protocols.views.reading import blank_workbook, download
 from common import files
 from common.spreadsheets import MAX_UPLOAD_BYTES
 from farm import rest
 from farm.models import Role
-from metrology.messages import Refusal
-from metrology.verification.calibrate import calibrate
+from metrology.messages import Json, Refusal
 
 MOST_CASES = 20
-FILE_NAMES = [*(f"{form}.pdf" for form in prints.FORMS), "workbook.xlsx", "input.json"]
+FILE_NAMES = [*(f"{form}.pdf" for form in documents.FORMS), "workbook.xlsx", "input.json"]
 
 
 class ProtocolViewSet(rest.EditViewSet):
@@ -36,14 +35,14 @@ class ProtocolViewSet(rest.EditViewSet):
     filterset_class = ProtocolFilter
     write_roles = (Role.METROLOGIST,)
 
-    def get_queryset(self) -> Any:
+    def get_queryset(self) -> QuerySet[Protocol]:
         protocols = super().get_queryset()
         return protocols.defer("measurements", "result") if self.action == "list" else protocols
 
-    def get_serializer_class(self) -> Any:
+    def get_serializer_class(self) -> type[serializers.ProtocolSummarySerializer]:
         return serializers.ProtocolSummarySerializer if self.action == "list" else ProtocolSerializer
 
-    def save(self, record: Protocol, values: dict[str, Any], version: int | None) -> Protocol:
+    def save(self, record: Protocol, values: Json, version: int | None) -> Protocol:
         if not record.pk:
             return services.start_protocol(self.user, **values)
         if values.pop("tank", record.tank) != record.tank:
@@ -64,7 +63,7 @@ class ProtocolViewSet(rest.EditViewSet):
         found = services.import_measurements(
             self.user, protocol, content, sent["file"].name, sent.get("angle_unit", "")
         )
-        return Response({"read": found.summary(protocol.method), "skipped": found.skipped})
+        return Response({"read": found.summary(protocol.verification_method.tables), "skipped": found.skipped})
 
     @extend_schema(request=serializers.ProtocolFitSerializer)
     @action(["post"], detail=True)
@@ -109,7 +108,7 @@ class ProtocolViewSet(rest.EditViewSet):
         return download(self.get_object(), request.query_params.get("name", ""))
 
     @extend_schema(
-        parameters=[OpenApiParameter("method", enum=list(PARTS), required=True)],
+        parameters=[OpenApiParameter("method", enum=list(METHODS), required=True)],
         responses={(200, files.XLSX): OpenApiTypes.BINARY},
     )
     @action(["get"], detail=False)
@@ -129,7 +128,7 @@ class CalibrateViewSet(rest.SiteViewSet):
         return Response(results if many else results[0], 400 if any("refusal" in each for each in results) else 200)
 
 
-def _result(case: Any) -> dict[str, Any]:
+def _result(case: object) -> Json:
     try:
         return calibrate(case)
     except Refusal as refusal:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from calibration.protocols.models import Protocol
 from calibration.tables.models import CalibrationTable
+from calibration.tables.particulars import FLOATING, PONTOON
 from calibration.tables.warnings import origin_warning
 from common.numbers import show
 from common.quoting import quoted
@@ -17,19 +18,7 @@ from metrology.messages import Json
 from metrology.verification.result import ROW_STEP_MM
 
 ROOF_CLAUSE = "РМГ 86 11.1.2.2"
-# By РМГ 108, and by МП 0074.
-_CLAUSES = {
-    "verified_on": ("РМГ 108 Б.1", "МП 0074 Б.1"),
-    "valid_from": ("РМГ 108 3.2", "МП 0074 11.2.9"),
-    "valid_until": ("РМГ 108 Ж.14", "РМГ 86 14.3"),
-    "error_pct": ("РМГ 108 5.1.2", "МП 0074 11"),
-    "error_by_level": ("РМГ 108 5.1.2", "МП 0074 11"),
-    "base_height_mm": ("РМГ 108 10.2", "МП 0074 10.1"),
-    "origin_mm": ("РМГ 108 3.14", "МП 0074 11.2.1"),
-    "dead_cavity_mm": ("РМГ 108 10.3", "МП 0074 10.4.2"),
-    "limit_level_mm": ("РМГ 108 11.5", "МП 0074 11.2.2"),
-    "afloat_from_mm": ("РМГ 108 3.13", ROOF_CLAUSE),
-}
+_ROOF_FIELDS = (*PONTOON, *FLOATING)
 
 
 def _result(protocol: Protocol) -> Json:
@@ -71,7 +60,11 @@ def lacks_roof(table: CalibrationTable, protocol: Protocol) -> bool:
     has_roof = table.pontoon_mass_kg or table.roof_diameter_mm
     # A draft has no particulars of its roof yet.
     will_have_roof = not table.approved_at and (table.tank.has_pontoon or table.tank.has_floating_roof)
-    return bool(has_roof or will_have_roof) and not protocol.is_volumetric and not _result(protocol).get("roof")
+    return (
+        bool(has_roof or will_have_roof)
+        and protocol.verification_method.deducts_roof
+        and not _result(protocol).get("roof")
+    )
 
 
 def missing_roof_message() -> str:
@@ -88,9 +81,11 @@ def contradictions(table: CalibrationTable, protocol: Protocol) -> dict[str, str
 
 
 def _contradictions(table: CalibrationTable, protocol: Protocol) -> Iterator[tuple[str, str]]:
-    def fault(name: str, message: str, value: Any = None) -> tuple[str, str]:
-        label = CalibrationTable._meta.get_field(name).verbose_name  # type: ignore[union-attr]
-        clause = _CLAUSES.get(name, (ROOF_CLAUSE, ROOF_CLAUSE))[not protocol.is_volumetric]
+    method = protocol.verification_method
+
+    def fault(name: str, message: str, value: object = None) -> tuple[str, str]:
+        label = CalibrationTable.label_of(name)
+        clause = method.table_clauses.get(name, ROOF_CLAUSE if name in _ROOF_FIELDS else method.standard.title)
         shown = show(float(value)) if isinstance(value, int | Decimal) else localize(value)
         return name, message % {"field": quoted(label), "value": shown, "clause": clause}
 

@@ -7,17 +7,18 @@ from typing import Any
 from calibration.protocols.layout import locate
 from calibration.protocols.models import Protocol
 from common.edits import Difference, differences
+from metrology.messages import Json
 from metrology.reading import join
 
 # An imported file changes thousands of values; the audit trail names the file and the first of them.
 MOST_DIFFERENCES = 40
 
 
-def changes_to(stored: Protocol, values: dict[str, Any]) -> list[Difference]:
+def changes_to(stored: Protocol, values: Json) -> list[Difference]:
     found = differences(stored, {name: value for name, value in values.items() if name != "measurements"})
     typed = values.get("measurements", stored.measurements)
     for path, was, now in islice(_differing(stored.measurements, typed, ""), MOST_DIFFERENCES):
-        label = locate(stored.method, stored.measurements if now is None else typed, path).label
+        label = locate(stored.verification_method.parts, stored.measurements if now is None else typed, path).label
         found.append(Difference(path, label, was, now))
     return found
 

@@ -6,11 +6,13 @@ from typing import Any
 from django import forms as django_forms
 from django.utils.translation import gettext_lazy as _
 
+from calibration.labels import Label
 from calibration.protocols.angles import UNITS
 from calibration.protocols.fields import field_for
 from calibration.protocols.layout import cell_name
 from calibration.protocols.layout.tables import Part
 from calibration.protocols.layout.values import Value, get, put
+from calibration.protocols.methods import METHODS
 from calibration.protocols.models import GENERAL_FIELDS, Protocol
 from calibration.protocols.selectors import needs_roof
 from common import forms
@@ -21,9 +23,14 @@ from metrology.messages import Json
 
 
 class StartForm(forms.Form):
-    tank = django_forms.ModelChoiceField(Tank.objects.exclude(kind=Tank.Kind.RGS), label=_("Tank"))
     kind = django_forms.ChoiceField(choices=Protocol.Kind.choices, label=_("Kind of verification"))
     verified_on = forms.DateField(label=_("Date of verification"))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        kinds = [kind for method in METHODS.values() for kind in method.tank_kinds]
+        self.fields["tank"] = django_forms.ModelChoiceField(Tank.objects.filter(kind__in=kinds), label=_("Tank"))
+        self.order_fields(["tank"])
 
 
 class GeneralForm(forms.ModelForm):
@@ -37,8 +44,8 @@ class GeneralForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not self.instance.is_volumetric:
-            del self.fields["liquid"], self.fields["document_code"]
+        for name in self.instance.verification_method.unused_fields:
+            del self.fields[name]
 
 
 class PartForm(forms.Form):
@@ -51,7 +58,7 @@ class PartForm(forms.Form):
         self.layout = [(title, [value.name for value in values]) for title, values in part.groups]
         for value in self.values:
             self.fields[value.name] = field_for(value, get(self.measurements, value.key))
-        self.columns: list[tuple[Any, Value]] = []
+        self.columns: list[tuple[Label, Value]] = []
         self.cells: dict[int, dict[str, str]] = {}
         if not (table := self.table):
             return
@@ -63,12 +70,12 @@ class PartForm(forms.Form):
                 field.label = f"{table.row_heading} {number}, {group} {column.label}"
                 field.widget.attrs["aria-label"] = field.label
 
-    def groups(self) -> Iterator[tuple[Any, list[django_forms.BoundField]]]:
+    def groups(self) -> Iterator[tuple[Label, list[django_forms.BoundField]]]:
         for title, names in self.layout:
             if fields := [self[name] for name in names if name in self.fields]:
                 yield title, fields
 
-    def column_groups(self) -> list[tuple[Any, int]]:
+    def column_groups(self) -> list[tuple[Label, int]]:
         return [(title, len(list(run))) for title, run in groupby(group for group, _column in self.columns) if title]
 
     def lines(self) -> list[tuple[int, list[django_forms.BoundField]]]:
@@ -99,7 +106,7 @@ class ImportForm(FileOrCellsForm):
 
     def __init__(self, *args: Any, protocol: Protocol, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if protocol.is_volumetric:
+        if not protocol.verification_method.measures_angles:
             del self.fields["angle_unit"]
 
 

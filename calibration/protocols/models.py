@@ -5,6 +5,8 @@ from django.utils import formats
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from calibration.protocols.methods import METHODS, method_choices
+from calibration.protocols.methods.base import VerificationMethod
 from common.models import Versioned
 from farm.models import SiteRecord, Tank, User
 
@@ -31,6 +33,8 @@ class Protocol(SiteRecord, Versioned):
     immutable_once = "finished_at"
 
     class Method(models.TextChoices):
+        """The two methods of version 1.0. `methods.METHODS` has every method."""
+
         VOLUMETRIC = "rmg108", _("Volumetric, РМГ 108")
         GEOMETRIC = "mp0074", _("Geometric, МП 0074")
 
@@ -44,7 +48,7 @@ class Protocol(SiteRecord, Versioned):
         UNFIT = "unfit", pgettext_lazy("tank", "Unfit")
 
     tank = models.ForeignKey(Tank, models.PROTECT, "protocols", verbose_name=_("tank"))
-    method = models.CharField(_("method of verification"), max_length=10, choices=Method)
+    method = models.CharField(_("method of verification"), max_length=10, choices=method_choices)
     kind = models.CharField(_("kind of verification"), max_length=10, choices=Kind, default=Kind.PRIMARY)
     verified_on = models.DateField(_("date of verification"))
     number = models.CharField(_("registration number"), max_length=40, blank=True)
@@ -111,6 +115,10 @@ class Protocol(SiteRecord, Versioned):
     @property
     def is_draft(self) -> bool:
         return self.finished_at is None
+
+    @property
+    def verification_method(self) -> VerificationMethod:
+        return METHODS[self.method]
 
     @property
     def is_volumetric(self) -> bool:

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from calibration.instruments.dates import TANK_INTERVAL_MONTHS, last_valid_day
 from calibration.protocols import approval, lineage
 from calibration.protocols.layout import Place, locate
+from calibration.protocols.methods import METHODS, calibrate
 from calibration.protocols.models import Protocol
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
@@ -19,8 +20,7 @@ from farm.models import Tank
 from metrology import METHOD_VERSION
 from metrology.messages import N_, Json, Refusal
 from metrology.reading import invalid
-from metrology.verification.calibrate import calibrate
-from metrology.verification.checks import NOTES, PRINTED_FINDINGS
+from metrology.verification.conditions.condition import Effect
 from metrology.verification.result import shown
 
 # Two tape readings of one level may differ by this much.
@@ -47,20 +47,32 @@ class Outcome:
     @property
     def departures(self) -> list[Json]:
         """The findings that the verifier must answer for."""
-        return [
-            finding
-            for finding in (self.result or {}).get("findings", [])
-            if finding["code"] not in NOTES | PRINTED_FINDINGS
-        ]
+        excused = self._codes_with(Effect.NOTE) | self._codes_with(Effect.PRINTED)
+        return [finding for finding in self._findings if finding["code"] not in excused]
 
     @property
     def remarks(self) -> list[Json]:
         """Conditions that were broken or not recorded, and are printed without stopping the work."""
-        return [finding for finding in (self.result or {}).get("findings", []) if finding["code"] in PRINTED_FINDINGS]
+        return self._findings_with(Effect.PRINTED)
 
     @property
     def notes(self) -> list[Json]:
-        return [finding for finding in (self.result or {}).get("findings", []) if finding["code"] in NOTES]
+        return self._findings_with(Effect.NOTE)
+
+    @property
+    def stops_verification(self) -> bool:
+        return bool(self._findings_with(Effect.STOPS))
+
+    @property
+    def _findings(self) -> list[Json]:
+        return self.result["findings"] if self.result else []
+
+    def _codes_with(self, effect: Effect) -> frozenset[str]:
+        return METHODS[self.result["method"]].codes_with(effect) if self.result else frozenset()
+
+    def _findings_with(self, effect: Effect) -> list[Json]:
+        codes = self._codes_with(effect)
+        return [finding for finding in self._findings if finding["code"] in codes]
 
 
 def listed() -> QuerySet[Protocol]:
@@ -70,9 +82,7 @@ def listed() -> QuerySet[Protocol]:
 
 
 def method_for(tank: Tank) -> str | None:
-    if tank.is_horizontal:
-        return None
-    return Protocol.Method.VOLUMETRIC if tank.is_concrete else Protocol.Method.GEOMETRIC
+    return next((name for name, method in METHODS.items() if tank.kind in method.tank_kinds), None)
 
 
 def names_of(protocol: Protocol) -> dict[str, str]:
@@ -93,11 +103,13 @@ def table_faults(protocol: Protocol) -> list[str]:
 
 def tables_missing_their_roof(table_ids: Iterable[int]) -> set[int]:
     """Those with a pontoon or floating roof whose survey did not deduct it. Two queries at most."""
-    roofed = CalibrationTable.objects.filter(
-        Q(pontoon_mass_kg__gt=0) | Q(roof_diameter_mm__gt=0), pk__in=set(table_ids)
-    )
-    sources = lineage.protocol_ids(roofed)
-    surveys = Protocol.objects.filter(pk__in=set(sources.values()), method=Protocol.Method.GEOMETRIC)
+    if not (ids := set(table_ids)):
+        return set()
+    roofed = CalibrationTable.objects.filter(Q(pontoon_mass_kg__gt=0) | Q(roof_diameter_mm__gt=0), pk__in=ids)
+    if not (sources := lineage.protocol_ids(roofed)):
+        return set()
+    deducting = [name for name, method in METHODS.items() if method.deducts_roof]
+    surveys = Protocol.objects.filter(pk__in=set(sources.values()), method__in=deducting)
     roofless = set(surveys.exclude(measurements__has_key="roof").values_list("pk", flat=True))
     return {pk for pk, protocol_id in sources.items() if protocol_id in roofless}
 
@@ -118,7 +130,7 @@ def latest_due_date(verified_on: date) -> date:
 
 def needs_roof(protocol: Protocol) -> bool:
     """A survey does not see a pontoon or floating roof; a filling measures what it displaces."""
-    return not protocol.is_volumetric and (protocol.tank.has_pontoon or protocol.tank.has_floating_roof)
+    return protocol.verification_method.deducts_roof and (protocol.tank.has_pontoon or protocol.tank.has_floating_roof)
 
 
 def calibrate_input(protocol: Protocol, measurements: Json) -> Json:
@@ -155,8 +167,9 @@ def outcome_of(protocol: Protocol) -> Outcome:
 
 def _require_roof_as_the_tank_has(protocol: Protocol) -> None:
     given = protocol.measurements
-    if protocol.is_volumetric and protocol.tank.has_floating_roof and given.get("roof_top_mm") is None:
-        raise invalid("roof_top_mm", N_("%(field)s is required."))
+    for key in protocol.verification_method.floating_roof_keys:
+        if protocol.tank.has_floating_roof and given.get(key) is None:
+            raise invalid(key, N_("%(field)s is required."))
     if needs_roof(protocol) and not given.get("roof"):
         template = N_("%(field)s is required: the table must deduct the pontoon or floating roof (РМГ 86 11.1.2.2).")
         raise invalid("roof.mass_kg", template)
@@ -191,7 +204,7 @@ def _volume_below(table: CalibrationTable, origin_mm: int) -> float | None:
 
 
 def explain(method: str, measurements: Json, refusal: Refusal) -> Problem:
-    place = locate(method, measurements, refusal.field)
+    place = locate(METHODS[method].parts, measurements, refusal.field)
     return Problem(worded(refusal, field=quoted(place.label)), place)
 
 

@@ -11,11 +11,10 @@ from django.utils.translation import gettext_noop
 
 from calibration.protocols import approval, lineage, selectors
 from calibration.protocols.changes import changes_to
-from calibration.protocols.files.found import Found
-from calibration.protocols.files.reader import read_measurements
+from calibration.protocols.importing.found import Found
+from calibration.protocols.importing.reader import read_measurements
 from calibration.protocols.layout.shape import check_shape
 from calibration.protocols.models import GENERAL_FIELDS, Protocol, ProtocolTable
-from calibration.protocols.prints.shared import STANDARDS
 from calibration.protocols.selectors import Outcome
 from calibration.tables import services as tables
 from calibration.tables.models import CalibrationTable
@@ -26,7 +25,6 @@ from common.spreadsheets import SpreadsheetError
 from farm.access import require
 from farm.models import Role, Site, Tank, User
 from metrology.messages import Json, Refusal
-from metrology.verification.checks import STOPPING_FINDINGS
 
 
 @transaction.atomic
@@ -65,7 +63,8 @@ def import_measurements(
         raise ValidationError([errors.heading, *errors.lines])
     with transaction.atomic():
         stored = _draft(user, protocol)
-        edit_protocol(user, stored, {"measurements": found.applied_to(stored.method, stored.measurements)}, source=name)
+        measurements = found.applied_to(stored.verification_method.tables, stored.measurements)
+        edit_protocol(user, stored, {"measurements": measurements}, source=name)
     return found
 
 
@@ -90,7 +89,7 @@ def finish_as_fit(
     outcome = selectors.outcome_of(stored)
     if outcome.problem:
         raise ValidationError(outcome.problem.message)
-    if any(finding["code"] in STOPPING_FINDINGS for finding in outcome.departures):
+    if outcome.stops_verification:
         raise ValidationError(_("A failed inspection or a leak stops the verification: the tank cannot be found fit."))
     if outcome.departures and not conclusion.strip():
         raise ValidationError({"conclusion": _("There are findings. Mend the protocol, or say why the result stands.")})
@@ -132,7 +131,7 @@ def make_table(user: User, protocol: Protocol) -> CalibrationTable:
         user,
         stored.tank,
         result["table"],
-        source=f"{STANDARDS[stored.method]}, № {stored.shown_number}",
+        source=f"{stored.verification_method.designation}, № {stored.shown_number}",
         valid_from=valid_from,
         valid_until=stored.valid_until,
         limit_level_mm=approval.highest_limit_mm(stored),
@@ -235,8 +234,9 @@ def _checked(protocol: Protocol, kind: str, measurements: Any) -> Json:
             raise ValidationError({"measurements": _("These measurements are of another method or kind.")})
         left_out = {*own, "general", "method_version"}
         measurements = {key: value for key, value in measurements.items() if key not in left_out and value is not None}
+    method = protocol.verification_method
     try:
-        check_shape(protocol.method, measurements)
+        check_shape([*method.values, *method.tables], measurements)
     except Refusal as refusal:
         raise ValidationError({"measurements": selectors.worded(refusal)}) from None
     return dict(measurements)

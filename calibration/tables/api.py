@@ -11,7 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.tables import comparison, export, selectors, serializers, services
+from calibration.tables import comparison, exports, selectors, serializers, services
 from calibration.tables.models import CalibrationTable
 from calibration.tables.review import Review
 from calibration.tables.serializers import CalibrationTableSerializer as Full
@@ -19,7 +19,7 @@ from calibration.tables.views.browse import VersionFilter, download
 from farm import rest
 from farm.models import Role
 
-FILE_KINDS = [*export.FORMATS, "source", "certificate"]
+FILE_KINDS = [*exports.FORMATS, "source", "certificate"]
 
 
 class CalibrationTableViewSet(rest.ReadViewSet):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from calibration.tables.importing.outliers import Floats
 from calibration.tables.models import CalibrationTable
-from calibration.tables.reading.outliers import Floats
 
 MOST_POINTS = 2000
 LEAST_SPAN_SHARE = 0.02

@@ -6,8 +6,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibration.tables import particulars
+from calibration.tables.importing import LEVEL_UNITS, VOLUME_UNITS, Row
 from calibration.tables.models import CalibrationTable
-from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS, Row
 from calibration.tables.services import ACTIONS
 from calibration.tables.warnings import error_warning
 from common.forms import Form, ModelForm, NumberField

@@ -9,6 +9,7 @@ from django.utils.formats import localize
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
+from calibration.labels import Label
 from calibration.tables.validity import LARGEST_UTC_OFFSET, last_verified_day
 from common.models import StoredFile, Versioned
 from farm.models import SiteRecord, Tank, User
@@ -110,6 +111,10 @@ class CalibrationTable(SiteRecord, Versioned):
 
     def get_absolute_url(self) -> str:
         return reverse("tables:table", args=[self.pk])
+
+    @classmethod
+    def label_of(cls, name: str) -> Label:
+        return next(field.verbose_name for field in cls._meta.fields if field.name == name)
 
     @property
     def verified_until(self) -> date | None:

@@ -12,9 +12,9 @@ from typing import Any
 from django.conf import settings
 from django.utils import translation
 
+from calibration.tables.importing import ChoiceNeededError, Issue, Row, check_rows, read_table, table_of
+from calibration.tables.importing.rows import digits
 from calibration.tables.models import CalibrationTable
-from calibration.tables.reading import ChoiceNeededError, Issue, Row, check_rows, read_table, table_of
-from calibration.tables.reading.rows import digits
 from common.importing import preview
 from common.numbers import json_number
 from common.spreadsheets import Grid, Skipped

@@ -4,9 +4,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from calibration.tables import particulars, selectors
+from calibration.tables.importing import LEVEL_UNITS, VOLUME_UNITS
+from calibration.tables.importing.rows import MAX_TABLE_ROWS
 from calibration.tables.models import CalibrationTable, Status
-from calibration.tables.reading import LEVEL_UNITS, VOLUME_UNITS
-from calibration.tables.reading.rows import MAX_TABLE_ROWS
 from calibration.tables.services import ACTIONS
 from calibration.tables.warnings import warnings_of
 from common.forms import DateField

@@ -15,9 +15,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.tables import particulars, selectors
+from calibration.tables.importing import Row
+from calibration.tables.importing.rows import MAX_LEVEL_MM, MAX_TABLE_ROWS, MAX_VOLUME_M3
 from calibration.tables.models import PASTED_FILE_NAME, CalibrationTable
-from calibration.tables.reading import Row
-from calibration.tables.reading.rows import MAX_LEVEL_MM, MAX_TABLE_ROWS, MAX_VOLUME_M3
 from calibration.tables.review import Review, decimal_of
 from common import audit, files
 from common.edits import StaleEdit

@@ -1,26 +1,19 @@
-"""The answers to a protocol's checks, and the codes of findings by their effect."""
+"""The codes of the findings of РМГ 108 and МП 0074 by their effect, and released names for a protocol's checks."""
 
-from collections.abc import Mapping
-
-from metrology.reading import Fields
-from metrology.verification.conditions import CONDITIONS, Effect, codes_with
+from metrology.verification.conditions.condition import Effect, codes_with
+from metrology.verification.conditions.table import CONDITIONS
+from metrology.verification.general import COLDEST_C, HOTTEST_C, KINDS, Checklist, failed_checks
 from metrology.verification.result import Journal
 
-KINDS = ("primary", "periodic")
-COLDEST_C, HOTTEST_C = -60.0, 100.0
+__all__ = [
+    "COLDEST_C", "HOTTEST_C", "KINDS", "NOTES", "PRINTED_FINDINGS", "STOPPING_FINDINGS", "Checklist", "failed_checks",
+    "report_air", "report_checks",
+]  # fmt: skip
 
 # A tank cannot be found fit with one of these: the standards stop the work until the cause is removed.
-STOPPING_FINDINGS = codes_with(Effect.STOPS)
-NOTES = codes_with(Effect.NOTE)
-PRINTED_FINDINGS = codes_with(Effect.PRINTED)
-
-Checklist = Mapping[str, tuple[str, str]]
-
-
-def failed_checks(protocol: Fields, checklist: Checklist) -> tuple[str, ...]:
-    """The names under `checks` that the verifier answered with false. An absent one was not recorded."""
-    checks = protocol.object("checks", checklist, default={})
-    return tuple(name for name in checklist if not checks.flag(name, default=True))
+STOPPING_FINDINGS = codes_with(CONDITIONS, Effect.STOPS)
+NOTES = codes_with(CONDITIONS, Effect.NOTE)
+PRINTED_FINDINGS = codes_with(CONDITIONS, Effect.PRINTED)
 
 
 # These two are released names, for programs with a checklist or a range of their own.

@@ -1,29 +1,23 @@
-"""What the protocols of both methods record besides measurements: the tank, the people, the means and the checks."""
+"""What the protocols of all methods record besides measurements: the tank, the people, the means and the checks."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from metrology import METHOD_VERSION, METHOD_VERSIONS
 from metrology.reading import Fields
+from metrology.verification.standards import Standard
 
 FIRST_VERSION = "1"
+KINDS = ("primary", "periodic")
+COLDEST_C = -60.0
+HOTTEST_C = 100.0
 # The usual limit for the vapours of oil and its products. Both methods leave it to ГОСТ 12.1.005.
 GAS_LIMIT_MG_M3 = 300.0
 
 SHARED_KEYS = ("method_version", "general", "means_errors", "gas_limit_mg_m3")
 GENERAL_KEYS = ("nominal_m3", "gas_mg_m3", "people", "means_named", "means_verified")
-# The largest error allowed to the means: РМГ 108 table 1; МП 0074 tables 2 and 3.
-MEANS_ERRORS = {
-    "rmg108": {
-        "volume_pct": 0.1,
-        "level_mm": 1.0,
-        "temperature_c": 0.2,
-        "pressure_pct": 0.6,
-        "density_kg_m3": 0.5,
-        "flow_pct": 0.1,
-    },
-    "mp0074": {"length_mm": 3.0, "temperature_c": 0.5, "pressure_kpa": 0.2},
-}
+
+Checklist = Mapping[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -48,10 +42,15 @@ def read_version(protocol: Fields) -> str:
 
 
 def read_general(
-    protocol: Fields, method: str, check_names: Collection[str], *, primary: bool, air_temperature_c: float | None
+    protocol: Fields,
+    standard: Standard,
+    check_names: Collection[str],
+    *,
+    primary: bool,
+    air_temperature_c: float | None,
 ) -> General:
     general = protocol.object("general", GENERAL_KEYS, default={})
-    errors = protocol.object("means_errors", MEANS_ERRORS[method], default={})
+    errors = protocol.object("means_errors", standard.means_errors, default={})
     checks = protocol.object("checks", check_names, default={})
     return General(
         primary=primary,
@@ -62,6 +61,12 @@ def read_general(
         people=int(general.number("people", 0, 10_000, 0)),
         means_named=general.flag("means_named"),
         means_verified=general.flag("means_verified") if "means_verified" in general else None,
-        means_errors={key: errors.number(key, 0.0001, 1000) for key in MEANS_ERRORS[method] if key in errors},
+        means_errors={key: errors.number(key, 0.0001, 1000) for key in standard.means_errors if key in errors},
         checks={name: checks.flag(name) for name in check_names if name in checks},
     )
+
+
+def failed_checks(protocol: Fields, checklist: Checklist) -> tuple[str, ...]:
+    """The names under `checks` that the verifier answered with false. An absent one was not recorded."""
+    checks = protocol.object("checks", checklist, default={})
+    return tuple(name for name in checklist if not checks.flag(name, default=True))

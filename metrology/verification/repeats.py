@@ -7,8 +7,10 @@ import numpy as np
 
 from metrology.messages import N_, Finding, Step
 from metrology.rounding import round_half_away, round_half_even
-from metrology.verification.conditions import findings_on, readings
+from metrology.verification.conditions import readings
+from metrology.verification.conditions.condition import findings_on
 from metrology.verification.conditions.readings import Pair, Series
+from metrology.verification.standards import MP0074, RMG108
 
 _TABLE_3 = {3: 1.15, 4: 1.46, 5: 1.67, 6: 1.82, 7: 1.94, 8: 2.03, 9: 2.11, 10: 2.18}
 # Table 3 of РМГ 108 ends at ten readings. It is Grubbs's one-sided limit at 0.95, which goes on like this.
@@ -60,14 +62,14 @@ def without_outliers(readings_mm: Sequence[float], quantity: Quantity) -> Repeat
             break
         kept.remove(farthest)
         dropped.append(farthest)
-    findings = findings_on(Series(quantity.symbol, len(readings_mm), dropped), "rmg108")
+    findings = findings_on(Series(quantity.symbol, len(readings_mm), dropped), readings.ON_SERIES, RMG108)
     return _averaged(kept, dropped, quantity, findings, steps)
 
 
 def within_tolerance(readings_mm: Sequence[float], quantity: Quantity, tolerance_mm: float) -> Repeated:
     """The mean of readings that should differ by no more than the tolerance; a finding when they do."""
     # Both methods have these conditions, and their messages name no clause.
-    findings = findings_on(Pair(quantity.symbol, readings_mm, tolerance_mm), "mp0074")
+    findings = findings_on(Pair(quantity.symbol, readings_mm, tolerance_mm), readings.ON_PAIR, MP0074)
     return _averaged(list(readings_mm), [], quantity, findings, [])
 
 

@@ -1,4 +1,4 @@
-"""What both methods produce: a calibration table, and the record of how it was reached."""
+"""What every method produces: a calibration table, and the record of how it was reached."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -24,11 +24,11 @@ class Journal:
     steps: list[Step] = field(default_factory=list)
     dropped_mm: dict[str, list[float]] = field(default_factory=dict)
 
-    def find(self, code: str, template: str, **params: Any) -> None:
+    def find(self, code: str, template: str, **params: object) -> None:
         self.findings.append(Finding(code, template, params))
 
     def step(
-        self, clause: str, title: str, formula: str, inputs: Json, value: Any, unit: str = "", **params: Any
+        self, clause: str, title: str, formula: str, inputs: Json, value: ArrayLike, unit: str = "", **params: object
     ) -> None:
         self.steps.append(Step(clause, title, formula, inputs, value, unit, params))
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from metrology.density import beta15, ctl, to_density15
 from metrology.messages import Json
-from metrology.verification.general import MEANS_ERRORS
 from metrology.verification.geometric.bottom import RINGS
 from metrology.verification.geometric.protocol import BOTTOM_RADII
 from metrology.verification.result import shown
+from metrology.verification.standards import MP0074, RMG108
 from metrology.verification.volumetric.protocol import (
     CHECKLIST,
     CONCRETE_EXPANSION,
@@ -49,7 +49,7 @@ def volumetric_protocol(
         "viscosity_range_mm2_s": [1, 100],
         "air_temperature_c": 16,
         "checks": dict.fromkeys(CHECKLIST, True),
-        "means_errors": dict(MEANS_ERRORS["rmg108"]),
+        "means_errors": dict(RMG108.means_errors),
         "doses": [
             {"level_mm": level, "pulses": int(total), "tank_c": tank, "meter_c": meter, "pressure_mpa": pressure_mpa}
             for level, total, tank, meter in zip(
@@ -101,5 +101,5 @@ def geometric_protocol(
         "wall_temperature_c": 20,
         "dip_point": {"radius_mm": round(diameter_mm * 0.47), "angle_deg": [0, 0], "height_mm": [0, 0]},
         "checks": {"inspection": True, "cleaned": True, "no_internals": True},
-        "means_errors": dict(MEANS_ERRORS["mp0074"]),
+        "means_errors": dict(MP0074.means_errors),
     }

@@ -7,6 +7,7 @@ from calibration.protocols.layout.shared import GAS_LIMIT, MEANS_TITLE, means_er
 from calibration.protocols.layout.tables import Part, Points, Rings, Seams, Table
 from calibration.protocols.layout.values import Value
 from metrology.verification.geometric.protocol import BOTTOM_RADII, MOST_COURSES, MOST_INTERNALS, MOST_POINTS
+from metrology.verification.standards import MP0074
 
 RING_NAMES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII")
 
@@ -133,13 +134,13 @@ ROOF = (
     Value("roof.rests_below_mm", _("It rests on its legs below, mm"), only="roof"),
     Value("roof.afloat_from_mm", _("It floats from, mm"), only="roof"),
 )
-NO_INTERNALS = Value("checks.no_internals", _("The tank has no internal parts"), "yes_no")
+NO_INTERNALS = Value("checks.no_internals", _("The tank has no internal parts"), "yes_no", is_optional=True)
 
 PARTS = (
     Part(
         "conditions",
         _("Conditions"),
-        ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS), (MEANS_TITLE, means_errors("mp0074"))),
+        ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS), (MEANS_TITLE, means_errors(MP0074))),
     ),
     Part("heights", _("Heights"), ((_("Heights (Б.3, Б.7)"), HEIGHTS), (_("Dip point (Б.8)"), DIP_POINT)), SEAMS),
     Part("sections", _("Sections"), table=POINTS),

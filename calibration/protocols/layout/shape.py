@@ -1,8 +1,7 @@
 """A draft may lack anything, but what it holds must be of the right kind, so that its form and prints can show it."""
 
-from typing import Any
+from collections.abc import Iterable
 
-from calibration.protocols.layout import tables_of, values_of
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
 from calibration.protocols.layout.values import Value, as_list, put
 from metrology.messages import N_, Json
@@ -11,10 +10,9 @@ from metrology.verification.geometric.protocol import MOST_COURSES, MOST_POINTS,
 from metrology.verification.repeats import MOST_READINGS
 
 
-def check_shape(method: str, measurements: Any) -> None:
+def check_shape(items: Iterable[Value | Table], measurements: object) -> None:
     """Raises `Refusal`."""
     tree: Json = {}
-    items: list[Value | Table] = [*values_of(method), *tables_of(method)]
     for item in items:
         put(tree, item.key, item)
     _check_object(Fields(measurements, "", tree), tree)

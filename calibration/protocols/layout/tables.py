@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Any
 
 from django.utils.translation import gettext as _
 
+from calibration.labels import Label
 from calibration.protocols.layout.values import Value, get, is_blank, put
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import BOTTOM_RADII, MOST_COURSES, SECTIONS, section_label
@@ -30,8 +30,8 @@ class Table:
     """A list of objects, numbered from `first`. A page shows `page_rows` of them, and the last one spare lines."""
 
     key: str
-    title: Any
-    row_heading: Any
+    title: Label
+    row_heading: Label
     columns: tuple[Value, ...]
     # A sheet with these columns is this table.
     telling: tuple[str, ...]
@@ -39,7 +39,7 @@ class Table:
     first: int = 1
     spare_rows: int = 3
     page_rows: int = 100
-    help: Any = ""
+    help: Label = ""
 
     @property
     def name(self) -> str:
@@ -61,7 +61,7 @@ class Table:
         count = len(self.rows(measurements))
         return [f"{start + self.first}…" for start in range(0, max(count, 1), self.page_rows)]
 
-    def page_columns(self, measurements: Json, page: int) -> list[tuple[Any, Value]]:
+    def page_columns(self, measurements: Json, page: int) -> list[tuple[Label, Value]]:
         """Each column with the heading of its group."""
         return [("", column) for column in self.columns]
 
@@ -130,7 +130,7 @@ class Points(Table):
         ]
 
     def store(self, measurements: Json, rows: list[Json]) -> None:
-        sections: dict[tuple[int, str], list[Any]] = {}
+        sections: dict[tuple[int, str], list[list[float | None]]] = {}
         for row in rows:
             if not is_blank(point := [row.get(column.key) for column in self.columns]):
                 sections.setdefault((row["course"], row["section"]), []).append(point)
@@ -152,7 +152,7 @@ class Points(Table):
         found = {name: [row for row in rows if row["section"] == name] for name in SECTIONS}
         return {name: shots for name, shots in found.items() if shots or (course, name) != (1, "lower")}
 
-    def page_columns(self, measurements: Json, page: int) -> list[tuple[Any, Value]]:
+    def page_columns(self, measurements: Json, page: int) -> list[tuple[Label, Value]]:
         return [
             (f"{section_name(name)} ({section_label(page, name)})", replace(column, key=f"{name}_{column.key}"))
             for name in self.shots(measurements, page)
@@ -198,8 +198,8 @@ class Part:
     """A page of the form: titled groups of values, then at most one table."""
 
     key: str
-    title: Any
-    groups: tuple[tuple[Any, tuple[Value, ...]], ...] = ()
+    title: Label
+    groups: tuple[tuple[Label, tuple[Value, ...]], ...] = ()
     table: Table | None = None
 
     @property

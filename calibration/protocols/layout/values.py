@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from calibration.labels import Label
 from metrology.messages import Json
 
 Kind = Literal["number", "angle", "spots", "text", "yes_no", "choice"]
@@ -18,21 +19,23 @@ class Value:
     """
 
     key: str
-    label: Any
+    label: Label
     kind: Kind = "number"
     readings: int = 0
-    help: Any = ""
-    choices: Mapping[str, Any] = field(default_factory=dict)
+    help: Label = ""
+    choices: Mapping[str, Label] = field(default_factory=dict)
     only: Literal["", "primary", "periodic", "floating_roof", "roof"] = ""
     headings: tuple[str, ...] = ()
     unit: str = ""
+    # A check that the protocol prints only if it was answered.
+    is_optional: bool = False
 
     @property
     def name(self) -> str:
         return self.key.replace(".", "-")
 
 
-def is_blank(value: Any) -> bool:
+def is_blank(value: object) -> bool:
     if isinstance(value, dict | list):
         return all(map(is_blank, value.values() if isinstance(value, dict) else value))
     return value is None or value == ""
@@ -49,7 +52,7 @@ def get(measurements: Json, key: str) -> Any:
     return value
 
 
-def put(measurements: Json, key: str, value: Any) -> None:
+def put(measurements: Json, key: str, value: object) -> None:
     """A blank value takes its key away, and with the last key goes the object that held it."""
     name, _dot, rest = key.partition(".")
     if rest:

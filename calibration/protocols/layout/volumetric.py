@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.protocols.layout.shared import GAS_LIMIT, MEANS_TITLE, means_errors
 from calibration.protocols.layout.tables import Part, Table
 from calibration.protocols.layout.values import Value
+from metrology.verification.standards import RMG108
 from metrology.verification.volumetric.protocol import MOST_DOSES, MOST_FLOW_TESTS
 
 MODES = {"static": _("Static"), "dynamic": _("Dynamic"), "combined": _("Combined")}
@@ -123,7 +124,7 @@ PARTS = (
     Part(
         "conditions",
         _("Conditions"),
-        ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS), (MEANS_TITLE, means_errors("rmg108"))),
+        ((_("Conditions (Б.2)"), CONDITIONS), (_("Checks"), CHECKS), (MEANS_TITLE, means_errors(RMG108))),
     ),
     Part("heights", _("Heights"), ((_("Heights (Б.3–Б.5, Б.8)"), HEIGHTS), (_("Materials (Б.5)"), EXPANSION))),
     Part("meter", _("Liquid and meter"), ((_("Liquid (Б.6)"), LIQUID), (_("Meter (Б.9)"), METER)), FLOW_TESTS),

@@ -12,7 +12,6 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.protocols import selectors, services
 from calibration.protocols.forms import GeneralForm, ImportForm, PartForm, StartForm
-from calibration.protocols.layout import PARTS
 from calibration.protocols.layout.tables import Part
 from calibration.protocols.models import Protocol
 from calibration.protocols.views.reading import PARENT
@@ -65,7 +64,7 @@ class TabPage(DraftPage):
         return [
             Link(_("General data"), reverse("protocols:general", args=[pk])),
             Link(_("Read from a file"), reverse("protocols:import", args=[pk])),
-            *(Link(part.title, self.part_url(part.key)) for part in PARTS[self.object.method]),
+            *(Link(part.title, self.part_url(part.key)) for part in self.object.verification_method.parts),
             Link(_("Result"), self.object.get_absolute_url()),
         ]
 
@@ -107,7 +106,7 @@ class Measurements(TabPage):
 
     @property
     def part(self) -> Part:
-        for part in PARTS[self.object.method]:
+        for part in self.object.verification_method.parts:
             if part.key == self.kwargs["part"]:
                 return part
         raise Http404
@@ -159,7 +158,7 @@ class Import(TabPage):
         content = upload.read(MAX_UPLOAD_BYTES + 1) if upload else form.cleaned_data["pasted"]
         angle_unit = form.cleaned_data.get("angle_unit", "")
         found = services.import_measurements(self.user, self.object, content, upload.name if upload else "", angle_unit)
-        messages.success(self.request, " ".join(found.summary(self.object.method)))
+        messages.success(self.request, " ".join(found.summary(self.object.verification_method.tables)))
         if found.skipped:
             context = {"skipped": Skipped(found.skipped), "in_message": True}
             messages.info(self.request, render_to_string("importing/skipped.html", context))

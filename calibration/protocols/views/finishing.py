@@ -8,7 +8,6 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.protocols import selectors, services
 from calibration.protocols.forms import FinishForm, UnfitForm
-from calibration.protocols.layout import values_of
 from calibration.protocols.models import Protocol
 from calibration.protocols.views.editing import DraftPage
 from calibration.protocols.views.reading import PARENT
@@ -34,7 +33,7 @@ class Finish(DraftPage, ActionPage):
 
     def get_form_kwargs(self) -> dict[str, Any]:
         keys = {ASKED_CHECKS.get(finding["code"]) for finding in self.outcome.remarks}
-        unanswered = [value for value in values_of(self.object.method) if value.key in keys]
+        unanswered = [value for value in self.object.verification_method.values if value.key in keys]
         return {"unanswered": unanswered, "has_departures": bool(self.outcome.departures)}
 
     def get_initial(self) -> dict[str, Any]:

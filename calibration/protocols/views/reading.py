@@ -10,11 +10,13 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calibration.protocols import plots, prints, selectors
-from calibration.protocols.files.workbook import write_workbook
+from calibration.protocols import selectors
 from calibration.protocols.filters import ProtocolFilter
-from calibration.protocols.layout import PARTS, Place
+from calibration.protocols.importing.workbook import write_workbook
+from calibration.protocols.layout import Place
+from calibration.protocols.methods import METHODS
 from calibration.protocols.models import Protocol
+from calibration.protocols.printing import documents
 from calibration.protocols.selectors import Outcome
 from common import files, tables
 from common.tables import TimeColumn
@@ -22,6 +24,7 @@ from common.templatetags.ui import badge
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
+from metrology.messages import Json
 
 PARENT = (_("Verification protocols"), "protocols:list")
 
@@ -66,8 +69,9 @@ class ProtocolList(ListPage):
     def get_actions(self) -> Iterator[Link]:
         if self.can(Role.METROLOGIST):
             yield Link(_("New protocol"), reverse("protocols:add"), primary=True)
-        yield Link(_("Blank workbook, РМГ 108"), reverse("protocols:blank", args=["rmg108"]))
-        yield Link(_("Blank workbook, МП 0074"), reverse("protocols:blank", args=["mp0074"]))
+        for name, method in METHODS.items():
+            label = _("Blank workbook, %(standard)s") % {"standard": method.standard.title}
+            yield Link(label, reverse("protocols:blank", args=[name]))
 
 
 class ProtocolPage(DetailPage):
@@ -119,29 +123,21 @@ class ProtocolPage(DetailPage):
             table_faults=selectors.table_faults(self.object),
             status_badge=status_badge(self.object),
             mend_url=outcome.problem and self.can(Role.METROLOGIST) and form_url(self.object, outcome.problem.place),
-            printed_forms=prints.available_forms(self.object, outcome.result).items(),
+            printed_forms=documents.available_forms(self.object, outcome.result).items(),
             **(_result_context(self.object, outcome, outcome.result) if outcome.result else {}),
         )
 
 
-def _result_context(protocol: Protocol, outcome: Outcome, result: dict[str, Any]) -> dict[str, Any]:
+def _result_context(protocol: Protocol, outcome: Outcome, result: Json) -> dict[str, object]:
+    method = protocol.verification_method
     figures: list[tuple[Any, Any]] = [
         (_("Base height, mm"), result["base_height_mm"]),
         (_("Height of the dead cavity, mm"), result["dead_height_mm"]),
         (_("Limit level, mm"), result["limit_level_mm"]),
         (_("Full capacity, m³"), result["table"][-1][1]),
+        *method.result_figures(result),
     ]
-    if protocol.is_volumetric:
-        figures += [(_("Origin above the dip point, mm"), result["table_origin_mm"])]
-        figures += [(_("Volume below the origin, m³"), result["table"][0][1])]
-        return {"figures": figures, "chart": plots.doses_chart(result)}
-    tilt = result["tilt"]
-    figures += [(_("Capacity of the dead cavity, m³"), result["dead_volume_m3"]), (_("Tilt"), tilt["slope"])]
-    figures += [(_("Direction of the tilt, °"), tilt["direction_deg"] if tilt["slope"] else None)]
-    if roof := result.get("roof"):
-        figures += [(_("Deducted for the pontoon or roof, m³"), roof["volume_m3"])]
-    bottom = result["bottom"] and plots.bottom_plot(outcome.measurements["bottom"]["radii_mm"], result)
-    return {"figures": figures, "plots": plots.section_plots(result), "bottom": bottom}
+    return {"figures": figures, **method.result_context(outcome.measurements, result)}
 
 
 def download(protocol: Protocol, name: str) -> HttpResponse:
@@ -157,12 +153,12 @@ def download(protocol: Protocol, name: str) -> HttpResponse:
         raise Http404
     protocol.measurements = outcome.measurements
     return files.download(
-        *prints.print_form(protocol, outcome.result, name.removesuffix(".pdf")), files.PDF, inline=True
+        *documents.print_form(protocol, outcome.result, name.removesuffix(".pdf")), files.PDF, inline=True
     )
 
 
 def blank_workbook(method: str) -> HttpResponse:
-    if method not in PARTS:
+    if method not in METHODS:
         raise Http404
     return files.download(f"protocol-{method}.xlsx", write_workbook(method, {}), files.XLSX)
 

@@ -15,10 +15,10 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from calibration.tables import comparison, export, particulars, selectors
+from calibration.tables import comparison, exports, particulars, selectors
 from calibration.tables.forms import NumberListField, RowForm
+from calibration.tables.importing import Issue, Row
 from calibration.tables.models import CalibrationTable, Status
-from calibration.tables.reading import Issue, Row
 from calibration.tables.review import Review
 from calibration.tables.warnings import warnings_of
 from common import files
@@ -114,7 +114,7 @@ class TableDetail(DetailPage):
             yield link(_("Correct a mistake"), "correct")
         if table.row_count:
             yield link(_("All rows"), "rows")
-            yield from (link(kind.upper(), "file", kind) for kind in export.FORMATS)
+            yield from (link(kind.upper(), "file", kind) for kind in exports.FORMATS)
 
     def get_facts(self) -> list[tuple[Any, Any]]:
         table = self.object
@@ -169,7 +169,7 @@ class TableRows(Page):
         yield Link(_("Back to the table"), self.object.get_absolute_url())
 
     def get_context(self) -> dict[str, Any]:
-        paginator = Paginator(export.printed_rows(self.object), ROWS_IN_BLOCK * BLOCKS_ON_PAGE)
+        paginator = Paginator(exports.printed_rows(self.object), ROWS_IN_BLOCK * BLOCKS_ON_PAGE)
         page = paginator.get_page(self.request.GET.get("page", "")[:6])
         ranges = [(each.number, each[0][0], each[-1][0]) for each in paginator if len(each)]
         blocks = [page[start : start + ROWS_IN_BLOCK] for start in range(0, len(page), ROWS_IN_BLOCK)]
@@ -177,8 +177,8 @@ class TableRows(Page):
 
 
 def download(table: CalibrationTable, kind: str) -> HttpResponse:
-    if kind in export.FORMATS:
-        return export.download(table, kind)
+    if kind in exports.FORMATS:
+        return exports.download(table, kind)
     if kind in ("source", "certificate") and (stored := getattr(table, f"{kind}_file")):
         return files.download_stored(stored)
     raise Http404

@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration.tables import comparison, forms, selectors, services
+from calibration.tables.importing import Row
 from calibration.tables.models import CalibrationTable
-from calibration.tables.reading import Row
 from calibration.tables.review import Review
 from calibration.tables.views.browse import PARENT
 from common.edits import StaleEdit

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from calibration.tables.reading import (
+from calibration.tables.importing import (
     LEVEL_UNITS,
     VOLUME_UNITS,
     ChoiceNeededError,
@@ -15,7 +15,7 @@ from calibration.tables.reading import (
     read_table,
     table_of,
 )
-from calibration.tables.reading.rows import digits
+from calibration.tables.importing.rows import digits
 from common.spreadsheets import SpreadsheetError
 
 DECIMAL_MARKS = {"comma": ",", "point": "."}

@@ -1,5 +1,1 @@
-"""The conditions of both methods. `table` lists them; the modules beside it hold their tests."""
-
-from metrology.verification.conditions.table import CONDITIONS, Condition, Effect, checklist, codes_with, findings_on
-
-__all__ = ["CONDITIONS", "Condition", "Effect", "checklist", "codes_with", "findings_on"]
+"""The conditions of verification. Each module has its facts, their tests and its rows; `table` joins the rows."""

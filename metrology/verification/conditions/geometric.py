@@ -1,20 +1,16 @@
-"""Tests of a survey by МП 0074: what was recorded, where the sections were shot, and what looks like a slip."""
-
-from __future__ import annotations
+"""Conditions on a survey by МП 0074: what was recorded, where the sections were shot, and what looks like a slip."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress, pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from metrology.verification.conditions.breaches import Breaches, breach_if, rounded
-
-if TYPE_CHECKING:
-    from metrology.verification.geometric.circle import FittedSection
-    from metrology.verification.geometric.protocol import GeometricProtocol
-    from metrology.verification.geometric.shell import Course
+from metrology.messages import N_
+from metrology.verification.conditions.condition import Breaches, Condition, Effect, breach_if, rounded
+from metrology.verification.geometric.circle import FittedSection
+from metrology.verification.geometric.protocol import GeometricProtocol
+from metrology.verification.geometric.shell import Course
 
 GENERATRICES = 12
 WIDEST_STEP_DEG = 35
@@ -171,3 +167,130 @@ def sections_misplaced(shell: Shell) -> Breaches:
 
 def limit_above_base_height(shell: Shell) -> Breaches:
     return breach_if(shell.limit_mm > shell.base_mm, limit_mm=shell.limit_mm, base_mm=shell.base_mm)
+
+
+# fmt: off
+ON_SURVEY: tuple[Condition[Survey], ...] = (
+    Condition(
+        "roof_outside_scope", has_roof, Effect.PRINTED,
+        N_(
+            "МП 0074 is written for a fixed roof (section 1). The pontoon or floating roof is deducted by its mass."
+        ),
+        {"mp0074": "1"},
+    ),
+    Condition(
+        "air_pressure", pressure_outside_range, Effect.NEEDS_CONCLUSION,
+        N_("The air pressure was %(pressure_kpa)s kPa; МП 0074 4.2 allows 84 to 106.7 kPa."),
+        {"mp0074": "4.2"},
+    ),
+    Condition(
+        "air_pressure_not_recorded", pressure_missing, Effect.PRINTED,
+        N_("The air pressure is not recorded (%(clause)s)."),
+        {"mp0074": "4.2, 9.1.2"},
+    ),
+    Condition(
+        "reduced_by_air", reduced_by_air, Effect.PRINTED,
+        N_(
+            "The wall's temperature is not recorded, so the air's %(air_c)s °C reduces the table to 20 °C "
+            "(%(clause)s)."
+        ),
+        {"mp0074": "11.2.7"},
+    ),
+    Condition(
+        "not_reduced", not_reduced, Effect.PRINTED,
+        N_("The wall's temperature is not known, so the table is not reduced to 20 °C (%(clause)s)."),
+        {"mp0074": "11.2.7"},
+    ),
+    Condition(
+        "course_heights_disagree", course_heights_disagree, Effect.NEEDS_CONCLUSION,
+        N_("The height of course %(number)s differs by %(spread_mm)s mm between the two generatrices."),
+        {"mp0074": "6, 10.3"},
+    ),
+    Condition(
+        "dip_point_not_recorded", dip_point_missing, Effect.PRINTED,
+        N_("The dip point's place and height are not recorded (%(clause)s)."),
+        {"mp0074": "3.1, 10.4.3"},
+    ),
+    Condition(
+        "station_zero_moved", station_zero_moved, Effect.NEEDS_CONCLUSION,
+        N_("The dip point reads %(height_mm)s mm instead of 0: the station's zero has moved (10.4.3)."),
+        {"mp0074": "10.4.3"},
+    ),
+    Condition(
+        "internals_not_recorded", internals_missing, Effect.PRINTED,
+        N_("No internal part is recorded, nor that the tank has none (%(clause)s)."),
+        {"mp0074": "3.1, 10.5"},
+    ),
+    Condition(
+        "dead_cavity_carried_over", dead_cavity_carried_over, Effect.NOTE,
+        N_("The dead cavity's capacity is the previous one (МП 0074 4.4); rows inside it take a flat bottom."),
+        {"mp0074": "4.4"},
+    ),
+    Condition(
+        "bottom_point_suspect", bottom_point_suspect, Effect.NEEDS_CONCLUSION,
+        N_("The bottom at radius %(radius)s, ring %(ring)s is %(off_mm)s mm from its nearest neighbour."),
+        {"mp0074": "10.4.1"},
+    ),
+)
+
+ON_SECTIONS: tuple[Condition[Sections], ...] = (
+    Condition(
+        "section_not_used", section_not_used, Effect.NOTE,
+        N_("The first course takes its diameter from its upper section alone."),
+        {"mp0074": "10.2.1"},
+    ),
+    Condition(
+        "few_points", few_points, Effect.NEEDS_CONCLUSION,
+        N_("Section %(section)s has %(count)s points; МП 0074 10.2.1 asks for 12."),
+        {"mp0074": "10.2.1"},
+    ),
+    Condition(
+        "generatrices_far_apart", generatrices_far_apart, Effect.PRINTED,
+        N_(
+            "Generatrices are up to %(step_deg)s° apart in sections %(sections)s; %(clause)s asks for steps of 30°."
+        ),
+        {"mp0074": "10.2.2"},
+    ),
+    Condition(
+        "circle_not_closed", circle_not_closed, Effect.NEEDS_CONCLUSION,
+        N_("The closing shot of section %(section)s is %(off_mm)s mm from the first."),
+        {"mp0074": "6, 10.2.2"},
+    ),
+    Condition(
+        "point_off_circle", point_off_circle, Effect.NEEDS_CONCLUSION,
+        N_("Section %(section)s, generatrix %(number)s is %(off_mm)s mm off the circle: a bad shot?"),
+        {"mp0074": "10.2.2"},
+    ),
+    Condition(
+        "radius_suspect", radius_suspect, Effect.NEEDS_CONCLUSION,
+        N_("The radius of section %(section)s is %(radius_mm)s mm; the others are near %(usual_mm)s mm."),
+        {"mp0074": "10.2.2"},
+    ),
+    Condition(
+        "sections_out_of_order", sections_out_of_order, Effect.NEEDS_CONCLUSION,
+        N_("Section %(section)s was shot no higher than section %(below)s: are they swapped?"),
+        {"mp0074": "10.2.2"},
+    ),
+    Condition(
+        "tilt_suspect", tilt_suspect, Effect.NEEDS_CONCLUSION,
+        N_("The tilt is %(slope)s. Check that the station was levelled and stayed in one place."),
+        {"mp0074": "9.1.4"},
+    ),
+)
+
+ON_SHELL: tuple[Condition[Shell], ...] = (
+    Condition(
+        "sections_misplaced", sections_misplaced, Effect.PRINTED,
+        N_(
+            "Sections %(sections)s are up to %(off_mm)s mm from their places, a fifth of a course from a seam "
+            "(%(clause)s)."
+        ),
+        {"mp0074": "10.2.1"},
+    ),
+    Condition(
+        "limit_above_base_height", limit_above_base_height, Effect.NEEDS_CONCLUSION,
+        N_("The limit level, %(limit_mm)s mm, is above the base height of %(base_mm)s mm."),
+        {"mp0074": "11.2.2"},
+    ),
+)
+# fmt: on

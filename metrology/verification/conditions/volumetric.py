@@ -1,18 +1,14 @@
-"""Tests of a filling by РМГ 108: its temperatures, flow and doses, and the levels that bound its table."""
-
-from __future__ import annotations
+"""Conditions on a filling by РМГ 108: its temperatures, flow and doses, and the levels that bound its table."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from metrology.verification.conditions.breaches import Breaches, breach_if, rounded
-
-if TYPE_CHECKING:
-    from metrology.verification.volumetric.doses import Filling
-    from metrology.verification.volumetric.protocol import VolumetricProtocol
+from metrology.messages import N_
+from metrology.verification.conditions.condition import Breaches, Condition, Effect, breach_if, rounded
+from metrology.verification.volumetric.doses import Filling
+from metrology.verification.volumetric.protocol import VolumetricProtocol
 
 FEWEST_FLOW_PULSES = 5000
 FLOW_CHANGE_PCT = 2.0
@@ -177,3 +173,125 @@ def initial_volume_missing(levels: Levels) -> Breaches:
 
 def doses_end_below_limit(levels: Levels) -> Breaches:
     return breach_if(not levels.reaches_limit, top_mm=levels.protocol.doses.level_mm[-1], limit_mm=levels.limit_mm)
+
+
+# fmt: off
+ON_POURING: tuple[Condition[Pouring], ...] = (
+    Condition(
+        "liquid_temperature", liquid_outside_range, Effect.NEEDS_CONCLUSION,
+        N_("The liquid was at %(low_c)s to %(high_c)s °C; РМГ 108 8.1.2 allows 0 to 35 °C."),
+        {"rmg108": "8.1.2"},
+    ),
+    Condition(
+        "temperature_corrected", liquid_unsteady, Effect.NOTE,
+        N_("The liquid's temperature varied by %(change_c)s °C, so Г.8 and Г.10 correct for it (8.1.5)."),
+        {"rmg108": "8.1.5"},
+    ),
+    Condition(
+        "expansion_outside_table", beta_computed, Effect.NOTE,
+        N_("Doses outside table Г.1 of РМГ 108: %(count)s. Their β is computed from the density at 15 °C."),
+        {"rmg108": "Г.7.1"},
+    ),
+    Condition(
+        "temperature_not_measured", top_not_sampled, Effect.NEEDS_CONCLUSION,
+        N_("The tank's temperature was last measured at %(level_mm)s mm; the doses above it take that one."),
+        {"rmg108": "10.7.9"},
+    ),
+    Condition(
+        "samples_far_apart", samples_far_apart, Effect.NEEDS_CONCLUSION,
+        N_("Temperature samples are up to %(gap_mm)s mm apart; РМГ 108 10.7.9 asks for every 1000 mm."),
+        {"rmg108": "10.7.9"},
+    ),
+    Condition(
+        "viscosity", viscosity_outside_range, Effect.NEEDS_CONCLUSION,
+        N_("The viscosity, %(value)s mm²/s, is outside the rig's %(low)s to %(high)s (РМГ 108 8.1.6)."),
+        {"rmg108": "8.1.6"},
+    ),
+    Condition(
+        "viscosity_not_recorded", viscosity_missing, Effect.PRINTED,
+        N_("The viscosity, or the rig's range for it, is not recorded (%(clause)s)."),
+        {"rmg108": "8.1.6"},
+    ),
+    Condition(
+        "flow_not_recorded", flow_missing, Effect.PRINTED,
+        N_("A flow test, the nominal flow or the rig's range of flow is not recorded (%(clause)s)."),
+        {"rmg108": "8.1.7, 10.6.4"},
+    ),
+    Condition(
+        "flow_test_short", flow_test_short, Effect.NEEDS_CONCLUSION,
+        N_("A flow test counted %(pulses)s pulses; РМГ 108 10.6.4 asks for at least 5000."),
+        {"rmg108": "10.6.4"},
+    ),
+    Condition(
+        "flow_unsteady", flow_unsteady, Effect.NEEDS_CONCLUSION,
+        N_("The flow ran from %(low)s to %(high)s m³/h; РМГ 108 8.1.7 allows a change of 2 %%."),
+        {"rmg108": "8.1.7"},
+    ),
+    Condition(
+        "flow_not_nominal", flow_not_nominal, Effect.NEEDS_CONCLUSION,
+        N_("The flow, %(flow)s m³/h, is more than 2 %% from the meter's nominal %(nominal)s m³/h."),
+        {"rmg108": "10.6.4"},
+    ),
+    Condition(
+        "flow_outside_range", flow_outside_range, Effect.NEEDS_CONCLUSION,
+        N_("The flow left the rig's range of %(low)s to %(high)s m³/h (РМГ 108 8.1.7)."),
+        {"rmg108": "8.1.7"},
+    ),
+    Condition(
+        "level_rises_fast", level_rises_fast, Effect.NEEDS_CONCLUSION,
+        N_("The level rose at %(rate)s mm/s; РМГ 108 8.1.10 allows 0.3 mm/s."),
+        {"rmg108": "8.1.10"},
+    ),
+    Condition(
+        "dose_too_large", dose_too_large, Effect.NEEDS_CONCLUSION,
+        N_("Doses that raise the level by more than %(step_mm)s mm: %(count)s, ending at %(levels_mm)s mm."),
+        {"rmg108": "10.7.5, 10.7.6"},
+    ),
+    Condition(
+        "dose_out_of_line", dose_out_of_line, Effect.NEEDS_CONCLUSION,
+        N_("Doses out of line with their neighbours: %(count)s. Check the rows at %(levels_mm)s mm."),
+        {"rmg108": "10.7"},
+    ),
+)
+
+ON_LEVELS: tuple[Condition[Levels], ...] = (
+    Condition(
+        "origin_in_dead_cavity", origin_in_dead_cavity, Effect.NEEDS_CONCLUSION,
+        N_("The initial level, %(origin_mm)s mm, is inside the dead cavity of %(dead_mm)s mm (3.13)."),
+        {"rmg108": "3.13, 10.3.2"},
+    ),
+    Condition(
+        "dead_height_not_recorded", dead_height_missing, Effect.PRINTED,
+        N_("The dead cavity's height is not known, so the initial level is not compared with it (%(clause)s)."),
+        {"rmg108": "3.13, 10.3.2"},
+    ),
+    Condition(
+        "dead_height_carried_over", dead_height_carried_over, Effect.NOTE,
+        N_("The dead cavity's height, %(dead_mm)s mm, is the previous one (%(clause)s)."),
+        {"rmg108": "9.2"},
+    ),
+    Condition(
+        "origin_not_float_level", origin_not_float_level, Effect.NEEDS_CONCLUSION,
+        N_(
+            "The initial level is %(origin_mm)s mm, but the roof floats from %(afloat_mm)s mm; %(clause)s makes "
+            "them one."
+        ),
+        {"rmg108": "3.13"},
+    ),
+    Condition(
+        "float_level_not_recorded", float_level_missing, Effect.PRINTED,
+        N_("The level from which the roof floats is not recorded; %(clause)s makes it the initial level."),
+        {"rmg108": "3.13"},
+    ),
+    Condition(
+        "initial_volume_unknown", initial_volume_missing, Effect.NEEDS_CONCLUSION,
+        N_("No initial volume was carried over: the table starts at zero and omits the oil below it."),
+        {"rmg108": "4.3"},
+    ),
+    Condition(
+        "doses_end_below_limit", doses_end_below_limit, Effect.NEEDS_CONCLUSION,
+        N_("The doses end at %(top_mm)s mm, below the limit level of %(limit_mm)s mm; so does the table."),
+        {"rmg108": "8.1.9"},
+    ),
+)
+# fmt: on

@@ -13,8 +13,8 @@ from metrology.verification.base_height import (
     base_height_change_pct,
     is_within_limit,
 )
-from metrology.verification.conditions import findings_on
-from metrology.verification.conditions.geometric import Shell
+from metrology.verification.conditions.condition import findings_on
+from metrology.verification.conditions.geometric import ON_SHELL, Shell
 from metrology.verification.geometric import bottom as bottoms
 from metrology.verification.geometric.capacity import Shape
 from metrology.verification.geometric.circle import FittedSection, fit_section
@@ -26,6 +26,7 @@ from metrology.verification.geometric.roof import record_roof, require_room
 from metrology.verification.geometric.shell import Tilt, limit_level_mm, mean_angle_deg, measure_courses, measure_tilt
 from metrology.verification.repeats import Quantity, within_tolerance
 from metrology.verification.result import ROW_STEP_MM, Calibration, Journal, row_levels, shown
+from metrology.verification.standards import MP0074
 
 DEAD_HEIGHT_TOLERANCE_MM = 1.0
 
@@ -62,7 +63,7 @@ def calibrate_geometric(protocol: GeometricProtocol) -> Calibration:
     if dead_mm + ROW_STEP_MM > limit_mm:
         template = N_("%(field)s leaves no room for a table: the limit level is %(limit_mm)s mm.")
         raise invalid("dead_height_mm", template, limit_mm=limit_mm)
-    journal.findings += findings_on(Shell(sections, courses, base_height_mm, limit_mm), METHOD)
+    journal.findings += findings_on(Shell(sections, courses, base_height_mm, limit_mm), ON_SHELL, MP0074)
     levels_mm = row_levels(limit_mm)
     volumes_m3 = shape.volumes_m3(levels_mm)
     dead_m3 = shape.volumes_m3(dead_mm)[0]

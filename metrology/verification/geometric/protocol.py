@@ -3,20 +3,27 @@
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from metrology.messages import N_
 from metrology.reading import Fields, array, invalid, number, numbers
 from metrology.rounding import Floats
-from metrology.verification.checks import COLDEST_C, HOTTEST_C, KINDS
-from metrology.verification.conditions import checklist
-from metrology.verification.general import FIRST_VERSION, SHARED_KEYS, General, read_general
+from metrology.verification.conditions.general import checklist
+from metrology.verification.general import (
+    COLDEST_C,
+    FIRST_VERSION,
+    HOTTEST_C,
+    KINDS,
+    SHARED_KEYS,
+    General,
+    read_general,
+)
 from metrology.verification.geometric.roof import Roof, read_roof
 from metrology.verification.repeats import LONGEST_MM, MOST_READINGS
+from metrology.verification.standards import MP0074
 
-METHOD = "mp0074"
+METHOD = MP0074.name
 MOST_COURSES = 50
 FEWEST_POINTS, MOST_POINTS = 6, 73
 MOST_INTERNALS = 100
@@ -25,7 +32,7 @@ DEEPEST_BOTTOM_MM = 5000
 STEEL_EXPANSION = 12.5e-6
 SECTIONS = ("lower", "upper")
 
-CHECKLIST = checklist(METHOD)
+CHECKLIST = checklist(MP0074)
 CHECK_NAMES = (*CHECKLIST, "no_internals")
 INTERNAL_KEYS = ("name", "diameter_mm", "volume_m3", "from_mm", "to_mm", "wall_distance_mm", "adds")
 KEYS = (
@@ -132,13 +139,13 @@ class GeometricProtocol:
         return self.bottom if isinstance(self.bottom, Bottom) else None
 
 
-def read_geometric(case: Any) -> GeometricProtocol:
+def read_geometric(case: object) -> GeometricProtocol:
     fields = Fields(case, "", KEYS)
     seams = _seams(fields)
     internals = fields.objects("internals", INTERNAL_KEYS, longest=MOST_INTERNALS, default=[])
     air_c = fields.number("air_temperature_c", COLDEST_C, HOTTEST_C, default=None)
     primary = fields.choice("kind", KINDS, default="primary") == "primary"
-    general = read_general(fields, METHOD, CHECK_NAMES, primary=primary, air_temperature_c=air_c)
+    general = read_general(fields, MP0074, CHECK_NAMES, primary=primary, air_temperature_c=air_c)
     return GeometricProtocol(
         base_height_mm=fields.numbers("base_height_mm", 1, LONGEST_MM, 1, MOST_READINGS),
         hatch_top_mm=fields.numbers("hatch_top_mm", 1, LONGEST_MM, 1, MOST_READINGS, default=None),
@@ -192,7 +199,7 @@ def _sections(fields: Fields, courses: int) -> tuple[Section, ...]:
     return tuple(found[key] for key in sorted(found))
 
 
-def _point(shot: Any, path: str) -> tuple[float, float, float]:
+def _point(shot: object, path: str) -> tuple[float, float, float]:
     distance, horizontal, zenith = array(shot, path, 3, 3)
     return (
         number(distance, f"{path}[0]", 100, LONGEST_MM),

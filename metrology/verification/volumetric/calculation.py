@@ -6,10 +6,11 @@ from metrology.messages import N_, Json
 from metrology.reading import invalid
 from metrology.rounding import round_half_even
 from metrology.verification.base_height import CONCRETE_BASE_HEIGHT
-from metrology.verification.conditions import findings_on
-from metrology.verification.conditions.volumetric import Levels
+from metrology.verification.conditions.condition import findings_on
+from metrology.verification.conditions.volumetric import ON_LEVELS, Levels
 from metrology.verification.repeats import Quantity, within_tolerance, without_outliers
 from metrology.verification.result import ROW_STEP_MM, Calibration, Journal, row_levels, shown
+from metrology.verification.standards import RMG108
 from metrology.verification.volumetric.conditions import report_conditions
 from metrology.verification.volumetric.doses import Filling, process_doses
 from metrology.verification.volumetric.protocol import METHOD as METHOD
@@ -45,7 +46,7 @@ def calibrate_volumetric(protocol: VolumetricProtocol) -> Calibration:
     if len(levels_mm) < 2:
         raise invalid("doses", N_("%(field)s must reach at least 10 mm."))
     reaches_limit = levels_mm[-1] + ROW_STEP_MM > limit_mm
-    journal.findings += findings_on(Levels(protocol, origin_mm, dead_mm, limit_mm, reaches_limit), METHOD)
+    journal.findings += findings_on(Levels(protocol, origin_mm, dead_mm, limit_mm, reaches_limit), ON_LEVELS, RMG108)
     volumes_m3 = np.interp(levels_mm, dose_levels_mm, filling.capacity_m3)  # (7), (8)
     _record_last_row(journal, protocol, filling, levels_mm[-1], volumes_m3[-1])
     details = {

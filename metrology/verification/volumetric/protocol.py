@@ -1,19 +1,26 @@
 """The protocol of РМГ 108 Appendix Б, read from JSON."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from metrology.messages import N_
 from metrology.reading import Fields, invalid
 from metrology.rounding import Floats
-from metrology.verification.checks import COLDEST_C, HOTTEST_C, KINDS, failed_checks
-from metrology.verification.conditions import checklist
-from metrology.verification.general import SHARED_KEYS, General, read_general
+from metrology.verification.conditions.general import checklist
+from metrology.verification.general import (
+    COLDEST_C,
+    HOTTEST_C,
+    KINDS,
+    SHARED_KEYS,
+    General,
+    failed_checks,
+    read_general,
+)
 from metrology.verification.repeats import LONGEST_MM, MOST_READINGS
+from metrology.verification.standards import RMG108
 
-METHOD = "rmg108"
+METHOD = RMG108.name
 MOST_DOSES = 50_000
 MOST_FLOW_TESTS = 20
 MODES = ("static", "dynamic", "combined")
@@ -21,7 +28,7 @@ CONCRETE_EXPANSION = 9.75e-6
 TAPE_EXPANSION = 12.5e-6
 OIL_COMPRESSIBILITY_PER_MPA = 0.9e-3
 
-CHECKLIST = checklist(METHOD)
+CHECKLIST = checklist(RMG108)
 DOSE_KEYS = ("level_mm", "pulses", "tank_c", "meter_c", "pressure_mpa", "time_s")
 KEYS = (
     "method",
@@ -98,16 +105,17 @@ class VolumetricProtocol:
     afloat_from_mm: float | None = None
 
 
-def read_volumetric(case: Any) -> VolumetricProtocol:
+def read_volumetric(case: object) -> VolumetricProtocol:
     fields = Fields(case, "", KEYS)
     primary = fields.choice("kind", KINDS, default="primary") == "primary"
     if primary and "initial_volume_m3" in fields:
         raise invalid("initial_volume_m3", N_("%(field)s is for a periodic verification; a primary one measures it."))
 
-    def readings(key: str, required: bool = True, lowest: float = 0) -> Any:
-        if not required and key not in fields:
-            return None
+    def readings(key: str, lowest: float = 0) -> list[float]:
         return fields.numbers(key, lowest, LONGEST_MM, 1, MOST_READINGS)
+
+    def optional_readings(key: str, required: bool) -> list[float] | None:
+        return readings(key) if required or key in fields else None
 
     flow_tests = fields.objects("flow_tests", ("pulses", "seconds"), longest=MOST_FLOW_TESTS, default=[])
     air_c = fields.number("air_temperature_c", COLDEST_C, HOTTEST_C, default=None)
@@ -115,8 +123,8 @@ def read_volumetric(case: Any) -> VolumetricProtocol:
         primary=primary,
         mode=fields.choice("mode", MODES, default=None),
         base_height_mm=readings("base_height_mm", lowest=1),
-        neck_height_mm=readings("neck_height_mm", required="roof_top_mm" not in fields),
-        dead_height_mm=readings("dead_height_mm", required=primary),
+        neck_height_mm=optional_readings("neck_height_mm", required="roof_top_mm" not in fields),
+        dead_height_mm=optional_readings("dead_height_mm", required=primary),
         initial_level_mm=readings("initial_level_mm"),
         roof_top_mm=fields.number("roof_top_mm", 1, LONGEST_MM, default=None),
         initial_volume_m3=fields.number("initial_volume_m3", 0, 1e6, default=None),
@@ -133,7 +141,7 @@ def read_volumetric(case: Any) -> VolumetricProtocol:
         air_temperature_c=air_c,
         failed_checks=failed_checks(fields, CHECKLIST),
         doses=_doses(fields),
-        general=read_general(fields, METHOD, CHECKLIST, primary=primary, air_temperature_c=air_c),
+        general=read_general(fields, RMG108, CHECKLIST, primary=primary, air_temperature_c=air_c),
         previous_dead_height_mm=fields.number("previous_dead_height_mm", 0, LONGEST_MM, default=None),
         afloat_from_mm=fields.number("afloat_from_mm", 0, LONGEST_MM, default=None),
     )

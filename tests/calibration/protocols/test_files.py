@@ -3,9 +3,10 @@ import pytest
 from django.utils import translation
 
 from calibration.protocols.angles import parse_angle, spell_angle
-from calibration.protocols.files.columns import parse_ordinal
-from calibration.protocols.files.reader import read_measurements
-from calibration.protocols.files.workbook import write_workbook
+from calibration.protocols.importing.columns import parse_ordinal
+from calibration.protocols.importing.reader import read_measurements
+from calibration.protocols.importing.workbook import write_workbook
+from calibration.protocols.methods import METHODS
 from common.spreadsheets import Sheet, SpreadsheetError, write_xlsx
 from tests.support.protocols import nikon_raw, poured, shot
 
@@ -15,7 +16,7 @@ SECTIONS = shot()["sections"]
 def read(method, source, angle_unit=""):
     found = read_measurements(method, source, angle_unit)
     assert found.errors == []
-    return found.applied_to(method, {})
+    return found.applied_to(METHODS[method].tables, {})
 
 
 def assert_same_sections(sections):
@@ -129,7 +130,7 @@ def test_doses_under_the_standards_own_two_row_heading_in_other_units():
     found = read_measurements(
         "rmg108", write_xlsx([Sheet("Б.7", head, rows, title="Таблица", footer="Поверитель ___")])
     )
-    assert found.applied_to("rmg108", {})["doses"] == [
+    assert found.applied_to(METHODS["rmg108"].tables, {})["doses"] == [
         {"level_mm": 0, "pulses": 97663, "tank_c": 6.2, "meter_c": 6.2, "pressure_mpa": 0.4903325},
         {"level_mm": 100, "pulses": 122618, "meter_c": 8.24, "pressure_mpa": 0.4903325},
     ]

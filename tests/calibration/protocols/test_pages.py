@@ -5,7 +5,6 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from calibration.protocols import services
-from calibration.protocols.layout import PARTS
 from calibration.protocols.models import Protocol
 from metrology.verification.calibrate import calibrate
 from metrology.verification.simulation import volumetric_protocol
@@ -44,7 +43,7 @@ def stored():
 def test_saving_every_page_untouched_changes_nothing(depot, web, case, language):
     protocol, client = add_protocol(depot, case), web(depot.metrologist)
     client.cookies["django_language"] = language
-    for part in PARTS[protocol.method]:
+    for part in protocol.verification_method.parts:
         assert send(client, f"/protocols/{protocol.pk}/edit/{part.key}/1/").status_code == 302
     assert (stored(), Protocol.objects.get().version) == (protocol.measurements, 1)
 

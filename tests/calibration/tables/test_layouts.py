@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from django.utils import translation
 
-from calibration.tables.reading import ChoiceNeededError, check_rows, read_table, table_of
+from calibration.tables.importing import ChoiceNeededError, check_rows, read_table, table_of
 from common.spreadsheets import Sheet, SpreadsheetError, write_xlsx
 
 FILES = Path(__file__).with_name("files")

@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import translation
 
-from calibration.tables import comparison, export, selectors, services
+from calibration.tables import comparison, exports, selectors, services
 from calibration.tables.models import CalibrationTable
 from calibration.tables.review import Review
 from common.edits import StaleEdit
@@ -154,12 +154,12 @@ def test_comparison_allows_for_the_origin(depot):
 
 
 @pytest.mark.parametrize("language", ["ru", "en"])
-@pytest.mark.parametrize("kind", export.FORMATS)
+@pytest.mark.parametrize("kind", exports.FORMATS)
 def test_an_export_reads_back_the_same(depot, kind, language):
     rows = [[0, 0], [10, 2], [25, 5.0005], [1000, 200.02], [12_000, 2400.24]]
     table = depot.add_table(depot.add_tank(rows=None), rows)
     with translation.override(language):
-        file = SimpleUploadedFile("table", export.download(table, kind).content)
+        file = SimpleUploadedFile("table", exports.download(table, kind).content)
     assert services.upload_table(depot.metrologist, table.tank, file).rows == rows
 
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 import pytest
 from django.utils import translation
 
-from calibration.tables.reading import check_rows, read_table
+from calibration.tables.importing import check_rows, read_table
 
 
 @pytest.fixture(autouse=True)

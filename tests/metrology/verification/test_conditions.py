@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from metrology.verification.calibrate import calibrate
-from metrology.verification.conditions import CONDITIONS
+from metrology.verification.conditions.table import CONDITIONS
 from metrology.verification.simulation import geometric_protocol, volumetric_protocol
 from tests.support.protocols import GENERAL, PONTOON
 
@@ -199,12 +199,12 @@ def test_every_row_is_broken_for_each_of_its_methods():
         for finding in findings(make, changes)
     }
     methods = ("rmg108", "mp0074")
-    assert broken == {(each, row.code, row.message) for row in CONDITIONS for each in methods if row.clause(each)}
+    assert broken == {(each, row.code, row.message) for row in CONDITIONS for each in methods if each in row.clauses}
 
 
 def test_the_docs_list_the_table():
     section = DOCS.read_text(encoding="utf-8").partition("\n## Conditions\n")[2].partition("\n## ")[0]
     listed = re.findall(r"^\| `(\w+)` \|(.*?)\|(.*?)\|(.*?)\|", section, flags=re.M)
     assert [tuple(cell.strip() for cell in row) for row in listed] == [
-        (row.code, row.rmg108, row.mp0074, row.effect) for row in CONDITIONS
+        (row.code, row.clauses.get("rmg108", ""), row.clauses.get("mp0074", ""), row.effect) for row in CONDITIONS
     ]

@@ -4,10 +4,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from calibration.protocols.files.columns import PARAMETER, READINGS, SPOTS, sheet_values
-from calibration.protocols.layout import tables_of, values_of
+from calibration.protocols.importing.columns import PARAMETER, READINGS, SPOTS, sheet_values
 from calibration.protocols.layout.tables import POINTS_WITH_CLOSING, Points, Seams, Table, section_name
 from calibration.protocols.layout.values import as_list, get
+from calibration.protocols.methods import METHODS
 from common.spreadsheets import Sheet, write_xlsx
 from metrology.messages import Json
 
@@ -15,16 +15,18 @@ BLANK_COURSES = 12
 
 
 def write_workbook(method: str, measurements: Json) -> bytes:
-    return write_xlsx([_parameters(method, measurements), *(_table(each, measurements) for each in tables_of(method))])
+    return write_xlsx(
+        [_parameters(method, measurements), *(_table(each, measurements) for each in METHODS[method].tables)]
+    )
 
 
 def _parameters(method: str, measurements: Json) -> Sheet:
     rows, hints = [], []
-    for value in values_of(method):
+    for value in METHODS[method].values:
         rows.append([value.label, *(value.choices.get(cell, cell) for cell in as_list(get(measurements, value.key)))])
         if value.choices:
             hints.append(f"{value.label}: {', '.join(str(label).lower() for label in value.choices.values())}.")
-    boxes = max(value.readings for value in values_of(method))
+    boxes = max(value.readings for value in METHODS[method].values)
     width = max(boxes + 1, *map(len, rows))
     lines = [_("Fill in what was measured; leave the rest empty. Answer checks with yes or no."), *hints]
     return Sheet(

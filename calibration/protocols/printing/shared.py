@@ -1,30 +1,25 @@
-"""What the prints of both methods have in common."""
+"""What the prints of all methods have in common."""
 
 import re
 
 from django.utils.translation import gettext
 
-from calibration.protocols import selectors
-from calibration.protocols.layout import values_of
-from calibration.protocols.layout.geometric import NO_INTERNALS
 from calibration.protocols.layout.values import get
-from calibration.protocols.models import Protocol
-from calibration.protocols.prints import blocks
-from calibration.protocols.prints.blocks import Heading, table
-from calibration.protocols.prints.printed_table import PrintedTable
+from calibration.protocols.printing import blocks
+from calibration.protocols.printing.blocks import Cell, Heading, table
+from calibration.protocols.printing.printed import PrintedProtocol, PrintedTable
 from common.numbers import show
 from metrology.messages import Json, format_value
-from metrology.verification.checks import NOTES
 from metrology.verification.result import TABLE_ERROR_PCT
 
-STANDARDS = {"rmg108": "РМГ 108—2011", "mp0074": "МП 0074-2023"}
 ERROR = f"±{show(TABLE_ERROR_PCT, 2, language='ru')}"
 
 
-def general_data(protocol: Protocol) -> list[Json]:
-    """Tables Б.1 and Б.2. The volumetric form also has a document code, a number and the tank's name."""
-    names, when = selectors.names_of(protocol), protocol.verified_on
-    dated = [f"{when:%d}", f"{when:%m}", f"{when:%Y}", f"{protocol.get_kind_display()} поверка"]
+def general_data(protocol: PrintedProtocol, error_name: str = "Погрешность", tank_title: str = "") -> list[Json]:
+    """Tables Б.1 and Б.2. The form that has the tank's title also has a document code and a number."""
+    names = protocol.names
+    when = protocol.verified_on
+    dated: list[Cell] = [f"{when:%d}", f"{when:%m}", f"{when:%Y}", f"{protocol.kind_label} поверка"]
     date_head: list[Heading] = [
         ("Дата поверки", 3, 1),
         ("Основание для проведения поверки", 1, 2),
@@ -34,12 +29,11 @@ def general_data(protocol: Protocol) -> list[Json]:
     ]
     tank = {"Тип": names["type"], "Номер": names["tank"]}
     widths: list[float] = [1, 1, 1, 4]
-    if protocol.is_volumetric:
+    if tank_title:
         date_head = [("Код документа", 1, 2), ("Регистрационный номер", 1, 2), *date_head]
-        dated, widths = [protocol.document_code or None, protocol.shown_number, *dated], [2, 2.5, *widths]  # type: ignore[list-item]
-        tank |= {"Наименование": "Резервуар железобетонный вертикальный"}
-    error = "Относительная погрешность" if protocol.is_volumetric else "Погрешность"
-    tank[f"{error} определения вместимости резервуара, %"] = ERROR
+        dated, widths = [protocol.document_code or None, protocol.shown_number, *dated], [2, 2.5, *widths]
+        tank |= {"Наименование": tank_title}
+    tank[f"{error_name} определения вместимости резервуара, %"] = ERROR
     return [
         table("Таблица Б.1 — Общие данные", date_head, [dated], widths=widths),
         table(
@@ -52,36 +46,36 @@ def general_data(protocol: Protocol) -> list[Json]:
         table(
             "Таблица Б.2 — Условия проведения измерений",
             ["Температура воздуха, °С", "Загазованность, мг/м³"],
-            [[protocol.measurements.get("air_temperature_c"), protocol.gas_mg_m3 and float(protocol.gas_mg_m3)]],
+            [[protocol.measurements.get("air_temperature_c"), protocol.gas_mg_m3]],
         ),
     ]
 
 
-def reference(protocol: Protocol) -> str:
-    return f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {STANDARDS[protocol.method]}"
+def reference(protocol: PrintedProtocol) -> str:
+    return f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {protocol.designation}"
 
 
-def _findings(result: Json | None, *, notes: bool) -> list[Json]:
-    return [each for each in (result["findings"] if result else []) if (each["code"] in NOTES) == notes]
+def _findings(protocol: PrintedProtocol, result: Json, *, notes: bool) -> list[Json]:
+    return [each for each in result.get("findings", []) if (each["code"] in protocol.note_codes) == notes]
 
 
-def findings(result: Json | None) -> list[Json]:
+def findings(protocol: PrintedProtocol, result: Json) -> list[Json]:
     return [
-        *blocks.text("Замечания", map(blocks.worded, _findings(result, notes=False))),
-        *blocks.text("Примечания", map(blocks.worded, _findings(result, notes=True))),
+        *blocks.text("Замечания", map(blocks.worded, _findings(protocol, result, notes=False))),
+        *blocks.text("Примечания", map(blocks.worded, _findings(protocol, result, notes=True))),
     ]
 
 
-def _checks_and_means(protocol: Protocol) -> list[Json]:
+def _checks_and_means(protocol: PrintedProtocol) -> list[Json]:
     """From the answers themselves, so that one left out shows in a protocol of any age."""
     given = protocol.measurements
     answers = {True: "да", False: "нет", None: "не записано"}
-    values = values_of(protocol.method)
+    values = protocol.values
     checks = [
         [str(value.label), answers[get(given, value.key)]]
         for value in values
         if value.key.startswith("checks.")
-        and (get(given, value.key) is not None or (value.only in ("", protocol.kind) and value is not NO_INTERNALS))
+        and (get(given, value.key) is not None or (value.only in ("", protocol.kind) and not value.is_optional))
     ]
     errors = {str(value.label): get(given, value.key) for value in values if value.key.startswith("means_errors.")}
     until = protocol.instruments_valid_until
@@ -95,24 +89,24 @@ def _checks_and_means(protocol: Protocol) -> list[Json]:
     ]
 
 
-def protocol_ending(protocol: Protocol, result: Json | None) -> list[Json]:
+def protocol_ending(protocol: PrintedProtocol, result: Json) -> list[Json]:
     outcome = {"fit": "Резервуар пригоден к применению.", "unfit": "Резервуар непригоден к применению."}
     people = [each.rpartition(",") for each in protocol.participants.splitlines() if each.strip()]
     corrected = (
-        protocol.corrects and f"Взамен протокола № {protocol.corrects.shown_number}: {protocol.correction_reason}"
+        protocol.corrects_number and f"Взамен протокола № {protocol.corrects_number}: {protocol.correction_reason}"
     )
     return [
         *_checks_and_means(protocol),
-        *findings(result),
-        *blocks.text("Заключение", [outcome.get(protocol.status, ""), protocol.conclusion, corrected or ""]),
+        *findings(protocol, result),
+        *blocks.text("Заключение", [outcome.get(protocol.status, ""), protocol.conclusion, corrected]),
         blocks.verifier(protocol),
         *(blocks.signature(position.strip(), name.strip()) for position, _comma, name in people),
         blocks.DATED,
     ]
 
 
-def journal_heading(protocol: Protocol) -> list[Json]:
-    names = selectors.names_of(protocol)
+def journal_heading(protocol: PrintedProtocol) -> list[Json]:
+    names = protocol.names
     return [
         blocks.headline("ЖУРНАЛ", "обработки результатов измерений"),
         blocks.facts(
@@ -122,7 +116,7 @@ def journal_heading(protocol: Protocol) -> list[Json]:
     ]
 
 
-def journal_ending(protocol: Protocol, result: Json) -> list[Json]:
+def journal_ending(protocol: PrintedProtocol, result: Json) -> list[Json]:
     rows = [
         [
             f"{blocks.worded(step)}\n{step['clause']}",
@@ -133,16 +127,23 @@ def journal_ending(protocol: Protocol, result: Json) -> list[Json]:
     ]
     return [
         table("Ход вычислений", ["Величина", "Формула и подстановка", "Результат"], rows, widths=[3, 4.5, 1.3], size=8),
-        *findings(result),
+        *findings(protocol, result),
         blocks.signature("Вычисления провёл", protocol.verifier),
         blocks.DATED,
     ]
 
 
-def title_page(protocol: Protocol, printed: PrintedTable, subtitle: str, note: str = "") -> Json:
+def title_page(
+    protocol: PrintedProtocol,
+    printed: PrintedTable,
+    subtitle: str,
+    *,
+    note: str = "",
+    error_name: str = "Погрешность",
+    approver: str = "",
+) -> Json:
     """The lines of form Е.1 or В.1, and no others."""
-    names = selectors.names_of(protocol)
-    error = "Относительная погрешность" if protocol.is_volumetric else "Погрешность"
+    names = protocol.names
     places = 2 if printed.error_pct == round(printed.error_pct, 2) else 3
     return {
         "kind": "title_page",
@@ -150,17 +151,17 @@ def title_page(protocol: Protocol, printed: PrintedTable, subtitle: str, note: s
         "tank": f"{names['type']} № {names['tank']}",
         "facts": [
             ("Организация", names["organisation"]),
-            (f"{error} определения вместимости", f"±{show(printed.error_pct, places)} %"),
+            (f"{error_name} определения вместимости", f"±{show(printed.error_pct, places)} %"),
         ],
         "note": note,
         "due": [("Срок очередной поверки", blocks.day(printed.verified_until))],
-        "approver": "должность, подпись, инициалы, фамилия" if protocol.is_volumetric else "",
+        "approver": approver,
         "signer": ", ".join(filter(None, [protocol.verifier_position, protocol.verifier])),
     }
 
 
 def particulars_page(
-    protocol: Protocol, result: Json, printed: PrintedTable, more: list[tuple[str, str]], note: str
+    protocol: PrintedProtocol, result: Json, printed: PrintedTable, more: list[tuple[str, str]], note: str
 ) -> list[Json]:
     """What a user of the table needs and its title page has no line for."""
     return [
@@ -176,32 +177,32 @@ def particulars_page(
         ),
         blocks.line(note),
         *blocks.text("Расхождения с протоколом", printed.remarks),
-        *blocks.text("Замечания протокола", map(blocks.worded, _findings(result, notes=False))),
+        *blocks.text("Замечания протокола", map(blocks.worded, _findings(protocol, result, notes=False))),
     ]
 
 
-def table_page(protocol: Protocol) -> list[Json]:
-    names = selectors.names_of(protocol)
+def table_page(protocol: PrintedProtocol) -> list[Json]:
+    names = protocol.names
     return [blocks.NEW_PAGE, blocks.facts(("Организация", names["organisation"]), ("Резервуар №", names["tank"]))]
 
 
-def notice_of_unfitness(protocol: Protocol, result: Json | None) -> list[Json]:
+def notice_of_unfitness(protocol: PrintedProtocol, result: Json) -> list[Json]:
     """Neither standard gives this form; it holds what identifies the tank, the verification and the cause."""
-    names = selectors.names_of(protocol)
+    names = protocol.names
     return [
         blocks.headline(f"ИЗВЕЩЕНИЕ № {protocol.shown_number}", "о непригодности к применению"),
         blocks.facts(
             ("Средство измерений", f"резервуар {names['type']} № {names['tank']}"),
             ("Владелец", names["organisation"]),
             ("Место поверки", protocol.place or "—"),
-            ("Вид поверки", protocol.get_kind_display().lower()),
-            ("Методика поверки", STANDARDS[protocol.method]),
+            ("Вид поверки", protocol.kind_label.lower()),
+            ("Методика поверки", protocol.designation),
             ("Средства поверки", protocol.instruments or "—"),
             ("Дата поверки", blocks.day(protocol.verified_on)),
         ),
         blocks.line("По результатам поверки резервуар признан непригодным к применению."),
         *blocks.text("Причины непригодности", [protocol.conclusion]),
-        *findings(result),
+        *findings(protocol, result),
         blocks.signature("Руководитель или уполномоченное лицо", ""),
         blocks.verifier(protocol),
         blocks.DATED,

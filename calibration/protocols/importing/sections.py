@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from calibration.protocols.files.found import Found
+from calibration.protocols.importing.found import Found
 from common.spreadsheets import SpreadsheetError
 from metrology.messages import Json
 

@@ -9,7 +9,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from calibration.protocols.files.sections import LOWER, UPPER
+from calibration.protocols.importing.sections import LOWER, UPPER
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
 from calibration.protocols.layout.values import Value
 from common.languages import in_each_language

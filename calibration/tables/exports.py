@@ -6,8 +6,8 @@ from itertools import pairwise
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
+from calibration.tables.importing.rows import digits
 from calibration.tables.models import CalibrationTable
-from calibration.tables.reading.rows import digits
 from common import files
 from common.numbers import exact
 from common.spreadsheets import Sheet, write_csv, write_xlsx

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext
 
 from calibration.protocols.layout.values import as_list
-from calibration.protocols.models import Protocol
+from calibration.protocols.printing.printed import PrintedProtocol
 from common.numbers import show
 from metrology.messages import Json, render
 
@@ -15,6 +15,7 @@ IN_MILLIMETRES = "В миллиметрах"
 NEW_PAGE = {"kind": "new_page"}
 DATED = {"kind": "dated"}
 
+Cell = str | float | None
 # A heading, alone or with the number of columns and rows that it spans.
 Heading = str | tuple[str, int, int]
 
@@ -40,7 +41,7 @@ def facts(*pairs: tuple[str, str]) -> Json:
 def table(
     caption: str,
     head: Sequence[Heading],
-    rows: Sequence[Sequence[Any]],
+    rows: Sequence[Sequence[Cell]],
     *,
     widths: Sequence[float] = (),
     note: str = "",
@@ -58,7 +59,7 @@ def table(
     }
 
 
-def padded(values: Any, count: int) -> list[Any]:
+def padded(values: object, count: int) -> list[Any]:
     """At least `count` cells, for a draft that lacks some."""
     cells = as_list(values)
     return cells + [None] * (count - len(cells))
@@ -68,9 +69,7 @@ def numbered(count: int, first: int = 1) -> list[str]:
     return [str(number) for number in range(first, first + count)]
 
 
-def readings(
-    caption: str, corner: str, heading: str, rows: dict[str, Any], fewest: int, note: str = IN_MILLIMETRES
-) -> Json:
+def readings(caption: str, corner: str, heading: str, rows: Json, fewest: int, note: str = IN_MILLIMETRES) -> Json:
     """Named rows of repeated readings, under their numbers."""
     count = max(fewest, *(len(as_list(values)) for values in rows.values()))
     head: list[Heading] = [(corner, 1, 2), (heading, count, 1), *numbered(count)]
@@ -78,7 +77,7 @@ def readings(
     return table(caption, head, cells, widths=[max(count / 2, 2), *[1] * count], note=note, size=9 if count < 11 else 6)
 
 
-def side_by_side(rows: Sequence[Sequence[Any]], blocks: int) -> list[list[Any]]:
+def side_by_side(rows: Sequence[Sequence[Cell]], blocks: int) -> list[list[Cell]]:
     """The rows cut into blocks that stand next to each other and are read downwards."""
     height = -(-len(rows) // blocks)
     filled = [*rows, *[[""] * len(rows[0])] * (height * blocks - len(rows))]
@@ -97,5 +96,5 @@ def signature(role: str, name: str) -> Json:
     return {"kind": "signature", "role": role, "name": name}
 
 
-def verifier(protocol: Protocol) -> Json:
+def verifier(protocol: PrintedProtocol) -> Json:
     return signature(f"Поверитель\n{protocol.verifier_position}".strip(), protocol.verifier)

@@ -6,9 +6,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.protocols.angles import UnknownUnit, parse_angle
-from calibration.protocols.files.columns import SPOTS, angle_unit_in, scale_of, sheet_columns
-from calibration.protocols.files.found import Found
-from calibration.protocols.files.nikon import refuse_other_unit
+from calibration.protocols.importing.columns import SPOTS, angle_unit_in, scale_of, sheet_columns
+from calibration.protocols.importing.found import Found
+from calibration.protocols.importing.nikon import refuse_other_unit
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
 from calibration.protocols.layout.values import is_blank
 from common.numbers import json_number

@@ -5,11 +5,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.protocols.angles import parse_angle
-from calibration.protocols.files.columns import PARAMETER, READINGS, angle_text, in_every_language, parse_yes_no
-from calibration.protocols.files.found import Found
-from calibration.protocols.files.sheets import account_for, refuse_cell
-from calibration.protocols.layout import values_of
+from calibration.protocols.importing.columns import PARAMETER, READINGS, angle_text, in_every_language, parse_yes_no
+from calibration.protocols.importing.found import Found
+from calibration.protocols.importing.sheets import account_for, refuse_cell
 from calibration.protocols.layout.values import Value
+from calibration.protocols.methods import METHODS
 from common.numbers import json_number
 from common.spreadsheets import Cell, CellError, Column, Grid, NumberStyle, parse_number, parse_text, read_records
 from common.spreadsheets.headings import words
@@ -23,7 +23,9 @@ def parameter_columns() -> list[Column]:
 
 
 def read_parameters(grid: Grid, method: str, found: Found) -> None:
-    known = {words(name): value for value in values_of(method) for name in (value.key, *in_every_language(value.label))}
+    known = {
+        words(name): value for value in METHODS[method].values for name in (value.key, *in_every_language(value.label))
+    }
     records, style = read_records([grid], parameter_columns()), NumberStyle.of_sheet(grid)
     for record in records:
         cells = {column.key: record[column.key] for column in READINGS if record[column.key] is not None}

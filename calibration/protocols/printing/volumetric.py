@@ -3,26 +3,26 @@
 from itertools import pairwise, zip_longest
 
 from calibration.protocols.layout.values import as_list
-from calibration.protocols.models import Protocol
-from calibration.protocols.prints import blocks, shared
-from calibration.protocols.prints.blocks import IN_MILLIMETRES, Heading, numbered, padded, readings, table
-from calibration.protocols.prints.printed_table import printed_table
+from calibration.protocols.printing import blocks, shared
+from calibration.protocols.printing.blocks import IN_MILLIMETRES, Heading, numbered, padded, readings, table
+from calibration.protocols.printing.printed import PrintedProtocol, printed_table
 from common.numbers import show
 from metrology.messages import Json
 from metrology.verification.result import shown
 from metrology.verification.volumetric.protocol import CONCRETE_EXPANSION, OIL_COMPRESSIBILITY_PER_MPA, TAPE_EXPANSION
 
+ERROR_NAME = "Относительная погрешность"
 TABLE_HEAD = ["Уровень наполнения, см", "Вместимость, м³", "Коэффициент вместимости, м³/мм"]
 BLOCKS, ROWS_ON_PAGE = 3, 150
 
 
-def protocol_form(protocol: Protocol, result: Json | None) -> list[Json]:
+def protocol_form(protocol: PrintedProtocol, result: Json) -> list[Json]:
     given = protocol.measurements
     doses = given.get("doses") or []
     counts = padded([dose.get("pulses") for dose in doses[:2]], 2)
     return [
         blocks.headline("ПРОТОКОЛ", "поверки резервуара"),
-        *shared.general_data(protocol),
+        *shared.general_data(protocol, ERROR_NAME, "Резервуар железобетонный вертикальный"),
         *_tank_tables(given),
         table(
             "Таблица Б.6 — Параметры (начальные) поверочной жидкости",
@@ -121,8 +121,8 @@ def _doses_table(doses: list[Json]) -> Json:
     return table("Таблица Б.7 — Текущие значения параметров поверочной жидкости", head, rows)
 
 
-def _flow_and_carried_volume(given: Json, result: Json | None) -> list[Json]:
-    tests = zip_longest(given.get("flow_tests") or [], result["flow_m3_h"] if result else [])
+def _flow_and_carried_volume(given: Json, result: Json) -> list[Json]:
+    tests = zip_longest(given.get("flow_tests") or [], result.get("flow_m3_h", []))
     rows = [[test.get("pulses"), test.get("seconds"), flow] for test, flow in tests]
     head = ["Показание счетчика жидкости, имп.", "Время τ, с", "Расход Q, м³/ч"]
     found = [table("Измерения расхода поверочной жидкости (10.6.4)", head, rows)] if rows else []
@@ -161,7 +161,7 @@ def _paged(caption: str, head: list[str], rows: list[list[str]], blocks_across: 
     ]
 
 
-def journal(protocol: Protocol, result: Json) -> list[Json]:
+def journal(protocol: PrintedProtocol, result: Json) -> list[Json]:
     doses = result["doses"]
     temperatures = [
         [str(index), show(dose["tank_c"], 2) + "*" * dose["interpolated"]] for index, dose in enumerate(doses)
@@ -195,7 +195,7 @@ def journal(protocol: Protocol, result: Json) -> list[Json]:
     ]
 
 
-def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
+def calibration_table(protocol: PrintedProtocol, result: Json) -> list[Json]:
     printed = printed_table(protocol, result)
     origin = ("Исходная точка над точкой касания днища", f"{show(printed.origin_mm)} мм")
     unused = "Участок ниже исходной точки для учетных и торговых операций и взаимных расчетов не используется."
@@ -203,7 +203,14 @@ def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
     caption = "Таблица Е.1 — Посантиметровая вместимость резервуара"
     pages = _paged(caption, TABLE_HEAD, _table_rows(printed.rows), BLOCKS, ROWS_ON_PAGE)
     return [
-        shared.title_page(protocol, printed, "на железобетонный вертикальный резервуар", unused),
+        shared.title_page(
+            protocol,
+            printed,
+            "на железобетонный вертикальный резервуар",
+            note=unused,
+            error_name=ERROR_NAME,
+            approver="должность, подпись, инициалы, фамилия",
+        ),
         *shared.particulars_page(protocol, result, printed, [origin], note),
         *(block for page in pages for block in (*shared.table_page(protocol), page)),
         blocks.verifier(protocol),

@@ -1,9 +1,7 @@
 """The tank's sketch (РМГ 108 12.2 в): a section drawn from the table's heights, to scale in height only."""
 
-from calibration.protocols import selectors
-from calibration.protocols.models import Protocol
-from calibration.protocols.prints import blocks, shared
-from calibration.protocols.prints.printed_table import PrintedTable, printed_table
+from calibration.protocols.printing import blocks, shared
+from calibration.protocols.printing.printed import PrintedProtocol, PrintedTable, printed_table
 from common.numbers import show
 from metrology.messages import Json
 
@@ -11,13 +9,14 @@ from metrology.messages import Json
 LABEL_GAP = 0.045
 
 
-def sketch(protocol: Protocol, result: Json) -> list[Json]:
+def sketch(protocol: PrintedProtocol, result: Json, *, concrete: bool = False) -> list[Json]:
+    """A concrete tank is drawn with thick walls and with the origin of its table."""
     printed = printed_table(protocol, result)
-    names = selectors.names_of(protocol)
-    levels = _levels(protocol, result, printed)
+    names = protocol.names
+    levels = _levels(protocol, result, printed, concrete)
     seams_mm = [course["top_mm"] for course in result.get("courses", [])]
     base_mm = printed.base_height_mm or result["base_height_mm"]
-    wall_mm = seams_mm[-1] if seams_mm else base_mm - (result["neck_height_mm"] or 0)
+    wall_mm = seams_mm[-1] if seams_mm else base_mm - (result.get("neck_height_mm") or 0)
     height_mm = max(wall_mm, *(level_mm for level_mm, _name in levels))
     marks = []
     label_at = -LABEL_GAP
@@ -30,7 +29,7 @@ def sketch(protocol: Protocol, result: Json) -> list[Json]:
         "hatch": base_mm / height_mm,
         "seams": [level_mm / height_mm for level_mm in seams_mm[:-1]],
         "marks": marks,
-        "concrete": protocol.is_volumetric,
+        "concrete": concrete,
     }
     return [
         blocks.headline("ЭСКИЗ", f"резервуара {names['type']} № {names['tank']}"),
@@ -41,12 +40,12 @@ def sketch(protocol: Protocol, result: Json) -> list[Json]:
     ]
 
 
-def _levels(protocol: Protocol, result: Json, printed: PrintedTable) -> list[tuple[float, str]]:
+def _levels(protocol: PrintedProtocol, result: Json, printed: PrintedTable, concrete: bool) -> list[tuple[float, str]]:
     roof = result.get("roof") or protocol.measurements
     named = {
         "Точка касания днища": 0,
         "«Мертвая» полость": printed.dead_mm,
-        "Исходная точка": printed.origin_mm if protocol.is_volumetric else None,
+        "Исходная точка": printed.origin_mm if concrete else None,
         "Понтон или крыша на опорах": roof.get("rests_below_mm"),
         "Уровень всплытия": roof.get("afloat_from_mm"),
         "Предельный уровень": printed.origin_mm + printed.limit_mm,

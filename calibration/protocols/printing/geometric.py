@@ -3,10 +3,9 @@
 from calibration.protocols.angles import spell_angle
 from calibration.protocols.layout.geometric import POINTS, RING_NAMES, RINGS, SEAMS
 from calibration.protocols.layout.values import as_list, get
-from calibration.protocols.models import Protocol
-from calibration.protocols.prints import blocks, shared
-from calibration.protocols.prints.blocks import IN_MILLIMETRES, Heading, numbered, padded, readings, table
-from calibration.protocols.prints.printed_table import printed_table
+from calibration.protocols.printing import blocks, shared
+from calibration.protocols.printing.blocks import IN_MILLIMETRES, Heading, numbered, padded, readings, table
+from calibration.protocols.printing.printed import PrintedProtocol, printed_table
 from common.numbers import show
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import section_label
@@ -21,7 +20,7 @@ def roman(number: int) -> str:
     return tens[number // 10] + ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")[number % 10]
 
 
-def protocol_form(protocol: Protocol, result: Json | None) -> list[Json]:
+def protocol_form(protocol: PrintedProtocol, result: Json) -> list[Json]:
     given = protocol.measurements
     heights = {
         "Риска измерительного люка": given.get("base_height_mm"),
@@ -166,7 +165,7 @@ def _roof_facts(roof: Json | None) -> list[tuple[str, str]]:
     return [(name, f"{show(roof[key])} {unit}") for name, key, unit in lines if roof and key in roof]
 
 
-def journal(protocol: Protocol, result: Json) -> list[Json]:
+def journal(protocol: PrintedProtocol, result: Json) -> list[Json]:
     head = [
         "Пояс",
         "Диаметр, мм",
@@ -183,7 +182,7 @@ def journal(protocol: Protocol, result: Json) -> list[Json]:
     return [*shared.journal_heading(protocol), table("Пояса", head, rows), *shared.journal_ending(protocol, result)]
 
 
-def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
+def calibration_table(protocol: PrintedProtocol, result: Json) -> list[Json]:
     """The dead cavity's table (11.2.5), then В.1 and В.2 for each course."""
     printed = printed_table(protocol, result)
     dead_mm = printed.dead_mm or 0
@@ -209,7 +208,7 @@ def calibration_table(protocol: Protocol, result: Json) -> list[Json]:
     return [*pages, blocks.verifier(protocol)]
 
 
-def _centimetres(protocol: Protocol, caption: str, rows: list[list[float]]) -> list[Json]:
+def _centimetres(protocol: PrintedProtocol, caption: str, rows: list[list[float]]) -> list[Json]:
     cells = [[show(level_mm / 10), show(volume_m3, 3)] for level_mm, volume_m3 in rows]
     head = ["Уровень наполнения, см", "Вместимость, м³"] * BLOCKS
     return [

@@ -2,29 +2,22 @@
 
 from django.utils.translation import gettext as _
 
-from calibration.protocols.files import parameters
-from calibration.protocols.files.columns import sheet_columns
-from calibration.protocols.files.found import Found
-from calibration.protocols.files.nikon import is_nikon_raw, read_nikon_raw
-from calibration.protocols.files.sheets import read_table
-from calibration.protocols.layout import tables_of
-from calibration.protocols.layout.geometric import POINTS
+from calibration.protocols.importing import parameters
+from calibration.protocols.importing.columns import sheet_columns
+from calibration.protocols.importing.found import Found
+from calibration.protocols.importing.sheets import read_table
 from calibration.protocols.layout.tables import Table
-from calibration.protocols.layout.volumetric import DOSES
+from calibration.protocols.methods import METHODS
 from common.quoting import quoted
-from common.spreadsheets import MAX_UPLOAD_BYTES, Grid, SpreadsheetError, read_grids
+from common.spreadsheets import Grid, SpreadsheetError, read_grids
 from common.spreadsheets.headings import Header, find_header
-from common.spreadsheets.text_files import decode
-from common.spreadsheets.workbooks import OLE_SIGNATURE, ZIP_SIGNATURE
-
-_MAIN_TABLES = {"rmg108": DOSES, "mp0074": POINTS}
 
 
 def read_measurements(method: str, source: bytes | str, angle_unit: str = "") -> Found:
     """`source` is a file's bytes or pasted cells. Raises SpreadsheetError when nothing in it can be read."""
-    main = _MAIN_TABLES[method]
-    if main is POINTS and len(source) <= MAX_UPLOAD_BYTES and is_nikon_raw(text := _text(source)):
-        return read_nikon_raw(text, angle_unit)
+    main = METHODS[method].main_table
+    if from_instrument := METHODS[method].read_instrument_file(source, angle_unit):
+        return from_instrument
     found, recognised = Found(), False
     for grid in read_grids(source):
         header, table = (None, None) if grid.hidden else _recognise(grid, method)
@@ -46,15 +39,9 @@ def read_measurements(method: str, source: bytes | str, angle_unit: str = "") ->
     return found
 
 
-def _text(source: bytes | str) -> str:
-    if isinstance(source, str):
-        return source
-    return "" if source.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)) else decode(source)
-
-
 def _recognise(grid: Grid, method: str) -> tuple[Header | None, Table | None]:
     """The header that names the most columns of one table; with no table, it is that of the parameters."""
-    kinds = [(table, table.telling, sheet_columns(table)) for table in tables_of(method)]
+    kinds = [(table, table.telling, sheet_columns(table)) for table in METHODS[method].tables]
     candidates = [
         (header, table)
         for table, telling, columns in [*kinds, (None, parameters.TELLING, parameters.parameter_columns())]

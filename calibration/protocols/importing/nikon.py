@@ -8,11 +8,13 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calibration.protocols.angles import UNITS, UnknownUnit, parse_angle
-from calibration.protocols.files.found import Found
-from calibration.protocols.files.sections import Shot, assign_sections
+from calibration.protocols.importing.found import Found
+from calibration.protocols.importing.sections import Shot, assign_sections
 from calibration.protocols.layout.geometric import POINTS
 from common.numbers import json_number
-from common.spreadsheets import SpreadsheetError
+from common.spreadsheets import MAX_UPLOAD_BYTES, SpreadsheetError
+from common.spreadsheets.text_files import decode
+from common.spreadsheets.workbooks import OLE_SIGNATURE, ZIP_SIGNATURE
 
 MOST_LINES = 20_000
 # Where a record has its slope distance; the two angles, the time and the code follow it.
@@ -40,6 +42,15 @@ class _Settings:
 
 def is_nikon_raw(text: str) -> bool:
     return bool(_RECORD.search(text[:20_000]))
+
+
+def raw_text(source: bytes | str) -> str:
+    """The text of a Nikon RAW file; empty for any other file."""
+    if len(source) > MAX_UPLOAD_BYTES:
+        return ""
+    if isinstance(source, bytes):
+        source = "" if source.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)) else decode(source)
+    return source if is_nikon_raw(source) else ""
 
 
 def read_nikon_raw(text: str, angle_unit: str = "") -> Found:
