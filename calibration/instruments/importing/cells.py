@@ -28,6 +28,8 @@ _UNITS = {
     "kg/m3": ("density_error_kg_m3", 1),
     "g/cm3": ("density_error_kg_m3", 1000),
 }
+_YES = {"да", "yes", "true", "истина", "1", "+"}
+_NO = {"нет", "no", "false", "ложь", "0"}
 _LATIN = str.maketrans({"м": "m", "с": "c", "к": "k", "г": "g", "³": "3", "°": "", "º": "", "^": "", " ": ""})
 _NUMBER = r"[+-]?[0-9]+(?: [0-9]{3})*(?:[.,][0-9]+)?"
 _UNIT = r"[°º]?\s*[^\W\d_]{1,2}(?:/[^\W\d_]{1,2}\^?[3³])?"
@@ -58,6 +60,12 @@ def material(cell: Cell) -> str:
         if re.search(pattern, _tidy(cell)):
             return name
     raise _unreadable(cell, _("Steel"))
+
+
+def parse_yes_no(cell: Cell) -> bool:
+    if (text := parse_text(cell).lower()) not in _YES | _NO:
+        raise CellError(_("“%(text)s” is neither yes nor no") % {"text": text[:30]})
+    return text in _YES
 
 
 def _quantity(number: str, unit: str | None, own_field: str, cell: Cell, example: str) -> tuple[str, Decimal]:

@@ -59,6 +59,11 @@ COLUMNS = [
         parse=cells.identifier,
     ),
     Column("material", _names("Материал, Material"), parse=cells.material),
+    Column(
+        "is_electronic",
+        _names("Электронный термометр, Электронный, Electronic thermometer, Electronic"),
+        parse=cells.parse_yes_no,
+    ),
     Column("level_error_mm", _names("Погрешность уровня, Error of level"), parse=_as_it_is),
     Column("temperature_error_c", _names("Погрешность температуры, Error of temperature"), parse=_as_it_is),
     Column("density_error_kg_m3", _names("Погрешность плотности, Error of density"), parse=_as_it_is),
@@ -89,7 +94,7 @@ COLUMNS = [
     Column("verifier", _names("Поверитель, Организация-поверитель, Место проведения поверки, Место поверки")),
     Column("retired_on", _names("Не применяется с, Out of use from"), "date"),
 ]
-_COPIED = ("model_name", "type_number", "serial", "material", "tank", "place", "retired_on")
+_COPIED = ("model_name", "type_number", "serial", "material", "is_electronic", "tank", "place", "retired_on")
 _OF_VERIFICATION = ("verified_on", "valid_until", "certificate", "verifier")
 _PASSED = ("пригодно", "пригоден", "годен", "годно", "да", "fit for use", "fit", "passed", "yes")
 _FAILED = ("непригодно", "непригоден", "не пригодно", "не годен", "нет", "unfit for use", "unfit", "failed", "no")

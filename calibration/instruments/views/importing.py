@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.importing.reader import MOST_INSTRUMENTS, read_register
@@ -60,7 +61,8 @@ class BlankSpreadsheet(Page):
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         header = [
             *(_("Kind of instrument"), _("Type designation"), _("Type-approval number"), _("Serial number")),
-            *(_("Material"), _("Limits of error"), _("Range"), _("Tank"), _("Where it is kept")),
+            *(_("Material"), capfirst(_("electronic thermometer"))),
+            *(_("Limits of error"), _("Range"), _("Tank"), _("Where it is kept")),
             *(_("Verification interval, months"), _("Date of verification"), _("Last valid day")),
             *(_("Certificate"), _("Verifier")),
         ]

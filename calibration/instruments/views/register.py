@@ -43,6 +43,7 @@ class InstrumentTable(Table):
     type_number = tables.Column()
     serial = tables.Column(linkify=True)
     material = tables.Column(visible=False)
+    is_electronic = tables.Column(visible=False)
     error = tables.Column(_("Limits of error"), empty_values=(), orderable=False)
     range = tables.Column(_("Range"), empty_values=(), orderable=False, attrs={"td": {"class": "text-nowrap"}})
     tank = tables.Column(visible=False)
@@ -55,6 +56,9 @@ class InstrumentTable(Table):
     verifier = tables.Column(_("Verifier"), visible=False)
     retired_on = tables.Column(visible=False)
     standing = tables.Column(_("Status"))
+
+    def render_is_electronic(self, value: bool) -> str:
+        return str(_("yes")) if value else ""
 
     def render_error(self, record: Instrument) -> str:
         text = accuracy.errors_text(record) or self.default

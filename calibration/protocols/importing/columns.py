@@ -9,6 +9,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from calibration.instruments.importing.cells import parse_yes_no
 from calibration.protocols.importing.sections import LOWER, UPPER
 from calibration.protocols.layout.tables import Points, Rings, Seams, Table
 from calibration.protocols.layout.values import Value
@@ -27,7 +28,6 @@ SPOTS = (
     Value("tank_upper_c", gettext_lazy("Tank temperature, upper, °C"), headings=("Температура верх",), unit="C"),
 )
 _ROMAN = {"i": 1, "v": 5, "x": 10}
-_YES, _NO = {"да", "yes", "true", "истина", "1", "+"}, {"нет", "no", "false", "ложь", "0"}
 # What the last unit named in a heading is multiplied by, for the quantities that the shared reader does not convert.
 _SCALES = {
     "pressure_mpa": {
@@ -97,12 +97,6 @@ def angle_unit_in(heading: str) -> str:
 def angle_text(cell: Cell) -> str:
     """A spreadsheet's number as it was typed: 30.2 is stored as 30.199999…"""
     return f"{cell:.10f}".rstrip("0").rstrip(".") if isinstance(cell, float) else parse_text(cell)
-
-
-def parse_yes_no(cell: Cell) -> bool:
-    if (text := parse_text(cell).lower()) not in _YES | _NO:
-        raise CellError(_("“%(text)s” is neither yes nor no") % {"text": text[:30]})
-    return text in _YES
 
 
 def parse_ordinal(cell: Cell) -> int:

@@ -4,8 +4,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from calibration.instruments.importing.cells import parse_yes_no
 from calibration.protocols.angles import parse_angle
-from calibration.protocols.importing.columns import PARAMETER, READINGS, angle_text, in_every_language, parse_yes_no
+from calibration.protocols.importing.columns import PARAMETER, READINGS, angle_text, in_every_language
 from calibration.protocols.importing.found import Found
 from calibration.protocols.importing.sheets import account_for, refuse_cell
 from calibration.protocols.layout.values import Value

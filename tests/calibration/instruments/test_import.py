@@ -13,7 +13,7 @@ from tests.support.instruments import add_instrument, fail_verification
 
 REGISTER = (Path(__file__).parent / "files/register.csv").read_bytes()
 FACTS = ["kind", "model_name", "type_number", "serial", "level_error_mm", "temperature_error_c", "density_error_kg_m3"]
-FACTS += ["range_from", "range_to", "interval_months", "place", "material", "tank__name", "retired_on"]
+FACTS += ["range_from", "range_to", "interval_months", "place", "material", "tank__name", "retired_on", "is_electronic"]
 
 
 def preview(client, content):
@@ -85,6 +85,7 @@ def test_the_exported_register_imports_at_another_site(depot, other_depot, web, 
     other_depot.add_tank()
     add_instrument(depot, "radar", verified_on=None, tank=depot.add_tank(), place="Roof", retired_on=date(2030, 1, 15))
     rod = add_instrument(depot, "rod", verified_on=None, material="aluminium", range_from=0, range_to=3300)
+    add_instrument(depot, "thermometer", verified_on=None, is_electronic=True)
     fail_verification(depot, rod, date(2024, 1, 20))
     client = web(depot.metrologist)
     load(client, REGISTER)
@@ -94,14 +95,14 @@ def test_the_exported_register_imports_at_another_site(depot, other_depot, web, 
     here, there = (
         Instrument.objects.filter(site=each.site).values_list(*FACTS, *history) for each in (depot, other_depot)
     )
-    assert len(here) == 6 and list(there) == list(here)
+    assert len(here) == 7 and list(there) == list(here)
 
 
 @pytest.mark.parametrize("language", ["ru", "en"])
 def test_every_column_of_the_blank_spreadsheet_is_read(depot, web, language):
     blank = web(depot.metrologist).get("/instruments/import/blank.xlsx", headers={"Accept-Language": language})
     header = read_grids(blank.content)[0].rows[0]
-    register = read_register("\t".join(header) + "\nРулетка\tР\t1-20\t05\t\t3")
+    register = read_register("\t".join(header) + "\nРулетка\tР\t1-20\t05\t\t\t3")
     assert register.notes == register.errors == []
     assert register.rows[0]["instrument"]["level_error_mm"] == "3.0"
 
@@ -135,3 +136,14 @@ def test_what_could_be_read_two_ways_is_refused():
     ):
         with pytest.raises(CellError):
             read()
+
+
+def test_the_electronic_mark_is_yes_or_no():
+    rows = [
+        "Вид СИ;Госреестр;Зав. №;Электронный",
+        *(f"Термометр;1-20;{mark}1;{mark}" for mark in ("Да", "нет", "", "вроде")),
+    ]
+    register = read_register("\n".join(rows))
+    assert [row["instrument"].get("is_electronic") for row in register.rows] == ["True", "False", None]
+    [error] = register.errors
+    assert "вроде" in error
