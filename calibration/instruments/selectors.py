@@ -1,15 +1,14 @@
 """Which instruments could be trusted on a day, and what a fixed gauge adds to a level."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Exists, OuterRef, QuerySet, Subquery, Value, When
+from django.db.models import BooleanField, Case, DateField, Exists, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.utils.translation import pgettext_lazy
 
 from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
-from common.prepared import prepared
 from farm.models import Site
 
 STANDINGS = {
@@ -35,27 +34,25 @@ def in_order(verdicts: Iterable[Verdict]) -> list[Verdict]:
     return sorted(verdicts, key=lambda verdict: (verdict.day, verdict.passed is not None))
 
 
-def _verifications(instruments: Iterable[Instrument]) -> QuerySet[InstrumentVerification, Any]:
-    standing = InstrumentVerification.objects.filter(instrument__in=instruments, withdrawn_at=None).order_by("id")
-    return standing.values_list("instrument", "verified_on", "passed", "valid_until")
-
-
-def _repairs(instruments: Iterable[Instrument]) -> QuerySet[Repair, Any]:
-    return Repair.objects.filter(instrument__in=instruments, withdrawn_at=None).values_list("instrument", "finished_on")
-
-
-def _by_instrument(verifications: Iterable[Any], repairs: Iterable[Any]) -> dict[int, list[Verdict]]:
-    found = defaultdict(list)
-    for pk, day, passed, until in verifications:
-        found[pk].append(Verdict(day, passed, until))
-    for pk, day in repairs:
-        found[pk].append(Verdict(day, None))
+def _histories(instrument_ids: Collection[int]) -> dict[int, list[Verdict]]:
+    found: dict[int, list[Verdict]] = defaultdict(list)
+    if not instrument_ids:
+        return found
+    standing = Q(instrument__in=instrument_ids, withdrawn_at=None)
+    verifications = InstrumentVerification.objects.filter(standing).order_by()
+    repairs = Repair.objects.filter(standing).order_by()
+    rows = verifications.values_list("id", "instrument", "verified_on", "passed", "valid_until").union(
+        repairs.values_list("id", "instrument", "finished_on", Value(None, BooleanField()), Value(None, DateField())),
+        all=True,
+    )
+    for _id, instrument_id, day, passed, valid_until in sorted(rows, key=lambda row: row[0]):
+        found[instrument_id].append(Verdict(day, passed, valid_until))
     return defaultdict(list, {pk: in_order(verdicts) for pk, verdicts in found.items()})
 
 
 def histories(instruments: Iterable[Instrument]) -> dict[int, list[Verdict]]:
-    """The verifications and repairs that stand, `in_order`, by instrument id. Two queries."""
-    return _by_instrument(_verifications(instruments), _repairs(instruments))
+    """The verifications and repairs that stand, `in_order`, by instrument id. One query, if there is an instrument."""
+    return _histories([instrument.pk for instrument in instruments])
 
 
 def covering(history: Sequence[Verdict], day: date) -> Verdict | None:
@@ -78,14 +75,10 @@ def in_use(site: Site, day: date) -> QuerySet[Instrument]:
     return Instrument.objects.filter(site=site).exclude(retired_on__lte=day)
 
 
-_in_use = prepared(lambda site, day: in_use(site, day).select_related("tank"))
-_verifications_in_use = prepared(lambda site, day: _verifications(in_use(site, day)))
-_repairs_in_use = prepared(lambda site, day: _repairs(in_use(site, day)))
-
-
 def in_use_with_histories(site: Site, day: date) -> list[tuple[Instrument, list[Verdict]]]:
-    past = _by_instrument(_verifications_in_use(site, day), _repairs_in_use(site, day))
-    return [(instrument, past[instrument.pk]) for instrument in _in_use(site, day)]
+    instruments = list(in_use(site, day).select_related("tank"))
+    past = histories(instruments)
+    return [(instrument, past[instrument.pk]) for instrument in instruments]
 
 
 def verified_instruments(site: Site, day: date) -> list[Instrument]:
@@ -94,7 +87,9 @@ def verified_instruments(site: Site, day: date) -> list[Instrument]:
 
 def valid_at(site: Site, moment: datetime | None = None) -> QuerySet[Instrument]:
     """In use and verified on the site's calendar day of `moment`."""
-    return Instrument.objects.filter(pk__in=[each.pk for each in verified_instruments(site, site.local_date(moment))])
+    day = site.local_date(moment)
+    past = _histories(list(in_use(site, day).values_list("pk", flat=True)))
+    return Instrument.objects.filter(pk__in=[pk for pk, history in past.items() if is_verified(history, day)])
 
 
 def unverified(instruments: Iterable[Instrument], day: date) -> list[Instrument]:

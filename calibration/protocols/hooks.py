@@ -38,9 +38,11 @@ def start_protocol(tank: Tank) -> Iterator[Link]:
 
 
 @registry.tank_alerts.register(order=25)
-def missing_roof_alerts(site: Site) -> Iterator[tuple[int, Link]]:
-    roofed = {each.pk: each for each in tables_in_force(site).values() if each.pontoon_mass_kg or each.roof_diameter_mm}
-    for table in map(roofed.__getitem__, selectors.tables_missing_their_roof(roofed) if roofed else ()):
+def missing_roof_alerts(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
+    in_force = tables_in_force(site, tank=tank).values()
+    roofed = {each.pk: each for each in in_force if each.pontoon_mass_kg or each.roof_diameter_mm}
+    for table_id in selectors.tables_missing_their_roof(roofed):
+        table = roofed[table_id]
         label = _("The table does not deduct the pontoon or roof")
         yield table.tank_id, Link(label, table.get_absolute_url(), tone="danger")
 

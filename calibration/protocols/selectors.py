@@ -116,7 +116,9 @@ def tables_missing_their_roof(table_ids: Iterable[int]) -> set[int]:
 
 def tables_contradicting_their_protocol(table_ids: Iterable[int]) -> set[int]:
     """Those approved with particulars that their protocol rules out, or without their roof. Three queries at most."""
-    chosen = CalibrationTable.objects.filter(pk__in=set(table_ids))
+    if not (ids := set(table_ids)):
+        return set()
+    chosen = CalibrationTable.objects.filter(pk__in=ids)
     if not (sources := lineage.protocol_ids(chosen)):
         return set()
     protocols = Protocol.objects.select_related("tank").in_bulk(set(sources.values()))

@@ -1,14 +1,14 @@
 """What is due, and when. Nothing here is stored: it all follows from verifications, tables, repairs and checks."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from itertools import chain
-from typing import Any
+from typing import NamedTuple
 
 from django.db import models
-from django.db.models import QuerySet
+from django.db.models import BooleanField, DateField, Max, Q, Value
 from django.urls import reverse
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
@@ -17,21 +17,39 @@ from calibration.instruments import selectors as instruments
 from calibration.instruments.dates import TANK_INTERVAL_MONTHS, last_valid_day
 from calibration.instruments.models import Instrument, Repair
 from calibration.instruments.selectors import Verdict
+from calibration.labels import Label
 from calibration.protocols.models import Protocol
 from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
-from calibration.tables.selectors import approved, shared_approved_of
+from calibration.tables.selectors import approved_of
 from common.memo import request_cached
-from common.prepared import prepared
 from farm.models import Site, Tank
 from farm.selectors import tanks_of
 
 BASE_HEIGHT_INTERVAL_MONTHS = 12  # РМГ 86 11.1.1.3, РМГ 108 10.2.4
 DUE_WITHIN_DAYS = 90
 
-# The job, its subject, the cause, the last day, and when it was last done.
-_Due = tuple[str, Any, str, date | None, date | None]
+
+class _Due(NamedTuple):
+    job: str
+    subject: Tank | Instrument
+    cause: str
+    due_on: date | None
+    last_on: date | None
+
+
+class _Recorded(NamedTuple):
+    """A tank's table, verification, unfit protocol or repair. These sort in the order in which they were recorded."""
+
+    recorded_at: datetime
+    # These two order what was recorded at one moment.
+    source: int
+    position: int
+    tank_id: int
+    day: date
+    passed: bool | None
+    valid_until: date | None
 
 
 class Status(models.TextChoices):
@@ -90,7 +108,7 @@ class Work:
         return TANK_INTERVAL_MONTHS if self.job == Job.TANK else BASE_HEIGHT_INTERVAL_MONTHS
 
     @property
-    def status_label(self) -> Any:
+    def status_label(self) -> Label:
         return Status(self.status).label
 
     @property
@@ -122,7 +140,7 @@ class Item(Work):
     plan: Plan | None
 
     @property
-    def cause_label(self) -> Any:
+    def cause_label(self) -> Label:
         return Cause(self.cause).label
 
     @property
@@ -135,40 +153,44 @@ def verified_on(table: CalibrationTable, site: Site) -> date:
     return table.verified_on or min(table.valid_from or date.max, site.local_date(table.approved_at))
 
 
-@prepared
-def _verifications(where: str, record: Site | Tank) -> QuerySet[TankVerification]:
-    return TankVerification.objects.filter(**{where: record}, withdrawn_at=None).order_by("id")
+def _of(site: Site, tank: Tank | None) -> Q:
+    return Q(tank=tank) if tank else Q(site=site)
 
 
-@prepared
-def _found_unfit(where: str, record: Site | Tank) -> QuerySet[Protocol, Any]:
-    unfit = Protocol.objects.filter(**{where: record}, status=Protocol.Status.UNFIT, correction__finished_at=None)
-    return unfit.values_list("tank", "finished_at", "verified_on")
+@request_cached
+def _recorded(site: Site, tank: Tank | None) -> list[_Recorded]:
+    """All that judges a tank except its tables, in one query."""
+    whose = _of(site, tank)
+    no_date = Value(None, DateField())
+    verifications = TankVerification.objects.filter(whose, withdrawn_at=None).order_by()
+    unfit = Protocol.objects.filter(whose, status=Protocol.Status.UNFIT, correction__finished_at=None).order_by()
+    repairs = Repair.objects.filter(whose, instrument=None, withdrawn_at=None).order_by()
+    rows = verifications.values_list(
+        "recorded_at", Value(1), "id", "tank", "verified_on", "passed", "valid_until"
+    ).union(
+        unfit.values_list("finished_at", Value(2), "id", "tank", "verified_on", Value(False), no_date),
+        repairs.values_list("recorded_at", Value(3), "id", "tank", "finished_on", Value(None, BooleanField()), no_date),
+        all=True,
+    )
+    return [_Recorded(*row) for row in rows]
 
 
-@prepared
-def _repairs(where: str, record: Site | Tank) -> QuerySet[Repair]:
-    return Repair.objects.filter(**{where: record}, instrument=None, withdrawn_at=None)
-
-
-@prepared
-def _measurements(site: Site) -> QuerySet[Any, Any]:
-    return selectors.standing_checks().filter(site=site).reverse().values_list("tank", "measured_at")
+def has_recorded_pass(site: Site) -> bool:
+    """Whether any tank's passed verification was recorded by hand. It adds no query to a page with the agenda."""
+    return any(each.passed for each in _recorded(site, None))
 
 
 def tank_histories(site: Site, only: Tank | None = None) -> dict[int, list[Verdict]]:
-    """By tank id. An approved table counts as a passed verification, for five years at most."""
-    found, where = defaultdict(list), ("tank", only) if only else ("site", site)
-    for table in approved().filter(tank=only).reverse() if only else shared_approved_of(site):
-        found[table.tank_id].append((table.approved_at, Verdict(verified_on(table, site), True, table.verified_until)))
-    for each in _verifications(*where):
-        found[each.tank_id].append((each.recorded_at, Verdict(each.verified_on, each.passed, each.valid_until)))
-    for tank_id, finished_at, day in _found_unfit(*where):
-        found[tank_id].append((finished_at, Verdict(day, False)))
-    for repair in _repairs(*where):
-        found[repair.tank_id or 0].append((repair.recorded_at, Verdict(repair.finished_on, None)))
-    as_recorded: Any = {pk: sorted(pairs, key=lambda pair: pair[0] or 0) for pk, pairs in found.items()}
-    return defaultdict(list, {pk: instruments.in_order(v for _at, v in pairs) for pk, pairs in as_recorded.items()})
+    """By tank id, in two queries. An approved table counts as a passed verification, for five years at most."""
+    tables = [
+        _Recorded(table.approved_at, 0, position, table.tank_id, verified_on(table, site), True, table.verified_until)
+        for position, table in enumerate(approved_of(site, only))
+        if table.approved_at
+    ]
+    found = defaultdict(list)
+    for each in sorted([*tables, *_recorded(site, only)]):
+        found[each.tank_id].append(Verdict(each.day, each.passed, each.valid_until))
+    return defaultdict(list, {pk: instruments.in_order(verdicts) for pk, verdicts in found.items()})
 
 
 def tank_lapse(tank: Tank, day: date) -> str:
@@ -194,32 +216,37 @@ def _next_due(history: list[Verdict], since: date | None = None) -> tuple[str, d
 
 
 @request_cached
-def _tank_dues(site: Site) -> list[_Due]:
-    histories, dues = tank_histories(site), list[_Due]()
-    measured = dict(_measurements(site))
-    for tank in tanks_of(site):
-        dues.append((Job.TANK, tank, *_next_due(histories[tank.pk])))
+def _tank_dues(site: Site, only: Tank | None) -> list[_Due]:
+    histories = tank_histories(site, only)
+    checks = selectors.standing_checks().filter(_of(site, only)).order_by()
+    measured = dict(checks.values_list("tank").annotate(Max("measured_at"))) if histories else {}
+    dues = []
+    for tank in [only] if only else tanks_of(site):
+        dues.append(_Due(Job.TANK, tank, *_next_due(histories[tank.pk])))
         # Every verification measures the base height too.
         if days := [verdict.day for verdict in histories[tank.pk] if verdict.passed]:
             last_on = max(*days, site.local_date(measured[tank.pk]) if tank.pk in measured else date.min)
             due_on = last_valid_day(last_on, BASE_HEIGHT_INTERVAL_MONTHS)
-            dues.append((Job.BASE_HEIGHT, tank, Cause.INTERVAL, due_on, last_on))
+            dues.append(_Due(Job.BASE_HEIGHT, tank, Cause.INTERVAL, due_on, last_on))
     return dues
 
 
-def _instrument_dues(site: Site, today: date) -> Iterator[_Due]:
-    for instrument, history in instruments.in_use_with_histories(site, today):
-        yield Job.INSTRUMENT, instrument, *_next_due(history, instrument.registered_on)
+def _instrument_dues(site: Site) -> Iterator[_Due]:
+    for instrument, history in instruments.in_use_with_histories(site, site.local_date()):
+        yield _Due(Job.INSTRUMENT, instrument, *_next_due(history, instrument.registered_on))
 
 
 @request_cached
 def agenda(site: Site, *, with_instruments: bool = True) -> list[Item]:
     """Earliest first, in a fixed number of queries. A tank out of service is left out until work on it is planned."""
-    today, items = site.local_date(), []
+    return _items(site, chain(_tank_dues(site, None), _instrument_dues(site) if with_instruments else ()))
+
+
+def _items(site: Site, dues: Iterable[_Due]) -> list[Item]:
+    today = site.local_date()
     plans = {(plan.job, plan.tank_id or plan.instrument_id): plan for plan in selectors.open_plans(site)}
-    for job, subject, cause, due_on, last_on in chain(
-        _tank_dues(site), _instrument_dues(site, today) if with_instruments else ()
-    ):
+    items = []
+    for job, subject, cause, due_on, last_on in dues:
         plan = plans.get((job, subject.pk))
         if isinstance(subject, Tank) and not (subject.in_service or plan or cause == Cause.REPAIR):
             continue
@@ -235,11 +262,10 @@ def agenda(site: Site, *, with_instruments: bool = True) -> list[Item]:
 
 
 def items_of(subject: Tank | Instrument) -> list[Item]:
-    return [
-        item
-        for item in agenda(subject.site, with_instruments=isinstance(subject, Instrument))
-        if item.subject == subject
-    ]
+    site = subject.site
+    if isinstance(subject, Tank):
+        return _items(site, _tank_dues(site, subject))
+    return _items(site, (due for due in _instrument_dues(site) if due.subject == subject))
 
 
 def item_of(job: str, subject: Tank | Instrument) -> Item | None:

@@ -16,6 +16,7 @@ from calibration.schedule.models import Job
 from farm import access, registry
 from farm.models import Role, Site, Tank, User
 from farm.registry import Link, MenuItem
+from farm.selectors import tanks_of
 
 MOST_WAITING = 8
 
@@ -26,13 +27,14 @@ registry.menu += [
 
 
 @registry.tank_alerts.register(order=30)
-def tank_alerts(site: Site) -> Iterator[tuple[int, Link]]:
-    for pk, state in selectors.base_height_states(site).items():
+def tank_alerts(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
+    states = {tank.pk: selectors.base_height_state(tank)} if tank else selectors.base_height_states(site)
+    for pk, state in states.items():
         if state.ullage_only:
             url = reverse("schedule:base_height", args=[pk])
             yield pk, Link(_("Gauge by ullage only"), url, _("the base height has changed"), "danger")
     # An expired table has an alert of its own.
-    for item in agenda.agenda(site, with_instruments=False):
+    for item in agenda.items_of(tank) if tank else agenda.agenda(site, with_instruments=False):
         if item.cause in (Cause.REPAIR, Cause.FAILURE):
             yield item.subject.pk, Link(_("Needs verification"), item.get_absolute_url(), item.cause_label, "danger")
         elif item.job == Job.BASE_HEIGHT and item.status == Status.OVERDUE:
@@ -72,7 +74,7 @@ def waiting_work(user: User, site: Site) -> Iterator[Link]:
     """The site manager sees only what is overdue or stops work."""
     is_metrologist, today = access.has_role(user, site, Role.METROLOGIST), site.local_date()
     restricted = [pk for pk, state in selectors.base_height_states(site).items() if state.ullage_only]
-    for tank in Tank.objects.filter(pk__in=restricted):
+    for tank in (each for each in tanks_of(site) if each.pk in restricted):
         label = _("Find why the base height of tank %(name)s changed") % {"name": tank}
         yield Link(label, reverse("schedule:base_height", args=[tank.pk]), _("Gauge by ullage only"), "danger")
     waiting = [item for item in agenda.agenda(site) if _waits(item, is_metrologist, today)]
@@ -82,6 +84,7 @@ def waiting_work(user: User, site: Site) -> Iterator[Link]:
     if is_metrologist:
         for crowding in crowdings(site):
             yield Link(crowding, reverse("schedule:year", args=[crowding.first_day.year]), tone="warning")
+    if is_metrologist and agenda.has_recorded_pass(site):
         for verification in selectors.verifications_without_table(site):
             label = _("Upload the table from the verification of tank %(name)s") % {"name": verification.tank}
             yield Link(label, verification.tank.get_absolute_url())

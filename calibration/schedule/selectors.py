@@ -20,7 +20,6 @@ from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved, table_in_force, tables_in_force
 from common import digests
 from common.memo import request_cached
-from common.prepared import prepared
 from farm import access
 from farm.models import Site, Tank, User
 
@@ -41,12 +40,12 @@ def standing_checks() -> QuerySet[BaseHeightCheck]:
 def standing_events() -> QuerySet[BaseHeightEvent]:
     """Oldest first, without those of a measurement that was corrected."""
     events = BaseHeightEvent.objects.filter(measurement__correction=None).order_by("at", "id")
-    return events.select_related("table").defer("table__rows")
+    return events.select_related("table").defer("table__rows", "table__review")
 
 
-@prepared
-def _events_of(where: str, record: Site | Tank) -> QuerySet[BaseHeightEvent]:
-    return standing_events().filter(**{where: record})
+@request_cached
+def _events_of(**where: int) -> list[BaseHeightEvent]:
+    return list(standing_events().filter(**where))
 
 
 def same_verification(earlier: CalibrationTable, table: CalibrationTable) -> bool:
@@ -66,28 +65,24 @@ def state_from(events: Iterable[BaseHeightEvent], table: CalibrationTable | None
 
 
 def base_height_state(tank: Tank, moment: datetime | None = None) -> BaseHeightState:
-    events = _events_of("tank", tank)
+    events = _events_of(tank=tank.pk)
     return state_from(events, table_in_force(tank, moment) if events else None, moment or timezone.now())
 
 
 @request_cached
 def base_height_states(site: Site, moment: datetime | None = None) -> dict[int, BaseHeightState]:
-    """By tank id, in two queries. A tank with no events has the default state."""
+    """By tank id, in two queries at most. A tank with no events has the default state."""
     events = defaultdict(list)
-    for event in _events_of("site", site):
+    for event in _events_of(site=site.pk):
         events[event.tank_id].append(event)
-    tables, moment = tables_in_force(site, moment), moment or timezone.now()
+    tables = tables_in_force(site, moment) if events else {}
+    moment = moment or timezone.now()
     return defaultdict(BaseHeightState, {pk: state_from(own, tables.get(pk), moment) for pk, own in events.items()})
-
-
-@prepared
-def _open_plans(site: Site) -> QuerySet[Plan]:
-    return Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product")
 
 
 @request_cached
 def open_plans(site: Site) -> list[Plan]:
-    return _open_plans(site)
+    return list(Plan.objects.filter(site=site, state=Plan.State.OPEN).select_related("tank__product"))
 
 
 def settings_of(site: Site) -> ScheduleSettings:

@@ -38,26 +38,34 @@ def _upload_url(tank: Tank) -> str:
 
 @registry.work.register(Role.METROLOGIST, order=20)
 def tables_to_bring_in(user: User, site: Site) -> Iterator[Link]:
-    drafts = CalibrationTable.objects.filter(site=site, approved_at=None).select_related("tank")
-    for draft in drafts.defer("rows", "review").order_by("pk"):
+    unapproved = CalibrationTable.objects.filter(site=site, approved_at=None)
+    drafts = list(unapproved.defer("rows", "review").order_by("pk"))
+    tanks = {tank.pk: tank for tank in tanks_of(site)}
+    for draft in drafts:
+        draft.tank = tanks[draft.tank_id]
         note: object = _("Ready for approval") if draft.row_count else _("Waiting for a choice of units or sheet")
         if draft.open_issues:
             note = _("Rows to review: %(count)s") % {"count": draft.open_issues}
         yield Link(str(draft), draft.get_absolute_url(), note)
-    for tank in Tank.objects.filter(site=site, in_service=True, tables=None):
-        yield Link(_("Upload the table of tank %(tank)s") % {"tank": tank}, _upload_url(tank), tone="warning")
+    with_table = {table.tank_id for table in (*drafts, *selectors.approved_of(site))}
+    for tank in tanks.values():
+        if tank.in_service and tank.pk not in with_table:
+            yield Link(_("Upload the table of tank %(tank)s") % {"tank": tank}, _upload_url(tank), tone="warning")
 
 
 @registry.tank_alerts.register(order=20)
-def table_alerts(site: Site) -> Iterator[tuple[int, Link]]:
-    in_force, today = selectors.tables_in_force(site), site.local_date()
-    for pk in (tank.pk for tank in tanks_of(site) if tank.in_service):
-        if not (table := in_force.get(pk)):
-            url = f"{Tank(pk=pk).get_absolute_url()}#calibration-table"
-            yield pk, Link(_("No calibration table in force"), url, tone="warning")
+def table_alerts(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
+    in_force = selectors.tables_in_force(site, tank=tank)
+    today = site.local_date()
+    for each in [tank] if tank else tanks_of(site):
+        if not each.in_service:
+            continue
+        if not (table := in_force.get(each.pk)):
+            url = f"{each.get_absolute_url()}#calibration-table"
+            yield each.pk, Link(_("No calibration table in force"), url, tone="warning")
         elif (until := table.verified_until) and until < today:
             label = _("The table expired on %(date)s") % {"date": localize(until)}
-            yield pk, Link(label, table.get_absolute_url(), tone="danger")
+            yield each.pk, Link(label, table.get_absolute_url(), tone="danger")
 
 
 @registry.tank_actions.register(Role.METROLOGIST)
@@ -67,7 +75,7 @@ def upload_action(tank: Tank) -> Iterator[Link]:
 
 def _facts(table: CalibrationTable) -> list[tuple[Any, Any]]:
     names = ("certificate", "error_pct", "base_height_mm", "dead_cavity_mm", "capacity_m3")
-    facts = [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names]  # type: ignore[union-attr]
+    facts = [(table.label_of(name), getattr(table, name)) for name in names]
     return [facts[0], (_("Verified until"), table.verified_until), *facts[1:]]
 
 

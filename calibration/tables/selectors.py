@@ -8,20 +8,18 @@ from typing import Any
 
 import numpy as np
 import orjson
-from django.db.models import Case, Count, Exists, Max, OuterRef, Q, QuerySet, TextField, Value, When
-from django.db.models.base import ModelState
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, TextField, Value, When
 from django.db.models.functions import Cast
 
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.validity import LARGEST_UTC_OFFSET, oldest_valid_verification
 from common.memo import request_cached
-from common.prepared import first_of, prepared
 from farm.models import Site, Tank
+from metrology.messages import Json
 from metrology.tank import FixedRows, prepare_tank
 
 # About 0.4 MB each.
 TABLES_KEPT_IN_MEMORY = 256
-SITES_KEPT_IN_MEMORY = 64
 
 
 def _is_corrected() -> Exists:
@@ -39,68 +37,43 @@ def pick(versions: Iterable[CalibrationTable], day: date) -> CalibrationTable | 
     return next((table for table in versions if table.valid_from and table.valid_from <= day), None)
 
 
-@prepared
-def _in_force(tank: Tank, day: date) -> QuerySet[CalibrationTable]:
-    return approved().filter(tank=tank, valid_from__lte=day)[:1]
+@request_cached
+def _standing(**where: int) -> list[CalibrationTable]:
+    """`approved()`, oldest first. The corrected ones are dropped here, which costs less than a subquery."""
+    signed = CalibrationTable.objects.filter(approved_at__isnull=False, **where)
+    tables = list(signed.defer("rows", "review").order_by("valid_from", "number"))
+    corrected_ids = {table.corrects_id for table in tables}
+    return [table for table in tables if table.pk not in corrected_ids]
+
+
+def approved_of(site: Site, tank: Tank | None = None) -> list[CalibrationTable]:
+    """The `approved()` tables of a site, or of one of its tanks, oldest first. One query for a whole page."""
+    return list(_standing(tank=tank.pk) if tank else _standing(site=site.pk))
+
+
+# The name that version 1.0 released.
+shared_approved_of = approved_of
 
 
 def table_in_force(tank: Tank, moment: datetime | None = None) -> CalibrationTable | None:
-    return first_of(_in_force(tank, tank.site.local_date(moment)))
+    return pick(reversed(_standing(tank=tank.pk)), tank.site.local_date(moment))
 
 
-@prepared
-def _approved_of_tank(tank_id: int) -> QuerySet[CalibrationTable]:
-    return approved().filter(tank=tank_id)
+def tables_in_force(
+    site: Site, moment: datetime | None = None, tank: Tank | None = None
+) -> dict[int, CalibrationTable]:
+    """By tank id, in one query. With `tank`, only its own."""
+    day = site.local_date(moment)
+    return {table.tank_id: table for table in approved_of(site, tank) if table.valid_from and table.valid_from <= day}
 
 
 def timelines(sites: dict[int, Site]) -> dict[int, list[tuple[datetime, CalibrationTable]]]:
     """By tank id, as `sites` is: when each table came into force, newest first. It is `pick` for many moments."""
     found = defaultdict(list)
-    for table in _approved_of_tank(*sites) if len(sites) == 1 else approved().filter(tank__in=sites):
+    for table in approved().filter(tank__in=sites):
         if table.valid_from:
             found[table.tank_id].append((sites[table.tank_id].midnight(table.valid_from).astimezone(UTC), table))
     return found
-
-
-@lru_cache(SITES_KEPT_IN_MEMORY)
-def _approved_of(site_id: int, *state: Any) -> list[CalibrationTable]:
-    return list(approved().filter(site=site_id).reverse())
-
-
-@prepared
-def _state_of_approvals(site: Site) -> QuerySet[CalibrationTable, Any]:
-    signed = CalibrationTable.objects.filter(site=site, approved_at__isnull=False).order_by()
-    return signed.values_list("site").annotate(Count("pk"), Max("pk"), Max("approved_at"))
-
-
-def _twin(table: CalibrationTable) -> CalibrationTable:
-    """One on which a caller may load related records. `copy` takes several times as long."""
-    twin = CalibrationTable.__new__(CalibrationTable)
-    twin.__dict__ = table.__dict__ | {"_state": ModelState()}
-    twin._state.adding, twin._state.db = False, table._state.db
-    return twin
-
-
-@request_cached
-def shared_approved_of(site: Site) -> list[CalibrationTable]:
-    """`approved_of`, as the whole process shares it: change nothing, and load neither rows nor related records."""
-    return _approved_of(site.pk, *_state_of_approvals(site))
-
-
-def approved_of(site: Site) -> list[CalibrationTable]:
-    """The site's `approved()` tables, oldest first. They change only by one more being approved."""
-    return list(map(_twin, shared_approved_of(site)))
-
-
-@request_cached
-def _in_force_by_tank(site: Site, day: date) -> dict[int, CalibrationTable]:
-    last = {table.tank_id: table for table in shared_approved_of(site) if table.valid_from and table.valid_from <= day}
-    return {tank_id: _twin(table) for tank_id, table in last.items()}
-
-
-def tables_in_force(site: Site, moment: datetime | None = None) -> dict[int, CalibrationTable]:
-    """By tank id, in one query."""
-    return _in_force_by_tank(site, site.local_date(moment))
 
 
 def _is_expired(day: date) -> Q:
@@ -150,18 +123,13 @@ def previous_table(table: CalibrationTable) -> CalibrationTable | None:
     return (earlier.filter(number__lt=table.number) if table.number else earlier).first()
 
 
-@prepared
-def _rows_as_text(pk: int) -> QuerySet[CalibrationTable, str]:
-    return CalibrationTable.objects.filter(pk=pk).values_list(Cast("rows", TextField()), flat=True)
-
-
 @lru_cache(TABLES_KEPT_IN_MEMORY)
-def _approved_rows(pk: int, *identity: Any) -> FixedRows:
-    [text] = _rows_as_text(pk)
+def _approved_rows(pk: int, *identity: object) -> FixedRows:
+    [text] = CalibrationTable.objects.filter(pk=pk).values_list(Cast("rows", TextField()), flat=True)
     return FixedRows(orjson.loads(text))
 
 
-def rows_of(table: CalibrationTable) -> list[Any]:
+def rows_of(table: CalibrationTable) -> list[list[float]]:
     """An approved table never changes, so its rows are read and checked once. They are shared: do not change them."""
     if not table.approved_at or not table.pk:
         return table.rows
@@ -171,7 +139,6 @@ def rows_of(table: CalibrationTable) -> list[Any]:
 
 def forget_cached_tables() -> None:
     """Under a clock that stands still, a table may take both the id and the time of one that was rolled back."""
-    _approved_of.cache_clear()
     _approved_rows.cache_clear()
 
 
@@ -182,9 +149,9 @@ def volume_at(table: CalibrationTable, level_mm: float) -> float:
     return float(np.interp(level_mm - table.origin_mm, read.levels_mm, read.volumes_m3))
 
 
-def calc_tank(table: CalibrationTable) -> dict[str, Any]:
+def calc_tank(table: CalibrationTable) -> Json:
     """The table's part of `tank` in a `calc` input."""
-    tank: dict[str, Any] = {
+    tank: Json = {
         "base_height_mm": table.base_height_mm,
         "table": rows_of(table),
         "table_error_pct": float(table.error_pct or 0),

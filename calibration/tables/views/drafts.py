@@ -151,7 +151,7 @@ class Approve(TablePage):
 
     def get_context(self) -> dict[str, Any]:
         table, names = self.object, ("row_count", "top_level_mm", "capacity_m3")
-        figures = [(table._meta.get_field(name).verbose_name, getattr(table, name)) for name in names]
+        figures = [(table.label_of(name), getattr(table, name)) for name in names]
         return super().get_context() | {
             "panels": self.panels_of(table),
             "read": [(_("source"), table.shown_source), *figures],
