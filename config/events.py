@@ -10,18 +10,25 @@ from calibration.protocols import reactions as protocols
 from calibration.schedule import reactions as schedule
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import forget_cached_tables
-from farm.models import User
+from farm.models import Site, User
 from inventory.acts import reactions as acts
+from inventory.balance import reactions as books
 from inventory.corrections import reactions as corrections
 from inventory.gaugings import reactions as gaugings
-from inventory.gaugings import signals as gauging_signals
 from inventory.gaugings.models import Gauging
 from inventory.operations import reactions as operations
-from inventory.operations import signals as operation_signals
 from inventory.operations.models import Movement, Operation
 from labs import reactions as labs
+from labs import starting_values
 from labs.models import Analysis, Sample
 from telemetry import reactions as telemetry
+
+# The farm
+
+
+def site_created(site: Site) -> None:
+    starting_values.supply(site)
+
 
 # Calibration
 
@@ -64,23 +71,33 @@ def sample_cancelled(sample: Sample, user: User) -> None:
 def gaugings_computed(gauging_ids: Sequence[int]) -> None:
     """Their results were stored or replaced. For a gauging that was just signed, its task gets here."""
     operations.recalculate_on(gauging_ids)
-    gauging_signals.gaugings_computed.send(Gauging, gauging_ids=gauging_ids)
+    books.review_gaugings(gauging_ids)
     telemetry.compare_with_the_gauge(gauging_ids)
 
 
 def gauging_superseded(old: Gauging, new: Gauging, user: User) -> None:
     """`new.cancels` tells a cancellation from a correction."""
     operations.follow_correction(old, new, user)
-    gauging_signals.gauging_superseded.send(Gauging, old=old, new=new, user=user)
+    books.review_correction(old, new)
 
 
 # Operations
 
 
+def movement_starting(movement: Movement) -> None:
+    """Before a movement on an opening gauging is first saved."""
+    books.refuse_start_before_count(movement)
+
+
+def movements_entered(movements: Sequence[Movement], *, were_open: bool = False) -> None:
+    """They were opened, closed, written off or imported."""
+    books.review_movements(movements, were_open=were_open)
+
+
 def movements_computed(movements: Sequence[Movement], *, times_changed: bool = False) -> None:
     """Their results were stored or replaced."""
     acts.mark_disagreements(movements, times_changed)
-    operation_signals.movements_computed.send(Movement, movements=movements)
+    books.review_new_masses(movements)
 
 
 def documents_changed(operation: Operation, fields: Collection[str]) -> None:
@@ -90,4 +107,4 @@ def documents_changed(operation: Operation, fields: Collection[str]) -> None:
 def operation_cancelled(operation: Operation) -> None:
     acts.refuse_while_on_paper(operation)
     acts.mark_after_cancelled_inflow(operation)
-    operation_signals.operation_cancelled.send(Operation, operation=operation)
+    books.review_movements(operation.movements.all())

@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from django.db.models import QuerySet
+
 from calibration.schedule.selectors import base_height_state
 from farm.models import Site, Tank
+from inventory.corrections.models import Recalculation
+from inventory.corrections.selectors import before_closing
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.selectors import base_height_checks
 from inventory.operations import ballast, selectors
@@ -30,3 +34,8 @@ def samples_of_same_oil(gauging: Gauging) -> list[Sample]:
 def running_operations(site: Site, moment: datetime) -> dict[int, Operation]:
     """By tank id, for a shift's hand-over and for questioning a jump of the level."""
     return selectors.running_operations(site, moment)
+
+
+def recalculations_before_closing(site: Site, start: datetime, end: datetime) -> QuerySet[Recalculation]:
+    """Those that must be finished before a stocktaking closes (start, end]."""
+    return before_closing(site, start, end)

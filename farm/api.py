@@ -63,7 +63,7 @@ class TankFilter(filters.FilterSet):
 
 
 class TankViewSet(rest.EditViewSet):
-    queryset = Tank.objects.all()
+    queryset = Tank.objects.select_related("product")
     serializer_class = TankSerializer
     filterset_class = TankFilter
 

@@ -4,12 +4,9 @@ from functools import partial
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from common.models import Notification
-from common.prepared import prepared
 from farm import access, checklist, registry
 from farm.models import Site, User
 from farm.selectors import sites_open_to
@@ -19,12 +16,6 @@ def _menu(roles: set[str]) -> list[tuple[Any, list[registry.MenuItem]]]:
     items = sorted((item for item in registry.menu if roles & set(item.roles)), key=lambda item: item.order)
     sections = [(label, [item for item in items if item.section == name]) for name, label in registry.SECTIONS.items()]
     return [section for section in sections if section[1]]
-
-
-@prepared
-def _unread_count(user: User) -> QuerySet[Notification, int]:
-    unread = Notification.objects.filter(user=user, read_at=None).values("user").order_by()
-    return unread.annotate(count=Count("pk")).values_list("count", flat=True)
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
@@ -38,8 +29,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "site": site,
         "roles": roles,
         "sites": partial(sites_open_to, user),
-        "held": frozenset(roles),
         "menu": partial(_menu, roles),
         "next_step": partial(checklist.next_step, site, roles),
-        "unread": SimpleLazyObject(lambda: sum(_unread_count(user))),
+        "unread": SimpleLazyObject(lambda: user.notifications.filter(read_at=None).count()),
     }

@@ -7,7 +7,6 @@ from typing import Any, Generic, TypeVar
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from common.prepared import prepared
 from farm.access import EVERYONE
 from farm.models import Site, Tank, User
 
@@ -54,8 +53,7 @@ class ChecklistStep:
 
 
 def any_at_site(model: Any, **conditions: Any) -> Callable[[Site], bool]:
-    one = prepared(lambda site: model._default_manager.filter(site=site, **conditions).order_by().values("pk")[:1])
-    return lambda site: bool(one(site))
+    return lambda site: model._default_manager.filter(site=site, **conditions).exists()
 
 
 class Providers(Generic[Provider]):

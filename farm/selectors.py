@@ -4,30 +4,20 @@ from bisect import bisect_right
 from collections.abc import Callable
 from datetime import datetime
 
-from django.db.models import QuerySet
-
-from common.memo import once_a_page
-from common.prepared import prepared
-from farm.models import Membership, Product, ProductChange, Site, Tank, User
+from common.memo import request_cached
+from farm.access import sites_of
+from farm.models import Product, ProductChange, Site, Tank, User
 
 
-@prepared
-def _sites(member: User | None) -> QuerySet[Site]:
-    if not member:
-        return Site.objects.all()
-    return Site.objects.filter(pk__in=Membership.objects.filter(user=member).values("site"))
-
-
-@once_a_page
+@request_cached
 def sites_open_to(user: User) -> list[Site]:
-    return _sites(None if user.is_administrator else user)
+    return list(sites_of(user))
 
 
-@once_a_page
-@prepared
-def tanks_of(site: Site) -> QuerySet[Tank]:
+@request_cached
+def tanks_of(site: Site) -> list[Tank]:
     """With their products, in service or not."""
-    return Tank.objects.filter(site=site).select_related("product")
+    return list(Tank.objects.filter(site=site).select_related("product"))
 
 
 def product_history(tank: Tank) -> Callable[[datetime], Product]:

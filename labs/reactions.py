@@ -1,24 +1,13 @@
-"""A new site gets its starting values, and bad quality is announced."""
+"""Bad quality is announced."""
 
-from typing import Any
-
-from django.db.models.signals import post_save
-from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext
 
 from common.notifications import notify
 from farm import access
-from farm.models import Role, Site
+from farm.models import Role
 from labs.models import Analysis
 from labs.selectors import NEWS_FOR
-from labs.starting_values import supply
-
-
-@receiver(post_save, sender=Site)
-def supply_new_site(instance: Site, created: bool, raw: bool = False, **kwargs: Any) -> None:
-    if created and not raw:
-        supply(instance)
 
 
 def tell_of_bad_quality(analysis: Analysis) -> None:

@@ -15,7 +15,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from common import triggers
-from config.upkeep import archive, backups, fresh_tables, schema, sequences
+from config.upkeep import archive, backups, schema, sequences
 from config.upkeep.schema import ArchiveError
 
 # zipfile raises RuntimeError for a member that is encrypted, or packed in a way it does not know.
@@ -92,8 +92,7 @@ def _replay(migrations: list[schema.Migration]) -> None:
 def _replace_everything(path: Path, manifest: dict[str, Any]) -> None:
     """Builds the tables as they were when the archive was made, fills them, and migrates from there."""
     _drop_everything()
-    if not fresh_tables.create(manifest["migrations"]):
-        _replay(manifest["migrations"])
+    _replay(manifest["migrations"])
     tables = schema.models_at(manifest["migrations"])
     with zipfile.ZipFile(path) as opened, transaction.atomic():
         for label, table in manifest["tables"].items():

@@ -5,13 +5,15 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Length
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import Versioned
 from farm.models.sites import SiteRecord
+from metrology import methods
+from metrology.methods import Method
 
 
 class NamedRecord(SiteRecord, Versioned):
@@ -114,7 +116,7 @@ class Tank(NamedRecord):
         constraints = [models.UniqueConstraint(fields=["site", "name"], name="one_tank_per_name")]
 
     def get_absolute_url(self) -> str:
-        return address_of("farm:tank", self.pk)
+        return reverse("farm:tank", args=[self.pk])
 
     @property
     def kind_code(self) -> str:
@@ -137,9 +139,13 @@ class Tank(NamedRecord):
     def has_floating_roof(self) -> bool:
         return self.kind in (self.Kind.RVSPK, self.Kind.ZHBRPK)
 
+    def method_for(self, product: Product) -> Method:
+        return methods.method_for("horizontal" if self.is_horizontal else "vertical", product.group)
+
     @property
     def method(self) -> str:
-        return "gost8786" if self.is_horizontal else "rmg86"
+        """The name of the measuring method for its present product."""
+        return self.method_for(self.product).name
 
 
 class ProductChange(SiteRecord):
@@ -159,7 +165,7 @@ class ProductChange(SiteRecord):
         return f"{self.tank}: {self.previous} → {self.product}, {formats.localize(timezone.localtime(self.since))}"
 
     def get_absolute_url(self) -> str:
-        return address_of("farm:tank", self.tank_id)
+        return reverse("farm:tank", args=[self.tank_id])
 
 
 class Counterparty(NamedRecord):

@@ -8,7 +8,6 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.models import Versioned
-from common.prepared import prepared
 from farm.models.sites import SiteRecord
 
 
@@ -45,7 +44,7 @@ class User(AbstractBaseUser, Versioned):
     @cached_property
     def roles_by_site(self) -> dict[int, set[str]]:
         roles: dict[int, set[str]] = {}
-        for site_id, role in _roles_held(self.pk):
+        for site_id, role in self.memberships.values_list("site_id", "role"):
             roles.setdefault(site_id, set()).add(role)
         return roles
 
@@ -59,11 +58,6 @@ class Membership(SiteRecord):
 
     def __str__(self) -> str:
         return f"{self.user}: {self.get_role_display()}"
-
-
-@prepared
-def _roles_held(user_id: int) -> models.QuerySet[Membership, tuple[int, str]]:
-    return Membership.objects.filter(user=user_id).values_list("site_id", "role")
 
 
 class ApiToken(models.Model):

@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import Versioned
 from farm import calendars
 from farm.calendars import DAY, Calendar, parse_shift_starts
@@ -82,7 +82,7 @@ class Site(Versioned):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return address_of("farm:site", self.pk)
+        return reverse("farm:site", args=[self.pk])
 
     @property
     def site_id(self) -> int:

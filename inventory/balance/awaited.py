@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.bulk import among
+from common.bulk import id_list
 from common.templatetags.ui import shown
 from farm.models import Tank
 from farm.registry import Link
@@ -39,9 +39,11 @@ def _link(label: str, url: str, needs: list[str], has_mass: bool = False) -> Lin
 
 
 def _of_entries(balance: Balance) -> list[Awaited]:
+    if not balance.unknown:
+        return []
     sides = {each.source.id for each in balance.unknown if isinstance(each.source, Side)}
     # A transfer's other tank may be the one that waits.
-    operations = Movement.objects.filter(pk__in=among(sides)).values("operation")
+    operations = Movement.objects.filter(pk__in=id_list(sides)).values("operation")
     lacking: dict[int, set[str]] = {}
     for pk, needs in Movement.objects.filter(operation__in=operations).values_list("operation", "waiting_for"):
         lacking.setdefault(pk, set()).update(needs)

@@ -11,7 +11,7 @@ import numpy as np
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
 
-from common.bulk import among
+from common.bulk import id_list
 from farm.models import mass_places
 from inventory.balance.measured import figure
 from inventory.balance.models import Closing, Seal
@@ -92,7 +92,7 @@ def _surroundings(gauging_ids: Collection[int]) -> list[_Surroundings]:
         filled.filter(ended_at__gt=moment).order_by("ended_at").values("started_at"),
         filled.filter(ended_at=None).values("started_at"),
     ]
-    rows = Gauging.objects.filter(pk__in=among(gauging_ids)).values_list(
+    rows = Gauging.objects.filter(pk__in=id_list(gauging_ids)).values_list(
         *("pk", "tank", "product", "taken_at", "result__gross_t", figure("density_kg_m3")),
         KeyTextTransform("rounding", KeyTransform("case", "settings")),
         *(Subquery(query[:1]) for query in neighbours),
@@ -132,7 +132,7 @@ def net_of(weighed: Collection[Weighed]) -> dict[Weighed, Mass]:
     surroundings = {each.pk: each for each in _surroundings({pk for pk, _gross_t in weighed})}
     signed = _unseal(list(surroundings.values()))
     named = {pk for each in surroundings.values() for pk in (each.sample_before, each.sample_after, each.at_filling)}
-    rows = Analysis.objects.filter(pk__in=among([pk for pk in named if pk]))
+    rows = Analysis.objects.filter(pk__in=id_list([pk for pk in named if pk]))
     analyses: dict[int, Any] = {
         each["pk"]: each for each in rows.values("pk", "ballast", "sample__taken_at", "sample__product")
     }

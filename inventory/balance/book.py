@@ -3,13 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
-from django.db.models import QuerySet
-
-from common.prepared import prepared
 from farm.models import Product, Site, Tank
+from farm.selectors import tanks_of
 from inventory.balance import ballast, measured, transfers
 from inventory.balance.ballast import Weighed
 from inventory.balance.entries import (
@@ -30,6 +28,7 @@ from inventory.gaugings.models import Gauging
 from inventory.tonnes import ZERO, Mass, minus, to_kilogram, total
 
 LONG_AGO = datetime(1900, 1, 1, tzinfo=UTC)
+INSTANT = timedelta(microseconds=1)
 # A tank's id, or None for pipework, and a product's id.
 Account = tuple[int | None, int]
 
@@ -179,7 +178,7 @@ class _Books:
 
     def run(self, entries: Iterable[Entry], closings: Sequence[Closing]) -> None:
         by_id = {closing.pk: closing for closing in closings}
-        postings = Posting.objects.filter(closing__in=by_id).order_by("pk")
+        postings = Posting.objects.filter(closing__in=by_id).order_by("pk") if by_id else []
         events: list[tuple[datetime, int, Entry | Posting]] = [(entry.at, 0, entry) for entry in entries]
         events += [(by_id[posting.closing_id].moment, 1, posting) for posting in postings]
         for _moment, _order, event in sorted(events, key=lambda each: each[:2]):
@@ -191,8 +190,10 @@ class _Books:
 
 def _settled_readings(site: Site, moment: datetime, running: dict[int, Side]) -> dict[int, Reading]:
     """The book takes an operation only when it ends, so until then the tank counts as it was at its start."""
-    openings = measured.readings(Gauging.objects.filter(pk__in=[side.opening_id for side in running.values()]))
-    return measured.latest_readings(site, moment) | {each.tank_id: each for each in openings}
+    found = measured.latest_readings(site, moment)
+    if ids := {side.opening_id for side in running.values()} - {each.gauging_id for each in found.values()}:
+        found |= {each.tank_id: each for each in measured.readings(Gauging.objects.filter(pk__in=ids))}
+    return found
 
 
 def _measure(lines: dict[Account, Line], readings: dict[int, Reading], masses: dict[Weighed, Mass]) -> None:
@@ -235,11 +236,6 @@ def _transit(
     return lines, entries
 
 
-@prepared
-def _holdings(site: Site, until: datetime) -> QuerySet[Holding]:
-    return Holding.objects.filter(site=site, since__lte=until)
-
-
 def _on_basis(weighed: list[Weighed], net: bool, estimates: Estimates | None) -> dict[Weighed, Mass]:
     if not net:
         return {each: each[1] for each in weighed}
@@ -268,9 +264,9 @@ def balance(
     """
     seals = Seals(site, start, end)
     after = seals.anchor.moment if seals.anchor else LONG_AGO
-    holdings = _holdings(site, end)
+    holdings = list(Holding.objects.filter(site=site, since__lte=end).order_by("since"))
     begun = {each.tank_id: each.since for each in holdings if not each.previous_id}
-    held = {each.tank_id: each.product_id for each in sorted(holdings, key=lambda each: each.since)}
+    held = {each.tank_id: each.product_id for each in holdings}
     holdings = [each for each in holdings if each.since > after]
     revaluations = list(Revaluation.objects.filter(site=site, at__gt=after, at__lte=end))
 
@@ -309,7 +305,7 @@ def balance(
         )
     _measure(books.lines, readings, masses)
 
-    tanks = {tank.pk: tank for tank in Tank.objects.filter(site=site)}
+    tanks = {tank.pk: tank for tank in tanks_of(site)}
     products = {product.pk: product for product in Product.objects.filter(site=site)}
     transit_lines, transit_entries = _transit(moving, start, end, products)
     return Balance(

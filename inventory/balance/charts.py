@@ -13,8 +13,8 @@ from inventory.balance.book import Balance
 from inventory.balance.entries import Side
 from inventory.balance.measured import Reading
 from inventory.balance.periods import Period
-from inventory.balance.review import FAR_AHEAD
 from inventory.balance.seals import Seals
+from inventory.balance.stretches import FAR_AHEAD
 from inventory.gaugings.models import Gauging
 from inventory.tonnes import Mass, minus, total
 

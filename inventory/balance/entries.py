@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import starmap
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from common.addresses import address_of
-from common.prepared import prepared
 from farm.models import Site, Tank
 from inventory.balance.models import Closing, Holding, Revaluation
+from inventory.gaugings.services import CLOCKS_DIFFER_BY
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import ZERO, Mass, minus
 
@@ -46,7 +46,7 @@ class Side(NamedTuple):
         return f"{Kind(self.kind).label} № {self.number}"
 
     def get_absolute_url(self) -> str:
-        return address_of("operations:operation", self.operation_id)
+        return reverse("operations:operation", args=[self.operation_id])
 
     def mass_t(self, net: bool) -> Mass:
         return self.net_t if net and self.gross_t else self.gross_t
@@ -94,30 +94,19 @@ def operation_entry(side: Side, net: bool) -> Entry:
     return Entry(side.ended_at, side.tank_id, side.product_id, _COLUMNS[side.kind], side.mass_t(net), side)
 
 
-@prepared
-def _ended(site: Site, after: datetime, until: datetime) -> QuerySet[Movement, Any]:
-    return Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until).values_list(*_SIDE_FIELDS)
-
-
 def ended_between(site: Site, after: datetime, until: datetime) -> list[Side]:
-    return list(starmap(Side, _ended(site, after, until)))
-
-
-@prepared
-def _next_to_end(site: Site, moment: datetime) -> QuerySet[Movement, Any]:
-    later = Movement.objects.live().filter(opening__isnull=False, tank=OuterRef("pk"), ended_at__gt=moment)
-    ids = Tank.objects.filter(site=site).values(next=Subquery(later.order_by("ended_at").values("pk")[:1]))
-    return Movement.objects.filter(pk__in=ids).values_list(*_SIDE_FIELDS)
-
-
-@prepared
-def _not_ended(site: Site) -> QuerySet[Movement, Any]:
-    return Movement.objects.live().filter(site=site, opening__isnull=False, ended_at=None).values_list(*_SIDE_FIELDS)
+    return sides_of(Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until))
 
 
 def running_at(site: Site, moment: datetime) -> dict[int, Side]:
     """By tank id. Operations on a tank never overlap, so only the next to end can have begun already."""
-    sides = starmap(Side, _next_to_end(site, moment) + _not_ended(site))
+    gauged = Movement.objects.live().filter(opening__isnull=False)
+    sides = []
+    if moment <= timezone.now() + CLOCKS_DIFFER_BY:
+        later = gauged.filter(tank=OuterRef("pk"), ended_at__gt=moment).order_by("ended_at")
+        ids = Tank.objects.filter(site=site).values(next=Subquery(later.values("pk")[:1]))
+        sides = sides_of(Movement.objects.filter(pk__in=ids))
+    sides += sides_of(gauged.filter(site=site, ended_at=None))
     return {side.tank_id: side for side in sides if side.started_at < moment}
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from django.db.models import OuterRef, Subquery
 
-from common.bulk import among
+from common.bulk import id_list
 from common.numbers import exact
 from farm.models import Site, Tank
 from inventory.balance.ballast import Weighed, tested_samples
@@ -63,7 +63,7 @@ class Estimates:
 
     def _load(self, ids: Collection[int | None]) -> None:
         if lacking := [pk for pk in ids if pk and pk not in self._gaugings]:
-            self._gaugings |= {each.pk: each for each in with_inputs(Gauging.objects.filter(pk__in=among(lacking)))}
+            self._gaugings |= {each.pk: each for each in with_inputs(Gauging.objects.filter(pk__in=id_list(lacking)))}
 
     def _gross_t(self, gauging_id: int, by_table_of: int) -> Mass:
         gauging = self._gaugings[gauging_id]

@@ -1,11 +1,10 @@
 from collections.abc import Iterator
-from typing import Any
 
 from django.db.models import Count, Max, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from common.prepared import prepared
+from common.memo import request_cached
 from farm import registry
 from farm.models import Site, Tank, User
 from farm.registry import Link, MenuItem
@@ -23,28 +22,19 @@ def _open(site: Site) -> QuerySet[UnexplainedChange]:
     return UnexplainedChange.objects.filter(site=site, state=UnexplainedChange.State.OPEN)
 
 
-@prepared
-def _counts(site: Site) -> QuerySet[UnexplainedChange, Any]:
-    return _open(site).values("tank").annotate(last=Max("pk"), count=Count("pk")).values_list("last", "count")
-
-
-@prepared
-def _newest_of_each_tank(site: Site) -> QuerySet[UnexplainedChange]:
-    return UnexplainedChange.objects.filter(pk__in=_open(site).values("tank").annotate(last=Max("pk")).values("last"))
-
-
-@prepared
-def _newest(site: Site) -> QuerySet[UnexplainedChange]:
-    return _open(site).select_related("tank").order_by("-ended_at")[:4]
+@request_cached
+def _counts(site: Site) -> dict[int, int]:
+    """By the id of each tank's newest. There is seldom one, and then nothing more is read."""
+    return dict(_open(site).values("tank").annotate(last=Max("pk"), count=Count("pk")).values_list("last", "count"))
 
 
 @registry.tank_alerts.register(order=5)
 def alerts(site: Site) -> Iterator[tuple[int, Link]]:
     """Each tank's newest, or the list when it has several."""
-    counts = dict(_counts(site))
-    for change in _newest_of_each_tank(site) if counts else ():
+    counts = _counts(site)
+    for change in UnexplainedChange.objects.filter(pk__in=counts) if counts else ():
         url, note = change.get_absolute_url(), ""
-        if more := counts.get(change.pk, 1) - 1:
+        if more := counts[change.pk] - 1:
             url = f"{reverse('balance:changes')}?state=open&tank={change.tank_id}"
             note = _("and %(number)s more") % {"number": more}
         yield change.tank_id, Link(change.summary, url, note, "danger")
@@ -52,7 +42,7 @@ def alerts(site: Site) -> Iterator[tuple[int, Link]]:
 
 @registry.work.register(*WATCHERS, order=5)
 def changes_to_explain(user: User, site: Site) -> Iterator[Link]:
-    newest = _newest(site)
+    newest = list(_open(site).select_related("tank").order_by("-ended_at")[:4]) if _counts(site) else []
     for change in newest[:3]:
         yield Link(f"{change.tank}: {change.summary}", change.get_absolute_url(), change.get_state_display(), "danger")
     if newest[3:]:

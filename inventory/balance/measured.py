@@ -1,17 +1,16 @@
 """What the gaugings say, for all of a site's tanks in a fixed number of queries."""
 
 from datetime import datetime
-from itertools import starmap
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import FloatField, OuterRef, QuerySet, Subquery
+from django.db.models import FloatField, QuerySet
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast
+from django.urls import reverse
 
-from common.addresses import address_of
-from common.prepared import prepared
-from farm.models import Site, Tank
+from farm.models import Site
 from inventory.gaugings.models import Gauging
+from inventory.gaugings.selectors import latest_gaugings
 from inventory.tonnes import Mass
 
 
@@ -26,7 +25,7 @@ class Reading(NamedTuple):
 
     @property
     def url(self) -> str:
-        return address_of("gaugings:gauging", self.gauging_id)
+        return reverse("gaugings:gauging", args=[self.gauging_id])
 
 
 def figure(key: str) -> Cast:
@@ -34,19 +33,12 @@ def figure(key: str) -> Cast:
     return Cast(KeyTextTransform(key, "result__figures"), FloatField())
 
 
-_READING_FIELDS = "pk", "tank", "product", "taken_at", "result__gross_t"
-
-
 def readings(gaugings: QuerySet[Gauging]) -> list[Reading]:
-    return [Reading(*row) for row in gaugings.values_list(*_READING_FIELDS)]
-
-
-@prepared
-def _latest(site: Site, moment: datetime) -> QuerySet[Gauging, Any]:
-    latest = Gauging.objects.live().filter(tank=OuterRef("pk"), taken_at__lte=moment).order_by("-taken_at")
-    ids = Tank.objects.filter(site=site).values(latest=Subquery(latest.values("pk")[:1]))
-    return Gauging.objects.filter(pk__in=ids).values_list(*_READING_FIELDS)
+    return [Reading(*row) for row in gaugings.values_list("pk", "tank", "product", "taken_at", "result__gross_t")]
 
 
 def latest_readings(site: Site, moment: datetime) -> dict[int, Reading]:
-    return {each.tank_id: each for each in starmap(Reading, _latest(site, moment))}
+    return {
+        tank_id: Reading(each.pk, tank_id, each.product_id, each.taken_at, each.result.gross_t)
+        for tank_id, each in latest_gaugings(site, moment).items()
+    }

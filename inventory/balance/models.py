@@ -1,9 +1,9 @@
 from django.db import models
+from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.numbers import show
 from farm.models import Product, SiteRecord, Tank, User
 from inventory.gaugings.models import Gauging
@@ -74,7 +74,7 @@ class Closing(SiteRecord):
         return gettext("Stocktaking № %(number)s") % {"number": self.number}
 
     def get_absolute_url(self) -> str:
-        return address_of("stocktaking:stocktaking", self.document_id)
+        return reverse("stocktaking:stocktaking", args=[self.document_id])
 
 
 class Posting(models.Model):
@@ -165,7 +165,7 @@ class UnexplainedChange(SiteRecord):
         return f"{self.tank}, {formats.localize(timezone.localtime(self.ended_at))}"
 
     def get_absolute_url(self) -> str:
-        return address_of("balance:change", self.pk)
+        return reverse("balance:change", args=[self.pk])
 
     @property
     def summary(self) -> str:

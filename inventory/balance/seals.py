@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Max, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
 
-from common.prepared import prepared
 from farm.models import Site
 from inventory.balance.entries import Side, running_at, sides_of
 from inventory.balance.measured import Reading
@@ -24,19 +24,16 @@ class Booked(NamedTuple):
     advance_net_t: str | None = None
 
 
-@prepared
-def _around(site: Site, start: datetime, end: datetime) -> QuerySet[Any]:
-    """Those within, the one on either side, and the last that was made under the first rules."""
-    live = Closing.objects.live().filter(site=site).order_by("moment")
-    outer = (
-        live.filter(moment__lte=start).reverse(),
-        live.filter(moment__gte=end),
-        live.filter(rules=Closing.Rules.WHOLE_TRANSFERS).reverse(),
-    )
-    wanted = Q(moment__range=(start, end))
-    for each in outer:
-        wanted |= Q(pk=each.values("pk")[:1])
-    return live.filter(wanted).annotate(running=F("seal__running"))
+def _from_anchor_on(site: Site, start: datetime) -> list[Closing]:
+    """The last one at or before `start`, and all the later ones."""
+    live = Closing.objects.live().filter(site=site)
+    anchor = live.filter(moment__lte=start).order_by("-moment").values("moment")[:1]
+    found = live.filter(moment__gte=Coalesce(Subquery(anchor), Value(start))).order_by("moment")
+    return list(found.select_related("seal").defer("seal__movements", "seal__unweighed", "seal__contents"))
+
+
+def _unfinished_ids(closing: Closing | None) -> list[int] | None:
+    return closing.seal.running if closing and hasattr(closing, "seal") else None
 
 
 class Seals:
@@ -44,12 +41,12 @@ class Seals:
 
     def __init__(self, site: Site, start: datetime, end: datetime) -> None:
         self.site, self.end = site, end
-        around = _around(site, start, end)
+        around = _from_anchor_on(site, start)
         self.anchor = next((each for each in reversed(around) if each.moment <= start), None)
         # From the anchor on.
         self.closings = [each for each in around if each is self.anchor or start < each.moment <= end]
         self._cover = next((each for each in around if each.moment >= end), None)
-        self._whole_until = [each.moment for each in around if each.rules == Closing.Rules.WHOLE_TRANSFERS][-1:]
+        self._around = around
         # By a transfer's target's id; `as_booked` fills it.
         self.advances_t: dict[int, Mass] = {}
 
@@ -57,8 +54,16 @@ class Seals:
     def is_closed(self) -> bool:
         return self._cover is not None
 
+    @cached_property
+    def _first_rules_until(self) -> datetime | None:
+        closings = Closing.objects.live().filter(site=self.site, rules=Closing.Rules.WHOLE_TRANSFERS)
+        return closings.aggregate(last=Max("moment"))["last"]
+
     def books_whole(self, moment: datetime) -> bool:
-        return any(moment <= each for each in self._whole_until)
+        """Whether a transfer first gauged then was closed under the first rules. Those closings are the earliest."""
+        if self.anchor and moment <= self.anchor.moment:
+            return self._first_rules_until is not None and moment <= self._first_rules_until
+        return any(moment <= each.moment and each.rules == Closing.Rules.WHOLE_TRANSFERS for each in self._around)
 
     def _since(self, moment: datetime) -> QuerySet[Seal]:
         last = self._cover or self.closings[-1]
@@ -71,7 +76,7 @@ class Seals:
     def as_booked(self, sides: Sequence[Side]) -> list[Side]:
         if not sides or not self._is_sealed(first := min(side.ended_at for side in sides)):
             return list(sides)
-        stored: dict[str, Any] = {}
+        stored: dict[str, list[str | None]] = {}
         for movements in self._since(first).values_list("movements", flat=True):
             stored |= movements
         found = []
@@ -88,14 +93,15 @@ class Seals:
     def running_at_end(self) -> dict[int, Side]:
         """By tank id. One that ran across the closing still does so if it has been cancelled since."""
         running = running_at(self.site, self.end)
-        if not self._cover or (ids := self._cover.running) is None:
+        if not self._cover or (ids := _unfinished_ids(self._cover)) is None:
             return running
         sides = [side for side in running.values() if side.ended_at and side.ended_at <= self._cover.moment]
-        sides += [side for side in sides_of(Movement.objects.filter(pk__in=ids)) if side.started_at < self.end]
+        if ids:
+            sides += [side for side in sides_of(Movement.objects.filter(pk__in=ids)) if side.started_at < self.end]
         return {side.tank_id: side for side in sides}
 
     def across_anchor(self) -> list[Side]:
-        ids = self.anchor.running if self.anchor else None
+        ids = _unfinished_ids(self.anchor)
         return sides_of(Movement.objects.filter(pk__in=ids)) if ids else []
 
     def unweighed_since(self, moment: datetime) -> set[int]:

@@ -11,7 +11,7 @@ from farm.models import Product, Site, Tank
 from inventory.balance import ballast, book
 from inventory.balance.entries import Side
 from inventory.balance.estimates import Estimates
-from inventory.balance.measured import Reading
+from inventory.balance.measured import Reading, latest_readings
 from inventory.balance.seals import Seals
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.gaugings.selectors import latest_gaugings
@@ -91,10 +91,7 @@ def _in_transit(line: StockLine, books: book.Balance, net_t: Mass, readings: dic
 def _lines(site: Site, books: book.Balance, estimates: Estimates | None) -> list[StockLine]:
     moment = books.end
     gaugings, seals = latest_gaugings(site, moment), Seals(site, moment, moment)
-    readings = {
-        pk: seals.as_read(Reading(each.pk, pk, each.product_id, each.taken_at, each.result.gross_t))
-        for pk, each in gaugings.items()
-    }
+    readings = {pk: seals.as_read(each) for pk, each in latest_readings(site, moment).items()}
     readings = estimates.readings(readings) if estimates else readings
     net_t = ballast.net_of([(each.gauging_id, each.gross_t) for each in readings.values()])
     net_t = estimates.net_masses(net_t) if estimates else net_t

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from common.bulk import among
+from common.bulk import id_list
 from inventory.balance.entries import Entry, Side, sides_of
 from inventory.balance.seals import Seals
 from inventory.operations.models import Movement, Operation
@@ -101,7 +101,7 @@ def other_sides(ended: Sequence[Side], running: Iterable[Side]) -> list[Side]:
     wanted |= {operation_id for operation_id, ids in known.items() if len(ids) == 1}
     if not wanted:
         return []
-    found = sides_of(Movement.objects.live().filter(operation__in=among(wanted), ended_at__isnull=False))
+    found = sides_of(Movement.objects.live().filter(operation__in=id_list(wanted), ended_at__isnull=False))
     return [side for side in found if side.id not in known[side.operation_id]]
 
 

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet
@@ -15,11 +14,10 @@ from farm.models import Role, Site, User
 from farm.registry import Link, MenuItem
 from inventory.acts.models import Act
 from inventory.corrections import layout, previews, selectors, services
-from inventory.corrections.models import BUSY, Recalculation
+from inventory.corrections.models import Recalculation
 from inventory.corrections.views.recalculations import table_panel
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Operation
-from inventory.stocktaking.checks import obstacle_sources
 from labs.models import Analysis, Sample
 
 SHOWN = 20
@@ -43,16 +41,6 @@ def recalculations_to_confirm(user: User, site: Site) -> Iterator[Link]:
         if count := each.acts:
             note = gettext("%(cause)s; acts affected: %(count)s") % {"cause": note, "count": count}
         yield Link(str(each), each.get_absolute_url(), note, "warning")
-
-
-def before_closing(site: Site, start: datetime, end: datetime) -> Iterator[Link]:
-    """A period does not close over figures that are about to change."""
-    inside = Q(state__in=BUSY) | Q(changes__at__gt=start, changes__at__lte=end, changes__is_applied=False)
-    for each in selectors.unfinished(site).filter(inside).distinct()[:SHOWN]:
-        yield Link(f"{each}: {each.get_state_display()}", each.get_absolute_url())
-
-
-obstacle_sources.append(before_closing)
 
 
 @registry.record_panels.register(order=5)

@@ -1,9 +1,11 @@
-from django.db.models import QuerySet
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
 
 from farm.models import Site
 from inventory.corrections import previews, scopes
 from inventory.corrections.effects import Effect, rolled_back
-from inventory.corrections.models import Recalculation
+from inventory.corrections.models import BUSY, Recalculation
 
 
 def of_site(site: Site) -> QuerySet[Recalculation]:
@@ -14,6 +16,12 @@ def of_site(site: Site) -> QuerySet[Recalculation]:
 
 def unfinished(site: Site) -> QuerySet[Recalculation]:
     return of_site(site).exclude(state=Recalculation.State.DONE).order_by("pk")
+
+
+def before_closing(site: Site, start: datetime, end: datetime) -> QuerySet[Recalculation]:
+    """Those that are about to change figures of (start, end], which may therefore not be closed."""
+    inside = Q(state__in=BUSY) | Q(changes__at__gt=start, changes__at__lte=end, changes__is_applied=False)
+    return unfinished(site).filter(inside).distinct()
 
 
 def scope_of(recalculation: Recalculation) -> scopes.Scope:

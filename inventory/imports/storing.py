@@ -84,7 +84,7 @@ def _store_operations(user: User, upload: JournalImport, planned: Sequence[State
         for each, number in zip(planned, numbers, strict=True)
     )
     movements = [_movement(upload, *pair) for pair in zip(operations, planned, strict=True)]
-    events.movements_computed(Movement.objects.bulk_create(movements))
+    events.movements_entered(Movement.objects.bulk_create(movements))
 
 
 def store(user: User, upload: JournalImport, plan: Plan) -> None:

@@ -10,7 +10,7 @@ from common import files
 from farm import access, rest
 from farm.models import Tank
 from inventory.gaugings.models import Shift
-from inventory.journal import overview, prints
+from inventory.journal import overview, printing
 from inventory.journal.entries import Journal
 from inventory.journal.serializers import JournalQuerySerializer, JournalSerializer, OverviewSerializer
 
@@ -32,12 +32,12 @@ class JournalViewSet(rest.SiteViewSet):
     @extend_schema(parameters=[JournalQuerySerializer], responses={(200, files.PDF): OpenApiTypes.BINARY})
     @action(["get"], detail=False)
     def pdf(self, request: Request) -> HttpResponseBase:
-        return prints.journal_file(self._journal(), "pdf")
+        return printing.journal_file(self._journal(), "pdf")
 
     @extend_schema(parameters=[JournalQuerySerializer], responses={(200, files.XLSX): OpenApiTypes.BINARY})
     @action(["get"], detail=False)
     def xlsx(self, request: Request) -> HttpResponseBase:
-        return prints.journal_file(self._journal(), "xlsx")
+        return printing.journal_file(self._journal(), "xlsx")
 
 
 class ShiftPrintViewSet(rest.SiteViewSet):
@@ -46,7 +46,7 @@ class ShiftPrintViewSet(rest.SiteViewSet):
     @extend_schema(responses={(200, files.PDF): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
     def pdf(self, request: Request, pk: str) -> HttpResponseBase:
-        return prints.shift_file(self.get_object())
+        return printing.shift_file(self.get_object())
 
 
 class OverviewViewSet(rest.SiteViewSet):

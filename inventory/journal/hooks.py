@@ -9,28 +9,14 @@ from django.utils.translation import gettext_lazy as _
 from farm import registry
 from farm.models import Role, Site, Tank, User
 from farm.registry import Link, MenuItem
-from inventory.gaugings import samples, selectors, shifts
-from inventory.gaugings.models import Gauging
+from inventory.gaugings import selectors, shifts
 from inventory.journal import handover
 from inventory.journal.views.overview import overview_context
-from inventory.operations.ballast import samples_of_contents
-from inventory.operations.models import Movement
-from labs.models import Sample
 
 registry.menu += [
     MenuItem("operations", _("Journal"), "journal:journal", 40),
     MenuItem("operations", _("Shifts"), "journal:shifts", 45),
 ]
-
-
-def samples_between_fillings(gauging: Gauging) -> list[Sample]:
-    """Part-way through a receipt the tank holds a mixture that no other sample stands for."""
-    inflows = Movement.objects.live().filter(tank_id=gauging.tank_id, direction=Movement.Direction.IN)
-    filling = inflows.filter(started_at__lt=gauging.taken_at).exclude(ended_at__lte=gauging.taken_at)
-    return [] if filling.exists() else samples_of_contents(gauging)
-
-
-samples.contents_sources.append(samples_between_fillings)
 
 
 @registry.home_panels.register(order=10)

@@ -8,14 +8,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import tables_in_force
 from common.numbers import exact
-from common.prepared import prepared
 from farm import registry
 from farm.models import Site, Tank
 from farm.registry import Link
@@ -24,9 +22,9 @@ from inventory.gaugings import results, selectors
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.journal.entries import water_measured_in
 from inventory.operations.models import Movement
+from inventory.operations.selectors import running_movements
 
 STALE_AFTER = timedelta(hours=24)
-_ON_THE_CARD = ("level_mm", "water_mm", "temperature_c", "liquid_volume_m3", "density_kg_m3", "waiting_for")
 
 
 class Room(NamedTuple):
@@ -108,36 +106,15 @@ class TankState:
         return _("gauged %(number)s days ago") % {"number": minutes // (24 * 60)}
 
     @property
-    def face(self) -> str:
-        """All that the upper part of its card is drawn from."""
-        tank, gauging, result = self.tank, self.gauging, self.result
-        named = tank.pk, tank.name, tank.kind, tank.nominal_m3, tank.product.name, self.room
-        shown = [self.figures.get(key) for key in _ON_THE_CARD]
-        gauged = gauging and result and (gauging.pk, gauging.mass_places, str(result.status), result.gross_t)
-        return repr((named, shown, gauged, self.measured_water_mm))
-
-    @property
-    def foot(self) -> str:
-        """All that the alerts and the last line of its card are drawn from."""
-        alerts = [(str(alert.label), alert.url, str(alert.note), alert.tone) for alert in self.alerts]
-        gauged = self.gauging and (self.gauging.taken_at.timestamp(), self.age, self.is_stale)
-        return repr((self.tank.pk, self.tank.name, alerts, gauged))
-
-    @property
     def needs_attention(self) -> bool:
         return self.is_stale or self.gross_t is None or any(alert.tone != "plain" for alert in self.alerts)
-
-
-@prepared
-def _running(site: Site) -> QuerySet[Movement]:
-    return Movement.objects.live().filter(site=site, ended_at=None).select_related("operation")
 
 
 def tank_states(site: Site, roles: Iterable[str]) -> list[TankState]:
     latest = selectors.latest_gaugings(site)
     computed = results.current_of(site, latest.values())
     rooms = rooms_of(tables_in_force(site).values())
-    running = {movement.tank_id: movement for movement in _running(site)}
+    running = {movement.tank_id: movement for movement in running_movements(site=site)}
     states = {}
     for tank in (each for each in tanks_of(site) if each.in_service):
         gauging = latest.get(tank.pk)

@@ -132,6 +132,7 @@ def open_operation(
         )
         movement.opening, movement.started_at = Gauging.objects.get(pk=opening.pk), opening.taken_at
         movements.append(movement)
+        events.movement_starting(movement)
         if not closings:
             rules.check_times(movement)
             movement.save()
@@ -139,6 +140,7 @@ def open_operation(
         raise ValidationError({"pumping_ended_at": _("This time goes with the closing gauging.")})
     if closings:
         _close(user, operation, movements, closings, pumping_ended_at=pumping_ended_at)
+    events.movements_entered(movements)
     return operation
 
 
@@ -150,7 +152,9 @@ def close_operation(
     operation = _fresh(operation)
     if operation.closed_at:
         raise ValidationError(_("This operation is already closed."))
-    _close(user, operation, list(operation.movements.order_by("pk")), closings, pumping_ended_at=pumping_ended_at)
+    movements = list(operation.movements.order_by("pk"))
+    _close(user, operation, movements, closings, pumping_ended_at=pumping_ended_at)
+    events.movements_entered(movements, were_open=True)
     return operation
 
 
@@ -175,6 +179,7 @@ def write_off(
         **where, direction=Direction.OUT, basis=Movement.Basis.STATED, status=Status.READY, gross_t=gross_t, net_t=net_t
     )
     audit.record(user, gettext_noop("created"), operation, reason=reason)
+    events.movements_entered(list(operation.movements.all()))
     return operation
 
 

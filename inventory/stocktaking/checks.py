@@ -1,7 +1,6 @@
 """What stands in the way of approving a stocktaking, and what the commission should know before it does."""
 
-from collections.abc import Callable, Iterable, Iterator
-from datetime import datetime
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -11,6 +10,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from common.numbers import show
+from common.wiring import lookups
 from farm.models import Site
 from farm.registry import Link
 from inventory.acts.selectors import disagreements
@@ -27,9 +27,6 @@ from inventory.tonnes import ZERO, error_t, total
 from labs.models import Sample
 
 MOST_LISTED = 30
-
-# Apps above add what must be settled before the books of (start, end] are closed.
-obstacle_sources: list[Callable[[Site, datetime, datetime], Iterable[Link]]] = []
 
 
 def _time_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
@@ -119,13 +116,13 @@ def _operation_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Lin
             yield Link(text, sample.get_absolute_url())
 
 
-def _added_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
-    for source in obstacle_sources:
-        yield from source(stocktaking.site, count.balance.start, stocktaking.moment)
+def _recalculation_obstacles(stocktaking: Stocktaking, count: Count) -> Iterator[Link]:
+    for each in lookups.recalculations_before_closing(stocktaking.site, count.balance.start, stocktaking.moment):
+        yield Link(f"{each}: {each.get_state_display()}", each.get_absolute_url())
 
 
 def obstacles(stocktaking: Stocktaking, count: Count) -> list[Link]:
-    checks = (_time_obstacles, _tank_obstacles, _operation_obstacles, _unseen_obstacles, _added_obstacles)
+    checks = (_time_obstacles, _tank_obstacles, _operation_obstacles, _unseen_obstacles, _recalculation_obstacles)
     return list(dict.fromkeys(islice((each for check in checks for each in check(stocktaking, count)), MOST_LISTED)))
 
 

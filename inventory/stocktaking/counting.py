@@ -41,7 +41,7 @@ def balance_until(stocktaking: Stocktaking) -> tuple[Closing | None, Balance]:
     if previous := closing_before(stocktaking):
         return previous, book.balance(site, previous.moment, moment)
     begun = Holding.objects.filter(site=site, since__lte=moment).aggregate(first=Min("since"))["first"] or moment
-    return None, book.balance(site, begun - timedelta(microseconds=1), moment)
+    return None, book.balance(site, begun - book.INSTANT, moment)
 
 
 def _at_rest_since(balance: Balance) -> dict[int | None, datetime]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 
 from django.db.models import Exists, OuterRef, QuerySet
@@ -13,10 +13,10 @@ from farm.models import Site, Tank
 from farm.registry import Link
 from farm.selectors import product_history
 from inventory.balance import book
-from inventory.balance.book import LONG_AGO
+from inventory.balance.book import INSTANT, LONG_AGO
 from inventory.balance.entries import ended_between
 from inventory.balance.models import Closing, Holding
-from inventory.balance.review import revaluations_between
+from inventory.balance.revaluing import revaluations_between
 from inventory.balance.transfers import KIND, other_sides
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.selectors import latest_gauging
@@ -77,7 +77,7 @@ def _earlier_transfers(period: _Period) -> Iterator[Link]:
 def _tables(period: _Period) -> Iterator[Link]:
     for tank in period.tanks.values():
         if tank.tables.exclude(approved_at=None).count() > 1:
-            found = revaluations_between(tank.pk, period.after, period.until)
+            found = revaluations_between(tank, period.after, period.until)
             if mass_t := total(each.gross_t - each.was_t for each in found):
                 text = _("Tank %(tank)s: %(mass)s t of the difference is a revaluation by a new calibration table.")
                 yield Link(text % {"tank": tank, "mass": show(mass_t, 3)}, found[0].gauging.get_absolute_url())
@@ -96,7 +96,7 @@ def _is_overdrawn(write_off: Movement) -> bool:
     moment, last = write_off.started_at, latest_gauging(write_off.tank, write_off.started_at)
     if not last or last.result.gross_t is None or (write_off.gross_t or ZERO) <= last.result.gross_t:
         return False
-    lines = book.balance(write_off.site, moment - timedelta(microseconds=1), moment).lines
+    lines = book.balance(write_off.site, moment - INSTANT, moment).lines
     before_count_t = (minus(line.book_t, line.flows["adjusted"]) for line in lines if line.tank == write_off.tank)
     return any(book_t and book_t < 0 for book_t in before_count_t)
 

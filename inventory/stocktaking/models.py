@@ -5,11 +5,11 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils import formats
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from common.addresses import address_of
 from common.models import StoredFile, Versioned
 from farm.models import Product, SiteRecord, Tank, User
 from inventory.balance.models import Closing
@@ -127,7 +127,7 @@ class Stocktaking(SiteRecord, Versioned):
         }
 
     def get_absolute_url(self) -> str:
-        return address_of("stocktaking:stocktaking", self.pk)
+        return reverse("stocktaking:stocktaking", args=[self.pk])
 
     def clean(self) -> None:
         if len(self.member_list) > MOST_MEMBERS:
@@ -184,7 +184,7 @@ class Pipe(SiteRecord, Versioned):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return address_of("stocktaking:stocktaking", self.stocktaking_id) + "#pipework"
+        return reverse("stocktaking:stocktaking", args=[self.stocktaking_id]) + "#pipework"
 
     def continues(self, earlier: "Pipe") -> bool:
         """Whether it is that pipeline of an earlier stocktaking, carried over or entered again."""

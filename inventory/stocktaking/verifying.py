@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import chain
 
 from django.db.models import F, Min
@@ -11,17 +11,17 @@ from django.utils import timezone
 from farm.models import Site, Tank
 from inventory.acts.models import Claim
 from inventory.balance import book
-from inventory.balance.book import LONG_AGO, Balance, Line
+from inventory.balance.book import INSTANT, LONG_AGO, Balance, Line
 from inventory.balance.entries import SIGNS, ended_between
 from inventory.balance.models import Closing, Holding, Revaluation
-from inventory.balance.review import FAR_AHEAD, revaluations_between
+from inventory.balance.revaluing import revaluations_between
 from inventory.balance.seals import Seals
 from inventory.balance.services import last_closing
+from inventory.balance.stretches import FAR_AHEAD
 from inventory.stocktaking.misstatements import in_records, misstatements
 from inventory.stocktaking.models import Stocktaking
 from inventory.tonnes import ZERO, Mass, to_kilogram, total
 
-INSTANT = timedelta(microseconds=1)
 # A tank's id, a product's id, and whether it is in transit.
 Account = tuple[int | None, int, bool]
 
@@ -101,7 +101,7 @@ def _open_faults(site: Site, after: datetime) -> Iterator[str]:
             for each in stored.filter(tank=tank)
             if each.at > after + INSTANT
         }
-        due = {(each.gauging_id, each.was_t, each.gross_t) for each in revaluations_between(tank.pk, after, FAR_AHEAD)}
+        due = {(each.gauging_id, each.was_t, each.gross_t) for each in revaluations_between(tank, after, FAR_AHEAD)}
         if kept != due:
             yield f"the revaluations of tank {tank} are not those that its gaugings give."
     for each in Holding.objects.filter(site=site, since__gt=after, previous=None).select_related("gauging__result"):

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from farm.models import Role, Tank
 from farm.pages import TankInQuery, hold_choices_to_site
 from farm.registry import Link
-from inventory.journal import columns, prints
+from inventory.journal import columns, printing
 from inventory.journal.entries import Journal, Row, as_text, general_notes
 from inventory.journal.forms import JournalForm
 
@@ -60,8 +60,8 @@ class JournalPage(TankInQuery):
         try:
             if form.is_valid():
                 journal = Journal.of(**form.cleaned_data)
-                if (kind := request.GET.get("export", "")) in prints.FORMATS:
-                    return prints.journal_file(journal, kind)
+                if (kind := request.GET.get("export", "")) in printing.FORMATS:
+                    return printing.journal_file(journal, kind)
                 return self._show(journal)
         except ValidationError as error:
             form.add_refusal(error)
@@ -73,7 +73,7 @@ class JournalPage(TankInQuery):
         substances, rows = journal.substances(), journal.rows(list(page))
         own, chosen = journal.columns(substances), vars(journal) | {"tank": journal.tank.pk}
         keys = [column.key for column in own]
-        actions = [Link(kind.upper(), f"?{urlencode(chosen | {'export': kind})}") for kind in prints.FORMATS]
+        actions = [Link(kind.upper(), f"?{urlencode(chosen | {'export': kind})}") for kind in printing.FORMATS]
         if self.can(Role.OPERATOR):
             url = f"{reverse('gaugings:add')}?tank={journal.tank.pk}"
             actions.insert(0, Link(gettext("Log a gauging"), url, primary=True))

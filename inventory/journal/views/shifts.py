@@ -18,7 +18,7 @@ from farm.registry import Link
 from inventory.gaugings import results, selectors, shifts
 from inventory.gaugings.filters import ShiftFilter
 from inventory.gaugings.models import Gauging, Shift
-from inventory.journal import handover, prints
+from inventory.journal import handover, printing
 from inventory.journal.forms import HandOverForm
 
 SHIFTS = (_("Shifts"), "journal:shifts")
@@ -85,7 +85,7 @@ class ShiftPdf(Page):
     model = Shift
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        return prints.shift_file(self.object)
+        return printing.shift_file(self.object)
 
 
 class OpenShift(FormPage):

@@ -5,6 +5,7 @@ import pytest
 import time_machine
 from django.utils import timezone
 
+from common.wiring import events
 from inventory.balance import hooks, tasks
 from inventory.balance.models import UnexplainedChange
 from inventory.gaugings.services import correct_gauging
@@ -86,6 +87,7 @@ def test_a_journals_receipt_without_gaugings_accounts_for_its_mass(depot, tank):
     receipt = Operation.objects.create(site=depot.site, kind="receipt", number="1", opened_by=depot.operator)
     times = {"started_at": hour(5), "ended_at": hour(5)}
     receipt.movements.create(site=depot.site, tank=tank, product=depot.crude, direction="in", gross_t=60, **times)
+    events.movements_entered(receipt.movements.all())
     assert standing() == [25]
 
 

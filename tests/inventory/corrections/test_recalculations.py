@@ -16,12 +16,12 @@ from inventory.acts.selectors import disagreements
 from inventory.acts.verifying import verify_act
 from inventory.corrections import passes, previews, selectors, services, tasks
 from inventory.corrections.models import Recalculation
+from inventory.corrections.selectors import before_closing
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.services import correct_gauging
 from inventory.operations.models import Movement
 from inventory.operations.results import is_outdated
 from inventory.operations.services import open_operation
-from inventory.stocktaking.checks import obstacle_sources
 from labs import services as labs
 from tests.support.acts import issue, squeezed
 from tests.support.labs import results_of, retest
@@ -250,7 +250,7 @@ def test_a_closed_period_is_left_until_it_is_reopened(depot, tank, receipt, monk
 
 def test_it_stands_in_the_way_of_closing_only_the_period_that_it_changes(depot, tank, receipt):
     def obstacles(end):
-        return [link.url for source in obstacle_sources for link in source(depot.site, hour(-48), end)]
+        return [each.get_absolute_url() for each in before_closing(depot.site, hour(-48), end)]
 
     depot.add_table(tank, LARGER, valid_from=MARCH)
     assert obstacles(hour(12)) == [latest().get_absolute_url()] and not obstacles(hour(-1))

@@ -1,5 +1,3 @@
-"""Cards are remembered between requests, so each thing that they show must draw them again."""
-
 import time_machine
 
 from farm.models import Product, Tank

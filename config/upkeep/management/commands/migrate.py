@@ -8,12 +8,10 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from common import triggers
-from config.upkeep import archive, backups, fresh_tables, schema
+from config.upkeep import archive, backups, schema
 from inventory.balance.services import finish_upgrade
 
 LOCK_ID = 0x7A_4E_FA_12
-# With any of these, Django goes through the migrations itself even on an empty database.
-STEP_BY_STEP = ("app_label", "plan", "check_unapplied", "fake", "fake_initial", "prune")
 
 
 @contextmanager
@@ -59,8 +57,6 @@ class Command(migrate.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         with _one_at_a_time():
             self._back_up(options)
-            if not any(options[name] for name in STEP_BY_STEP):
-                fresh_tables.create()
             try:
                 super().handle(*args, **options)
             except Exception:
