@@ -71,6 +71,11 @@ def sample_cancelled(sample: Sample, user: User) -> None:
 def gaugings_computed(gauging_ids: Sequence[int]) -> None:
     """Their results were stored or replaced. For a gauging that was just signed, its task gets here."""
     operations.recalculate_on(gauging_ids)
+    gauging_results_stored(gauging_ids)
+
+
+def gauging_results_stored(gauging_ids: Sequence[int]) -> None:
+    """What follows once their operations are up to date. A confirmed recalculation computes those itself."""
     books.review_gaugings(gauging_ids)
     telemetry.compare_with_the_gauge(gauging_ids)
 
