@@ -10,8 +10,8 @@ from common.bulk import id_list
 from common.templatetags.ui import shown
 from farm.models import Tank
 from farm.registry import Link
-from inventory.balance.book import Balance
 from inventory.balance.entries import Entry, Side
+from inventory.balance.lines import Balance
 from inventory.balance.measured import Reading
 from inventory.balance.models import Closing
 from inventory.balance.stock import Stock
@@ -83,7 +83,7 @@ def by_balance(balance: Balance) -> list[Awaited]:
 
 def by_stock(stock: Stock) -> list[Awaited]:
     readings = [
-        (line.tank, Reading(gauging.pk, gauging.tank_id, gauging.product_id, gauging.taken_at, line.gross_t))
+        (line.tank, Reading.of(gauging)._replace(gross_t=line.gross_t))
         for line in stock.lines
         if (gauging := line.gauging) and line.net_t is None
     ]

@@ -2,128 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta
-from functools import cached_property
+from copy import copy
+from dataclasses import replace
+from datetime import datetime
 
 from farm.models import Product, Site, Tank
-from farm.selectors import tanks_of
-from inventory.balance import ballast, measured, transfers
+from inventory.balance import ballast, transfers
 from inventory.balance.ballast import Weighed
-from inventory.balance.entries import (
-    SIGNS,
-    Entry,
-    Side,
-    ended_between,
-    holding_entries,
-    operation_entry,
-    revaluation_entry,
-)
+from inventory.balance.entries import Entry, Side, holding_entries, operation_entry, revaluation_entry
 from inventory.balance.estimates import Estimates
+from inventory.balance.lines import Balance, Line
 from inventory.balance.measured import Reading
-from inventory.balance.models import Closing, Holding, Posting, Revaluation
-from inventory.balance.seals import Seals
+from inventory.balance.models import Closing, Holding, Posting
+from inventory.balance.records import Records, read
 from inventory.balance.transfers import Transfer
-from inventory.gaugings.models import Gauging
-from inventory.tonnes import ZERO, Mass, minus, to_kilogram, total
+from inventory.tonnes import Mass, minus, to_kilogram, total
 
-LONG_AGO = datetime(1900, 1, 1, tzinfo=UTC)
-INSTANT = timedelta(microseconds=1)
 # A tank's id, or None for pipework, and a product's id.
 Account = tuple[int | None, int]
-
-
-@dataclass
-class Line:
-    """An account, or a sum of accounts. `flows` has the columns of `entries.SIGNS`."""
-
-    tank: Tank | None = None
-    product: Product | None = None
-    opening_t: Mass = ZERO
-    flows: dict[str, Mass] = field(default_factory=lambda: dict.fromkeys(SIGNS, ZERO))
-    book_t: Mass = ZERO
-    measured_t: Mass = ZERO
-    reading: Reading | None = None
-    running: Side | None = None
-    in_transit: bool = False
-    # The same line by the best known masses, if any of its own is unknown.
-    provisional: "Line | None" = None
-
-    @property
-    def difference_t(self) -> Mass:
-        return minus(self.measured_t, self.book_t)
-
-    @property
-    def is_pipework(self) -> bool:
-        return not self.tank and not self.in_transit
-
-    @property
-    def masses(self) -> list[Mass]:
-        return [self.opening_t, *self.flows.values(), self.book_t, self.measured_t]
-
-    @property
-    def best(self) -> "Line | None":
-        """Itself if it is complete. None if not even an estimate can complete it."""
-        return self if None not in self.masses else self.provisional
-
-
-def _sum(lines: Sequence[Line], product: Product | None) -> Line:
-    return Line(
-        product=product,
-        opening_t=total(line.opening_t for line in lines),
-        flows={column: total(line.flows[column] for line in lines) for column in SIGNS},
-        book_t=total(line.book_t for line in lines),
-        measured_t=total(line.measured_t for line in lines),
-    )
-
-
-def sum_of(lines: Sequence[Line], product: Product | None = None, *, provisional: bool = False) -> Line:
-    """Its provisional figures leave out the lines that have none."""
-    found = _sum(lines, product)
-    if provisional and not found.best and (best := [line.best for line in lines if line.best]):
-        found.provisional = _sum(best, product)
-    return found
-
-
-@dataclass
-class Balance:
-    start: datetime
-    end: datetime
-    net: bool
-    lines: list[Line]
-    entries: list[Entry]
-    transfers: list[Transfer]
-    # Entries since the last closing whose mass is not known, earlier ones than the period's included.
-    unknown: list[Entry]
-    tanks: dict[int, Tank]
-    products: dict[int, Product]
-    # Transfers of which only one tank had been gauged by the end.
-    under_way: list[Transfer] = field(default_factory=list)
-    # In a net balance, the closings that left some account's net mass unknown.
-    without_net: list[Closing] = field(default_factory=list)
-    is_closed: bool = False
-    is_provisional: bool = False
-
-    @cached_property
-    def by_product(self) -> list[Line]:
-        groups = [(each, [line for line in self.lines if line.product is each]) for each in self.products.values()]
-        return [sum_of(lines, product, provisional=self.is_provisional) for product, lines in groups if lines]
-
-    @cached_property
-    def total(self) -> Line:
-        return sum_of(self.by_product, provisional=self.is_provisional)
-
-    def narrowed(self, tank: Tank | None, product: Product | None) -> "Balance":
-        def keep(each: Entry | Side) -> bool:
-            return (not tank or each.tank_id == tank.pk) and (not product or each.product_id == product.pk)
-
-        lines = [line for line in self.lines if tank in (None, line.tank) and product in (None, line.product)]
-        transfers, under_way = (
-            [each for each in listed if keep(each.source) or keep(each.target)]
-            for listed in (self.transfers, self.under_way)
-        )
-        entries, unknown = list(filter(keep, self.entries)), list(filter(keep, self.unknown))
-        return replace(self, lines=lines, entries=entries, transfers=transfers, under_way=under_way, unknown=unknown)
 
 
 def _posted_t(posting: Posting, net: bool) -> Mass:
@@ -166,6 +62,7 @@ class _Books:
     def post(self, posting: Posting, closing: Closing) -> None:
         line = self.lines[posting.tank_id, posting.product_id]
         if self.estimates and self.net and posting.net_t is None:
+            posting = copy(posting)
             posting.net_t = self.estimates.net_t(posting.tank_id, posting.product_id, posting.gross_t)
         if self.net and posting.net_t is None and closing not in self.without_net:
             self.without_net.append(closing)
@@ -176,24 +73,15 @@ class _Books:
                 self.enter(entry)
         line.book_t = _posted_t(posting, self.net)
 
-    def run(self, entries: Iterable[Entry], closings: Sequence[Closing]) -> None:
-        by_id = {closing.pk: closing for closing in closings}
-        postings = Posting.objects.filter(closing__in=by_id).order_by("pk") if by_id else []
+    def run(self, entries: Iterable[Entry], records: Records) -> None:
+        by_id = {closing.pk: closing for closing in records.seals.closings}
         events: list[tuple[datetime, int, Entry | Posting]] = [(entry.at, 0, entry) for entry in entries]
-        events += [(by_id[posting.closing_id].moment, 1, posting) for posting in postings]
+        events += [(by_id[posting.closing_id].moment, 1, posting) for posting in records.postings]
         for _moment, _order, event in sorted(events, key=lambda each: each[:2]):
             if isinstance(event, Entry):
                 self.enter(event)
             else:
                 self.post(event, by_id[event.closing_id])
-
-
-def _settled_readings(site: Site, moment: datetime, running: dict[int, Side]) -> dict[int, Reading]:
-    """The book takes an operation only when it ends, so until then the tank counts as it was at its start."""
-    found = measured.latest_readings(site, moment)
-    if ids := {side.opening_id for side in running.values()} - {each.gauging_id for each in found.values()}:
-        found |= {each.tank_id: each for each in measured.readings(Gauging.objects.filter(pk__in=ids))}
-    return found
 
 
 def _measure(lines: dict[Account, Line], readings: dict[int, Reading], masses: dict[Weighed, Mass]) -> None:
@@ -236,99 +124,102 @@ def _transit(
     return lines, entries
 
 
-def _on_basis(weighed: list[Weighed], net: bool, estimates: Estimates | None) -> dict[Weighed, Mass]:
+def _on_basis(
+    records: Records, readings: dict[int, Reading], net: bool, estimates: Estimates | None
+) -> dict[Weighed, Mass]:
+    """Each mass that comes from a gauging, gross as it is or net."""
+    weighed: list[Weighed] = [(each.gauging_id, each.gross_t) for each in readings.values()]
+    weighed += [(each.gauging_id, each.gross_t) for each in records.holdings if each.since > records.after]
+    weighed += [(each.gauging_id, mass_t) for each in records.revaluations for mass_t in (each.was_t, each.gross_t)]
     if not net:
         return {each: each[1] for each in weighed}
     found = ballast.net_of(weighed)
     return estimates.net_masses(found) if estimates else found
 
 
+def _gauged_entries(records: Records, masses: dict[Weighed, Mass]) -> Iterator[Entry]:
+    for holding in records.holdings:
+        if holding.since > records.after:
+            yield from holding_entries(holding, masses[holding.gauging_id, holding.gross_t])
+    for each in records.revaluations:
+        yield revaluation_entry(each, minus(masses[each.gauging_id, each.gross_t], masses[each.gauging_id, each.was_t]))
+
+
+def _is_booked(entry: Entry, begun: dict[int | None, datetime]) -> bool:
+    """What ended before a tank's first measured mass is already in that mass."""
+    return entry.tank_id in begun and (
+        not isinstance(entry.source, Side) or entry.source.ended_at > begun[entry.tank_id]
+    )
+
+
 def _take_on_estimates(
-    books: _Books, readings: list[Reading], held: dict[int, int], masses: dict[Weighed, Mass]
+    books: _Books, records: Records, readings: Iterable[Reading], masses: dict[Weighed, Mass]
 ) -> None:
-    """A tank's book starts, and its product changes, only at a gauging with a mass. These have an estimate."""
+    """A tank's book starts, and its product changes, only at a gauging with a mass. An estimate stands in for it."""
+    held = {each.tank_id: each.product_id for each in records.holdings}
     for each in readings:
-        previous = held.get(each.tank_id)
+        if (previous := held.get(each.tank_id)) == each.product_id:
+            continue
         mass_t = books.lines[each.tank_id, previous].book_t if previous else masses[each.gauging_id, each.gross_t]
         holding = Holding(tank_id=each.tank_id, product_id=each.product_id, previous_id=previous, since=each.taken_at)
         for entry in holding_entries(holding, mass_t):
             books.enter(entry)
 
 
-def balance(
-    site: Site, start: datetime, end: datetime, *, net: bool = False, estimates: Estimates | None = None
-) -> Balance:
-    """For (start, end]. It reads nothing older than the last closing, in a fixed number of queries.
-
-    With `estimates` it is a guide only: they stand in for the masses that are not known.
-    """
-    seals = Seals(site, start, end)
-    after = seals.anchor.moment if seals.anchor else LONG_AGO
-    holdings = list(Holding.objects.filter(site=site, since__lte=end).order_by("since"))
-    begun = {each.tank_id: each.since for each in holdings if not each.previous_id}
-    held = {each.tank_id: each.product_id for each in holdings}
-    holdings = [each for each in holdings if each.since > after]
-    revaluations = list(Revaluation.objects.filter(site=site, at__gt=after, at__lte=end))
-
-    running, sides = seals.running_at_end(), ended_between(site, after, end)
-    sides = seals.as_booked(sides + transfers.other_sides(sides, [*running.values(), *seals.across_anchor()]))
-    sides = estimates.sides(sides) if estimates else sides
-    moving = transfers.paired(sides, net, seals)
-    running |= {side.tank_id: side for each in moving for side in each.unbooked_sides(end)}
+def work_out(records: Records, *, net: bool = False, estimates: Estimates | None = None) -> Balance:
+    """With `estimates` it is a guide only: they stand in for the masses that are not known."""
+    start, end = records.start, records.end
+    sides = estimates.sides(records.sides) if estimates else records.sides
+    readings = estimates.readings(records.readings) if estimates else records.readings
+    masses = _on_basis(records, readings, net, estimates)
+    moving = transfers.paired(sides, net, records.seals)
+    transferred = [entry for each in moving for entry in each.entries() if records.after < entry.at <= end]
     entries = [operation_entry(side, net) for side in sides if side.kind != transfers.KIND]
-    entries += [entry for each in moving for entry in each.entries() if after < entry.at <= end]
-    # What ended before a tank's first measured mass is already in that mass.
-    booked = [each for each in entries if each.source.ended_at > begun.get(each.tank_id, end)]  # type: ignore[union-attr,arg-type]
-    unknown = [each for each in entries if each.mass_t is None and each.column == "transferred" and each not in booked]
-
-    readings = {tank_id: seals.as_read(each) for tank_id, each in _settled_readings(site, end, running).items()}
-    readings = estimates.readings(readings) if estimates else readings
-    weighed: list[Weighed] = [(each.gauging_id, each.gross_t) for each in readings.values()]
-    weighed += [(each.gauging_id, each.gross_t) for each in holdings]
-    weighed += [(each.gauging_id, mass_t) for each in revaluations for mass_t in (each.was_t, each.gross_t)]
-    masses = _on_basis(weighed, net, estimates)
-    booked += [entry for each in holdings for entry in holding_entries(each, masses[each.gauging_id, each.gross_t])]
-    for each in revaluations:
-        change_t = minus(masses[each.gauging_id, each.gross_t], masses[each.gauging_id, each.was_t])
-        booked.append(revaluation_entry(each, change_t))
+    entries += [*transferred, *_gauged_entries(records, masses)]
+    begun: dict[int | None, datetime] = {each.tank_id: each.since for each in records.holdings if not each.previous_id}
+    booked = [each for each in entries if _is_booked(each, begun)]
+    # The other tank of a transfer waits for its mass, even where this one's book begins after it.
+    awaited = booked + [each for each in transferred if not _is_booked(each, begun)]
 
     books = _Books(start, net, estimates)
-    books.run(booked, seals.closings)
+    books.run(booked, records)
     for tank_id, reading in readings.items():
         line = books.lines[tank_id, reading.product_id]
-        line.running = running.get(tank_id)
+        line.running = records.running.get(tank_id)
         if tank_id not in begun and not estimates:
             line.opening_t = line.book_t = None
     if estimates:
-        _take_on_estimates(
-            books, [each for each in readings.values() if held.get(each.tank_id) != each.product_id], held, masses
-        )
+        _take_on_estimates(books, records, readings.values(), masses)
     _measure(books.lines, readings, masses)
 
-    tanks = {tank.pk: tank for tank in tanks_of(site)}
-    products = {product.pk: product for product in Product.objects.filter(site=site)}
-    transit_lines, transit_entries = _transit(moving, start, end, products)
+    transit_lines, transit_entries = _transit(moving, start, end, records.products)
     return Balance(
         start,
         end,
         net,
-        lines=_listed(books.lines, tanks, products) + transit_lines,
+        lines=_listed(books.lines, records.tanks, records.products) + transit_lines,
         entries=sorted(books.entries + transit_entries, key=lambda each: each.at),
         transfers=[each for each in moving if start < each.at <= end],
-        unknown=sorted([each for each in booked if each.mass_t is None] + unknown, key=lambda each: each.at),
-        tanks=tanks,
-        products=products,
+        unknown=sorted((each for each in awaited if each.mass_t is None), key=lambda each: each.at),
+        tanks=records.tanks,
+        products=records.products,
+        records=records,
         under_way=[each for each in moving if each.is_under_way(end)],
         without_net=books.without_net,
-        is_closed=seals.is_closed,
+        is_closed=records.seals.is_closed,
     )
 
 
-def with_provisional(site: Site, exact: Balance) -> Balance:
+def balance(site: Site, start: datetime, end: datetime, *, net: bool = False) -> Balance:
+    """For (start, end]."""
+    return work_out(read(site, start, end), net=net)
+
+
+def with_provisional(exact: Balance) -> Balance:
     """Adds the best known figures to the lines that wait. A closed period waits for nothing."""
     if exact.is_closed or all(line.best for line in exact.lines):
         return exact
-    estimated = balance(site, exact.start, exact.end, net=exact.net, estimates=Estimates(site, exact.end))
+    estimated = work_out(exact.records, net=exact.net, estimates=Estimates(exact.records))
     by_account = {(line.tank, line.product, line.in_transit): line.best for line in estimated.lines}
     for line in exact.lines:
         if not line.best:

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from farm.models import Product, Tank
 from inventory.balance import book, measured
-from inventory.balance.book import Balance
 from inventory.balance.entries import Side
+from inventory.balance.lines import Balance
 from inventory.balance.measured import Reading
 from inventory.balance.periods import Period
 from inventory.balance.seals import Seals

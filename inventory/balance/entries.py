@@ -98,16 +98,19 @@ def ended_between(site: Site, after: datetime, until: datetime) -> list[Side]:
     return sides_of(Movement.objects.live().filter(site=site, ended_at__gt=after, ended_at__lte=until))
 
 
+def running_within(site: Site, moment: datetime, until: datetime | None = None) -> list[Side]:
+    """The finished ones that were running at the moment. They never overlap, so it is a tank's next to end or none."""
+    later = Movement.objects.live().filter(opening__isnull=False, tank=OuterRef("pk"), ended_at__gt=moment)
+    ids = Tank.objects.filter(site=site).values(next=Subquery(later.order_by("ended_at").values("pk")[:1]))
+    sides = sides_of(Movement.objects.filter(pk__in=ids))
+    return [side for side in sides if side.started_at < moment and side.ended_at <= (until or side.ended_at)]
+
+
 def running_at(site: Site, moment: datetime) -> dict[int, Side]:
-    """By tank id. Operations on a tank never overlap, so only the next to end can have begun already."""
-    gauged = Movement.objects.live().filter(opening__isnull=False)
-    sides = []
-    if moment <= timezone.now() + CLOCKS_DIFFER_BY:
-        later = gauged.filter(tank=OuterRef("pk"), ended_at__gt=moment).order_by("ended_at")
-        ids = Tank.objects.filter(site=site).values(next=Subquery(later.values("pk")[:1]))
-        sides = sides_of(Movement.objects.filter(pk__in=ids))
-    sides += sides_of(gauged.filter(site=site, ended_at=None))
-    return {side.tank_id: side for side in sides if side.started_at < moment}
+    """By tank id."""
+    sides = running_within(site, moment) if moment <= timezone.now() + CLOCKS_DIFFER_BY else []
+    still_open = sides_of(Movement.objects.live().filter(site=site, opening__isnull=False, ended_at=None))
+    return {side.tank_id: side for side in sides + still_open if side.started_at < moment}
 
 
 def revaluation_entry(revaluation: Revaluation, change_t: Mass) -> Entry:

@@ -1,53 +1,54 @@
 """Stand-ins for masses that wait for a density or a sample. They give provisional figures, never a signed one."""
 
 from collections.abc import Collection, Sequence
-from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from common.bulk import id_list
 from common.numbers import exact
-from farm.models import Site, Tank
+from farm.models import Tank
 from inventory.balance.ballast import Weighed, tested_samples
 from inventory.balance.entries import Side
 from inventory.balance.measured import Reading, figure
+from inventory.balance.records import Records
 from inventory.balance.weighing import mass_by, with_inputs
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
 from inventory.tonnes import ZERO, Mass, minus, to_kilogram
-from labs.models import Analysis
+from labs.models import Analysis, Sample
 from metrology.ballast import Ballast, net_figures
 
+Value = TypeVar("Value")
 # By tank id and product id; without a tank, the product's latest in any tank.
-Latest = dict[tuple[int | None, int], Any]
+Latest = dict[tuple[int | None, int], Value]
 
 
-def _by_account(rows: Sequence[tuple[int, int, Any]]) -> Latest:
+def _by_account(rows: Sequence[tuple[int, int, Value]]) -> Latest[Value]:
     """`rows` are oldest first."""
     return {(tank, product): value for tank_id, product, value in rows for tank in (tank_id, None)}
 
 
-def _pick(latest: Latest, tank_id: int | None, product_id: int) -> Any:
+def _pick(latest: Latest[Value], tank_id: int | None, product_id: int) -> Value | None:
     return latest.get((tank_id, product_id), latest.get((None, product_id)))
 
 
 class Estimates:
-    """The last density and ballast known at `moment`: the tank's own, else its product's in another tank."""
+    """The last density and ballast known at the period's end: the tank's own, else its product's in another tank."""
 
-    def __init__(self, site: Site, moment: datetime) -> None:
-        self.site, self.moment = site, moment
+    def __init__(self, records: Records) -> None:
+        self.site, self.moment = records.site, records.end
         self._gaugings: dict[int, Gauging] = {}
 
-    def _last_of_each_tank(self, records: Any, name: str) -> Any:
+    def _last_of_each_tank(self, records: QuerySet[Gauging] | QuerySet[Sample], name: str) -> QuerySet[Tank, int]:
         last = records.filter(tank=OuterRef("pk"), taken_at__lte=self.moment).order_by("-taken_at").values(name)
-        return Tank.objects.filter(site=self.site).values(last=Subquery(last[:1]))
+        return Tank.objects.filter(site=self.site).values_list(Subquery(last[:1]), flat=True)
 
     @cached_property
-    def _densities(self) -> Latest:
+    def _densities(self) -> Latest[list[float]]:
         """In kg/m³, each with its temperature."""
         ids = self._last_of_each_tank(Gauging.objects.live().filter(result__gross_t__gt=0), "pk")
         figures = figure("density_kg_m3"), figure("temperature_c")
@@ -55,11 +56,10 @@ class Estimates:
         return _by_account([(tank, product, density) for tank, product, *density in rows if None not in density])
 
     @cached_property
-    def _ballasts(self) -> Latest:
+    def _ballasts(self) -> Latest[dict[str, float]]:
         found = Analysis.objects.filter(pk__in=self._last_of_each_tank(tested_samples(), "current"))
-        return _by_account(
-            list(found.order_by("sample__taken_at").values_list("sample__tank", "sample__product", "ballast"))
-        )
+        rows = found.order_by("sample__taken_at").values_list("sample__tank", "sample__product", "ballast")
+        return _by_account([(tank, product, ballast) for tank, product, ballast in rows if ballast])
 
     def _load(self, ids: Collection[int | None]) -> None:
         if lacking := [pk for pk in ids if pk and pk not in self._gaugings]:
@@ -68,11 +68,11 @@ class Estimates:
     def _gross_t(self, gauging_id: int, by_table_of: int) -> Mass:
         gauging = self._gaugings[gauging_id]
         last = None if gauging.result.analysis else _pick(self._densities, gauging.tank_id, gauging.product_id)
-        density = last and {"by": "meter", "kg_m3": last[0], "at_c": last[1]}
+        density: dict[str, object] | None = {"by": "meter", "kg_m3": last[0], "at_c": last[1]} if last else None
         return mass_by(gauging, self._gaugings[by_table_of].result.table, density)
 
     def net_t(self, tank_id: int | None, product_id: int, gross_t: Mass) -> Mass:
-        ballast, density = (_pick(each, tank_id, product_id) for each in (self._ballasts, self._densities))
+        ballast, density = _pick(self._ballasts, tank_id, product_id), _pick(self._densities, tank_id, product_id)
         if not gross_t or not ballast:
             return ZERO if gross_t == 0 else None
         figures = net_figures(Ballast(ballast, None), 1.0, None, density[0] if density else np.nan, 6)

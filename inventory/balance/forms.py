@@ -12,7 +12,9 @@ from common import forms
 from farm.models import Product, Site, Tank
 from farm.pages import hold_choices_to_site
 from inventory.balance import book
+from inventory.balance.entries import Entry
 from inventory.balance.layout import COLUMNS
+from inventory.balance.lines import Balance
 from inventory.balance.models import UnexplainedChange
 from inventory.balance.periods import Length, Period
 
@@ -48,10 +50,10 @@ class BalanceQuery(forms.Form):
     def chosen(self) -> Period:
         return Period(self.site, *(self.cleaned_data[name] for name in ("period", "day", "shift")))
 
-    def balance(self, *, provisional: bool = False) -> book.Balance:
+    def balance(self, *, provisional: bool = False) -> Balance:
         whole = book.balance(self.site, *self.chosen.span, net=self.cleaned_data["basis"] == "net")
         if provisional:
-            whole = book.with_provisional(self.site, whole)
+            whole = book.with_provisional(whole)
         return whole.narrowed(self.cleaned_data["tank"], self.cleaned_data["product"])
 
     def query(self, period: Period | None = None) -> dict[str, Any]:
@@ -63,7 +65,7 @@ class BalanceQuery(forms.Form):
 class DocumentsQuery(BalanceQuery):
     column = django_forms.ChoiceField(label=_("Column of the balance"), choices=[("", "---------"), *COLUMNS.items()])
 
-    def entries(self, balance: book.Balance) -> list[book.Entry]:
+    def entries(self, balance: Balance) -> list[Entry]:
         return [entry for entry in balance.entries if self.cleaned_data["column"] in ("", entry.column)]
 
 

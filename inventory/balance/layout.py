@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy
 
 from farm.registry import Link
 from inventory.balance import stock
-from inventory.balance.book import Balance, Line
 from inventory.balance.entries import Entry, Side
+from inventory.balance.lines import Balance, Line
 from inventory.balance.reports import Cell, Report, plain
 from inventory.balance.stock import Stock, StockLine
 from inventory.tonnes import Mass, total

@@ -3,14 +3,13 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import FloatField, QuerySet
+from django.db.models import FloatField, OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast
 from django.urls import reverse
 
-from farm.models import Site
+from farm.models import Site, Tank
 from inventory.gaugings.models import Gauging
-from inventory.gaugings.selectors import latest_gaugings
 from inventory.tonnes import Mass
 
 
@@ -22,6 +21,10 @@ class Reading(NamedTuple):
     product_id: int
     taken_at: datetime
     gross_t: Mass
+
+    @classmethod
+    def of(cls, gauging: Gauging) -> "Reading":
+        return cls(gauging.pk, gauging.tank_id, gauging.product_id, gauging.taken_at, gauging.result.gross_t)
 
     @property
     def url(self) -> str:
@@ -38,7 +41,7 @@ def readings(gaugings: QuerySet[Gauging]) -> list[Reading]:
 
 
 def latest_readings(site: Site, moment: datetime) -> dict[int, Reading]:
-    return {
-        tank_id: Reading(each.pk, tank_id, each.product_id, each.taken_at, each.result.gross_t)
-        for tank_id, each in latest_gaugings(site, moment).items()
-    }
+    """Those of `gaugings.selectors.latest_gaugings`, without loading their figures."""
+    latest = Gauging.objects.live().filter(tank=OuterRef("pk"), taken_at__lte=moment).order_by("-taken_at")
+    ids = Tank.objects.filter(site=site).values(latest=Subquery(latest.values("pk")[:1]))
+    return {each.tank_id: each for each in readings(Gauging.objects.filter(pk__in=ids))}

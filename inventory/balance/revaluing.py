@@ -9,8 +9,8 @@ from django.db.models import F, Q
 
 from common.bulk import id_list
 from farm.models import Tank
-from inventory.balance.book import INSTANT
 from inventory.balance.models import Closing, Posting, Revaluation
+from inventory.balance.records import INSTANT
 from inventory.balance.stretches import UNBOOKED_DRAIN, Measured, Pair, Stretch, measured_at, outside_operations
 from inventory.balance.weighing import mass_by, with_inputs
 from inventory.gaugings.models import Gauging

@@ -12,8 +12,8 @@ from django.db.models import Count, Q
 from farm.access import lock_ledger
 from farm.models import Site, Tank
 from inventory.balance.alerts import review_changes
-from inventory.balance.book import INSTANT, LONG_AGO
 from inventory.balance.holdings import review_holdings
+from inventory.balance.records import INSTANT, LONG_AGO
 from inventory.balance.revaluing import review_revaluations
 from inventory.balance.stretches import FAR_AHEAD, Stretch
 

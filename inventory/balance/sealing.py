@@ -9,9 +9,9 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from farm.models import Site, Tank
 from inventory.balance import transfers
 from inventory.balance.ballast import Contents, inflows, tested_samples
-from inventory.balance.book import LONG_AGO
 from inventory.balance.entries import ended_between, running_at
 from inventory.balance.models import Closing, Seal
+from inventory.balance.records import LONG_AGO
 from inventory.balance.seals import Booked, Seals
 from inventory.gaugings.models import Gauging
 from inventory.tonnes import as_text

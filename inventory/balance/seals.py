@@ -9,7 +9,7 @@ from django.db.models import Max, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 
 from farm.models import Site
-from inventory.balance.entries import Side, running_at, sides_of
+from inventory.balance.entries import Side, running_at, running_within, sides_of
 from inventory.balance.measured import Reading
 from inventory.balance.models import Closing, Seal
 from inventory.operations.models import Movement
@@ -92,10 +92,9 @@ class Seals:
 
     def running_at_end(self) -> dict[int, Side]:
         """By tank id. One that ran across the closing still does so if it has been cancelled since."""
-        running = running_at(self.site, self.end)
         if not self._cover or (ids := _unfinished_ids(self._cover)) is None:
-            return running
-        sides = [side for side in running.values() if side.ended_at and side.ended_at <= self._cover.moment]
+            return running_at(self.site, self.end)
+        sides = running_within(self.site, self.end, self._cover.moment) if self.end < self._cover.moment else []
         if ids:
             sides += [side for side in sides_of(Movement.objects.filter(pk__in=ids)) if side.started_at < self.end]
         return {side.tank_id: side for side in sides}

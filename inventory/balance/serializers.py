@@ -7,8 +7,8 @@ from rest_framework import serializers
 
 from farm import rest
 from inventory.balance import awaited
-from inventory.balance.book import Balance
 from inventory.balance.entries import SIGNS, Entry, Side
+from inventory.balance.lines import Balance
 from inventory.balance.models import Closing, Holding, Revaluation, UnexplainedChange
 from inventory.balance.stock import Stock
 

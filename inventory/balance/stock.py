@@ -11,8 +11,9 @@ from farm.models import Product, Site, Tank
 from inventory.balance import ballast, book
 from inventory.balance.entries import Side
 from inventory.balance.estimates import Estimates
-from inventory.balance.measured import Reading, latest_readings
-from inventory.balance.seals import Seals
+from inventory.balance.lines import Balance
+from inventory.balance.measured import Reading
+from inventory.balance.records import Records
 from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.gaugings.selectors import latest_gaugings
 from inventory.tonnes import ZERO, Mass, minus, share_of, to_kilogram, total
@@ -64,7 +65,7 @@ class Stock:
     by_product: list[StockLine]
     total: StockLine
     never_gauged: list[Tank]
-    books: book.Balance = field(repr=False)
+    books: Balance = field(repr=False)
 
 
 def unpumpable_t(gross_t: Mass, result: GaugingResult, table: CalibrationTable | None) -> Mass:
@@ -79,7 +80,7 @@ def unpumpable_t(gross_t: Mass, result: GaugingResult, table: CalibrationTable |
     return gross_t if below_m3 >= product_m3 else to_kilogram(gross_t * below_m3 / product_m3)
 
 
-def _in_transit(line: StockLine, books: book.Balance, net_t: Mass, readings: dict[int, Reading]) -> None:
+def _in_transit(line: StockLine, books: Balance, net_t: Mass, readings: dict[int, Reading]) -> None:
     """Less what a gauging taken during the transfer already shows in the other tank."""
     counted = {each.reading.tank_id: each.reading for each in books.lines if each.reading}
     tanks = {each.last.tank_id for each in books.under_way if line.product and each.last.product_id == line.product.pk}
@@ -88,10 +89,10 @@ def _in_transit(line: StockLine, books: book.Balance, net_t: Mass, readings: dic
     line.net_t = share_of(line.gross_t, net_t, line.book_t) if shown_t != 0 else net_t
 
 
-def _lines(site: Site, books: book.Balance, estimates: Estimates | None) -> list[StockLine]:
-    moment = books.end
-    gaugings, seals = latest_gaugings(site, moment), Seals(site, moment, moment)
-    readings = {pk: seals.as_read(each) for pk, each in latest_readings(site, moment).items()}
+def _lines(books: Balance, gaugings: dict[int, Gauging], estimates: Estimates | None) -> list[StockLine]:
+    """Each tank by its last gauging, also while an operation runs in it."""
+    site = books.records.site
+    readings = {pk: books.records.seals.as_read(Reading.of(each)) for pk, each in gaugings.items()}
     readings = estimates.readings(readings) if estimates else readings
     net_t = ballast.net_of([(each.gauging_id, each.gross_t) for each in readings.values()])
     net_t = estimates.net_masses(net_t) if estimates else net_t
@@ -100,7 +101,7 @@ def _lines(site: Site, books: book.Balance, estimates: Estimates | None) -> list
     tables |= CalibrationTable.objects.in_bulk({each.result.table_id for each in gaugings.values()} - {None, *tables})
     outside_net_t = {}
     if any(not line.tank for line in books.lines):
-        net_lines = book.balance(site, moment, moment, net=True, estimates=estimates).lines
+        net_lines = book.work_out(books.records, net=True, estimates=estimates).lines
         outside_net_t = {(line.product, line.in_transit): line.book_t for line in net_lines if not line.tank}
     lines = []
     for account in books.lines:
@@ -120,9 +121,9 @@ def _lines(site: Site, books: book.Balance, estimates: Estimates | None) -> list
     return lines
 
 
-def _add_provisional(site: Site, moment: datetime, lines: list[StockLine]) -> None:
-    estimates = Estimates(site, moment)
-    estimated = _lines(site, book.balance(site, moment, moment, estimates=estimates), estimates)
+def _add_provisional(records: Records, gaugings: dict[int, Gauging], lines: list[StockLine]) -> None:
+    estimates = Estimates(records)
+    estimated = _lines(book.work_out(records, estimates=estimates), gaugings, estimates)
     by_account = {(line.tank, line.product, line.in_transit): line for line in estimated}
     for line in lines:
         if not line.is_complete:
@@ -131,11 +132,11 @@ def _add_provisional(site: Site, moment: datetime, lines: list[StockLine]) -> No
 
 def stock(site: Site, moment: datetime) -> Stock:
     books = book.balance(site, moment, moment)
-    lines = _lines(site, books, None)
+    gaugings = latest_gaugings(site, moment)
+    lines = _lines(books, gaugings, None)
     if not books.is_closed and not all(line.is_complete for line in lines):
-        _add_provisional(site, moment, lines)
+        _add_provisional(books.records, gaugings, lines)
     products = [each.product for each in books.by_product]
     by_product = [sum_of([line for line in lines if line.product is product], product) for product in products]
-    gauged = latest_gaugings(site, moment)
-    never_gauged = [tank for tank in books.tanks.values() if tank.in_service and tank.pk not in gauged]
+    never_gauged = [tank for tank in books.tanks.values() if tank.in_service and tank.pk not in gaugings]
     return Stock(moment, lines, by_product, sum_of(lines), never_gauged, books)

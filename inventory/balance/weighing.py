@@ -1,7 +1,5 @@
 """What a stored gauging would come to by another table, or with a density that it lacks."""
 
-from typing import Any
-
 from django.db.models import Prefetch, QuerySet
 
 from calibration.tables.models import CalibrationTable
@@ -17,7 +15,7 @@ def with_inputs(gaugings: QuerySet[Gauging]) -> QuerySet[Gauging]:
     return gaugings.select_related("result__analysis").prefetch_related(Prefetch("result__table", tables))
 
 
-def mass_by(gauging: Gauging, table: CalibrationTable | None, density: dict[str, Any] | None = None) -> Mass:
+def mass_by(gauging: Gauging, table: CalibrationTable | None, density: dict[str, object] | None = None) -> Mass:
     """None if the table gives no mass for these readings, as for a level above its last row."""
     readings = cases.gauging_input(gauging.readings, gauging.settings, gauging.result.analysis)
     if density and not readings.get("density"):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,19 +73,19 @@ class TankState:
     def gross_t(self) -> Decimal | None:
         return self.result.gross_t if self.result else None
 
-    @property
+    @cached_property
     def free_m3(self) -> float | None:
         """Up to the limit level, by the table."""
         filled_m3 = self.figures.get("liquid_volume_m3")
         return None if filled_m3 is None or not self.room else round(max(self.room.capacity_m3 - filled_m3, 0), 3)
 
-    @property
+    @cached_property
     def free_t(self) -> float | None:
         """Of the same oil at the same temperature: a guide, not a measurement."""
         density = self.figures.get("density_kg_m3")
         return None if self.free_m3 is None or not density else round(self.free_m3 * density / 1000, 1)
 
-    @property
+    @cached_property
     def filled_pct(self) -> float | None:
         if self.free_m3 is None or not self.room or not self.room.capacity_m3:
             return None

@@ -6,9 +6,10 @@ from datetime import datetime, timedelta
 from django.db.models import Min, QuerySet
 
 from inventory.balance import ballast, book
-from inventory.balance.book import Balance
 from inventory.balance.entries import Side
+from inventory.balance.lines import Balance
 from inventory.balance.models import Closing, Holding
+from inventory.balance.records import INSTANT
 from inventory.gaugings.models import Gauging
 from inventory.stocktaking.models import Pipe, Stocktaking
 from inventory.tonnes import Mass
@@ -41,7 +42,7 @@ def balance_until(stocktaking: Stocktaking) -> tuple[Closing | None, Balance]:
     if previous := closing_before(stocktaking):
         return previous, book.balance(site, previous.moment, moment)
     begun = Holding.objects.filter(site=site, since__lte=moment).aggregate(first=Min("since"))["first"] or moment
-    return None, book.balance(site, begun - book.INSTANT, moment)
+    return None, book.balance(site, begun - INSTANT, moment)
 
 
 def _at_rest_since(balance: Balance) -> dict[int | None, datetime]:

@@ -8,8 +8,8 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from farm.models import Site
-from inventory.balance.book import Balance, Line
 from inventory.balance.entries import Entry
+from inventory.balance.lines import Balance, Line
 from inventory.stocktaking.models import LossNorm
 from inventory.tonnes import KILOGRAM, ZERO, to_kilogram
 

@@ -13,9 +13,9 @@ from farm.models import Site, Tank
 from farm.registry import Link
 from farm.selectors import product_history
 from inventory.balance import book
-from inventory.balance.book import INSTANT, LONG_AGO
 from inventory.balance.entries import ended_between
 from inventory.balance.models import Closing, Holding
+from inventory.balance.records import INSTANT, LONG_AGO
 from inventory.balance.revaluing import revaluations_between
 from inventory.balance.transfers import KIND, other_sides
 from inventory.gaugings.models import Gauging

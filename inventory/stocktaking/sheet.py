@@ -8,7 +8,7 @@ from typing import Any
 
 from common import digests
 from farm.models import Product
-from inventory.balance.book import Line
+from inventory.balance.lines import Line
 from inventory.balance.models import Posting
 from inventory.stocktaking import loss
 from inventory.stocktaking.counting import Count

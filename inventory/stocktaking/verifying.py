@@ -11,9 +11,10 @@ from django.utils import timezone
 from farm.models import Site, Tank
 from inventory.acts.models import Claim
 from inventory.balance import book
-from inventory.balance.book import INSTANT, LONG_AGO, Balance, Line
 from inventory.balance.entries import SIGNS, ended_between
+from inventory.balance.lines import Balance, Line
 from inventory.balance.models import Closing, Holding, Revaluation
+from inventory.balance.records import INSTANT, LONG_AGO
 from inventory.balance.revaluing import revaluations_between
 from inventory.balance.seals import Seals
 from inventory.balance.services import last_closing

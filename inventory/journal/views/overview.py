@@ -8,7 +8,7 @@ from farm.models import Role, Site, User
 from farm.pages import Page
 from inventory.gaugings import selectors
 from inventory.journal import overview
-from inventory.journal.drawing import drawing_of
+from inventory.journal.cards import cards_of
 
 # With more tanks than this, the overview offers to narrow them.
 FEW_TANKS = 12
@@ -26,7 +26,7 @@ def overview_context(request: HttpRequest, site: Site) -> dict[str, Any]:
         and (state.needs_attention or not request.GET.get("attention"))
     ]
     return {
-        "cards": [(state, drawing_of(state)) for state in shown],
+        "cards": list(cards_of(shown)),
         "may_gauge": Role.OPERATOR in roles,
         "totals": overview.totals(states),
         "has_tanks": bool(states),
