@@ -52,7 +52,9 @@ def drawing_of(state: TankState) -> SafeString:
     level_mm = state.figures.get("level_mm")
     inside = '<rect class="air" width="100" height="100"/>'
     for name, own_mm in (("oil", level_mm), ("water", state.figures.get("water_mm"))):
-        inside += f'<rect class="{name}" y="{surface(own_mm)}" width="100" height="100"/>' if room and own_mm else ""
+        if room and own_mm:
+            top = surface(own_mm)
+            inside += f'<rect class="{name}" y="{top}" width="100" height="{round(y + height - top, 1)}"/>'
     if room and room.limit_mm < room.top_mm:
         inside += f'<path class="limit" d="M0 {surface(room.limit_mm)}h100"/>'
 
