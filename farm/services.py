@@ -16,7 +16,6 @@ from django.utils.translation import gettext_noop
 from common import audit, digests, edits
 from common.models import Versioned
 from common.numbering import next_number
-from common.wiring import events
 from farm import calendars, product_changes
 from farm.access import ADMINISTRATOR, lock_ledger, require, require_same_site
 from farm.models import ApiToken, Contract, Counterparty, Membership, Role, Site, Tank, User
@@ -111,9 +110,7 @@ def _keep_closed_bounds(site: Site) -> None:
 def save_site(user: User, site: Site, values: dict[str, Any], version: int | None = None) -> Site:
     require(user, None, ADMINISTRATOR)
     if not site.pk:
-        site = edits.save_new(user, Site(**values))
-        events.site_created(site)
-        return site
+        return edits.save_new(user, Site(**values))
     lock_ledger(site)
     stored = Site.objects.get(pk=site.pk)
     if any(each.field in calendars.SETTINGS for each in edits.differences(stored, values)):

@@ -1,6 +1,7 @@
 from bisect import bisect_right
 from datetime import date, datetime, time, timedelta
 from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.core.exceptions import ValidationError
@@ -12,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.models import Versioned
+from common.wiring import events
 from farm import calendars
 from farm.calendars import DAY, Calendar, parse_shift_starts
 from metrology.rounding import ROUNDINGS
@@ -80,6 +82,13 @@ class Site(Versioned):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        is_new = self.pk is None
+        super().save(*args, **kwargs)
+        # Here and not in the service, because programs make sites by `Site.objects.create` too.
+        if is_new:
+            events.site_created(self)
 
     def get_absolute_url(self) -> str:
         return reverse("farm:site", args=[self.pk])

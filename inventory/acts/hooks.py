@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -56,10 +56,10 @@ def acts_that_differ(user: User, site: Site) -> Iterator[Link]:
 
 
 @registry.work.register(Role.ACCOUNTANT, order=20)
-def operations_ready_for_an_act(user: User, site: Site) -> Iterator[Link]:
-    ready = readiness.readiness_of_each(_computed(selectors.awaiting_act(site)))
-    if count := sum(not each.holdups for each in ready.values()):
-        yield Link(_("Issue acts"), reverse("acts:awaiting"), _("Operations ready: %(count)s") % {"count": count})
+def operations_waiting_for_an_act(user: User, site: Site) -> Iterator[Link]:
+    """It only counts them. Their own list tests each one's conditions."""
+    if count := selectors.awaiting_act(site).aggregate(ready=Count("pk", filter=Q(status=Status.READY)))["ready"]:
+        yield Link(_("Operations waiting for an act"), reverse("acts:awaiting"), str(count))
 
 
 @registry.work.register(Role.MANAGER, order=15)

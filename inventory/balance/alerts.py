@@ -59,7 +59,7 @@ def _unexplained(stretch: Stretch) -> Iterator[UnexplainedChange]:
     """The jumps that write-offs and other operations without gaugings do not account for."""
     if not (jumps := list(_jumps(stretch))):
         return
-    ungauged = Movement.objects.live().filter(tank_id=stretch.tank_id, opening=None)
+    ungauged = Movement.objects.live().at_one_moment().filter(tank_id=stretch.tank_id)
     during = ungauged.filter(ended_at__gt=jumps[0].started_at, ended_at__lte=jumps[-1].ended_at)
     stated = list(during.values_list("ended_at", "operation__kind", "direction", "gross_t"))
     for jump in jumps:

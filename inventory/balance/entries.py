@@ -100,7 +100,7 @@ def ended_between(site: Site, after: datetime, until: datetime) -> list[Side]:
 
 def running_within(site: Site, moment: datetime, until: datetime | None = None) -> list[Side]:
     """The finished ones that were running at the moment. They never overlap, so it is a tank's next to end or none."""
-    later = Movement.objects.live().filter(opening__isnull=False, tank=OuterRef("pk"), ended_at__gt=moment)
+    later = Movement.objects.live().between_gaugings().filter(tank=OuterRef("pk"), ended_at__gt=moment)
     ids = Tank.objects.filter(site=site).values(next=Subquery(later.order_by("ended_at").values("pk")[:1]))
     sides = sides_of(Movement.objects.filter(pk__in=ids))
     return [side for side in sides if side.started_at < moment and side.ended_at <= (until or side.ended_at)]
@@ -109,7 +109,7 @@ def running_within(site: Site, moment: datetime, until: datetime | None = None) 
 def running_at(site: Site, moment: datetime) -> dict[int, Side]:
     """By tank id."""
     sides = running_within(site, moment) if moment <= timezone.now() + CLOCKS_DIFFER_BY else []
-    still_open = sides_of(Movement.objects.live().filter(site=site, opening__isnull=False, ended_at=None))
+    still_open = sides_of(Movement.objects.live().between_gaugings().filter(site=site, ended_at=None))
     return {side.tank_id: side for side in sides + still_open if side.started_at < moment}
 
 

@@ -13,7 +13,7 @@ from inventory.tonnes import ZERO
 def _left_t(stretch: Stretch, last: Measured, until: datetime) -> Decimal:
     """Of a product at its change: the mass last measured, with what has been booked since without gaugings."""
     after = max(last.taken_at, stretch.site.closed_until or last.taken_at)
-    stated = Movement.objects.live().filter(tank_id=stretch.tank_id, product_id=last.product_id, opening=None)
+    stated = Movement.objects.live().at_one_moment().filter(tank_id=stretch.tank_id, product_id=last.product_id)
     rows = stated.filter(ended_at__gt=after, ended_at__lte=until).values_list("direction", "gross_t")
     signed = (mass_t if direction == Movement.Direction.IN else -mass_t for direction, mass_t in rows if mass_t)
     return max(sum(signed, last.gross_t), ZERO)

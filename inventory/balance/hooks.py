@@ -29,10 +29,11 @@ def _counts(site: Site) -> dict[int, int]:
 
 
 @registry.tank_alerts.register(order=5)
-def alerts(site: Site) -> Iterator[tuple[int, Link]]:
+def alerts(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
     """Each tank's newest, or the list when it has several."""
     counts = _counts(site)
-    for change in UnexplainedChange.objects.filter(pk__in=counts) if counts else ():
+    newest = UnexplainedChange.objects.filter(pk__in=counts)
+    for change in newest.filter(tank=tank) if tank else newest:
         url, note = change.get_absolute_url(), ""
         if more := counts[change.pk] - 1:
             url = f"{reverse('balance:changes')}?state=open&tank={change.tank_id}"

@@ -93,7 +93,7 @@ def outside_operations(tank_id: int, pairs: list[Pair], *, booked_only: bool = F
     if not pairs:
         return []
     first, last = pairs[0][0].taken_at, pairs[-1][1].taken_at
-    movements = Movement.objects.live().filter(tank_id=tank_id, opening__isnull=False).order_by("ended_at")
+    movements = Movement.objects.live().between_gaugings().filter(tank_id=tank_id).order_by("ended_at")
     rows = movements.values_list("started_at", "ended_at", ExpressionWrapper(UNBOOKED_DRAIN, BooleanField()))
     found = list(rows.filter(ended_at__gt=first, ended_at__lte=last))
     if not found or found[-1][1] != last:

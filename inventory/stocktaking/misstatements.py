@@ -102,7 +102,7 @@ def _is_overdrawn(write_off: Movement) -> bool:
 
 
 def _write_offs(period: _Period) -> Iterator[Link]:
-    around = Movement.objects.live().filter(tank=OuterRef("tank"), opening__isnull=False)
+    around = Movement.objects.live().between_gaugings().filter(tank=OuterRef("tank"))
     around = around.filter(started_at__lt=OuterRef("ended_at"), ended_at__gte=OuterRef("ended_at"))
     for each in period.movements.filter(operation__kind=Kind.WRITE_OFF).annotate(is_inside=Exists(around)):
         facts = {"operation": each.operation, "mass": show(each.gross_t, 3)}
@@ -114,7 +114,7 @@ def _write_offs(period: _Period) -> Iterator[Link]:
 
 
 def _drains(period: _Period) -> Iterator[Link]:
-    for each in period.movements.filter(operation__kind=Kind.DRAIN, method_version="1", opening__isnull=False):
+    for each in period.movements.filter(operation__kind=Kind.DRAIN, method_version="1", basis=Movement.Basis.GAUGINGS):
         results = [gauging.result for gauging in (each.opening, each.closing) if gauging]
         errors_t = (error_t(result.gross_t or ZERO, result.figures.get("gross_error_pct")) for result in results)
         if each.gross_t and abs(each.gross_t) > combined_error_t(errors_t):

@@ -44,7 +44,7 @@ def follow(page, link):
 def issue_in_browser(page, accountant, **typed):
     """From the accountant's waiting work to the page of the act."""
     log_in(page, accountant)
-    follow(page, "Issue acts")
+    follow(page, "Operations waiting for an act")
     with page.expect_navigation():
         page.get_by_role("button", name="Prepare the act").click()
     submit(page, **typed)

@@ -16,7 +16,7 @@ from common.forms import MAX_TEXT_LENGTH, DateTimeField, Form
 from common.numbers import show
 from common.templatetags.ui import message
 from farm.models import Tank
-from inventory.gaugings import cases, plausibility, selectors, services
+from inventory.gaugings import plausibility, selectors, services
 from inventory.gaugings.findings import draft_findings
 from inventory.gaugings.forms import layout, readings
 from inventory.gaugings.forms.fields import INSTRUMENT_KINDS, NUMBERS, SPOTS, is_needed, reading_fields
@@ -45,7 +45,7 @@ class GaugingForm(Form):
         self.findings: list[dict[str, Any]] = []
         self.questions: list[plausibility.Question] = []
         self.moment = self._moment()
-        self.method = original.method if original else cases.method_of(tank, tank.product)
+        self.method = original.method if original else tank.method_for(tank.product)
         self.previous = selectors.latest_gauging(tank, self.moment, excluding=original)
         self.pattern = original or selectors.usual_gauging(self.previous)
         self.table = table_in_force(tank, self.moment)

@@ -22,7 +22,8 @@ def filled_in(response, **typed):
 
 def test_from_waiting_work_through_a_draft_to_an_act(depot, receipt, web):
     client = web(depot.accountant)
-    assert "Operations ready: 1" in text(client.get("/")) and "Ready for an act" in text(client.get("/acts/awaiting/"))
+    assert "Operations waiting for an act 1" in text(client.get("/"))
+    assert "Ready for an act" in text(client.get("/acts/awaiting/"))
     url = f"/acts/issue/?operations={receipt.operation_id}"
     sent = filled_in(client.get(url), consignee_attorney="№ 5 от 01.02.2025", consignor_representative="=Иванов #[x]")
     assert (sent["consignor"], sent["consignee_representative"]) == ("Depot customer", "Accountant A.")

@@ -136,10 +136,9 @@ def test_the_time_that_pumping_stopped_can_be_supplied_afterwards(depot, web):
 def test_lists_offer_an_act_only_when_one_can_be_issued(depot, web, api):
     job = CarefulReceipt(depot)
     client = web(depot.accountant)
-    pages = ["/", "/acts/awaiting/", job.operation.get_absolute_url()]
-    offers = ["Operations ready: 1", "Prepare the act", "Prepare the act"]
-    assert all(offer in client.get(url).text for url, offer in zip(pages, offers, strict=True))
+    pages = ["/acts/awaiting/", job.operation.get_absolute_url()]
+    assert all("Prepare the act" in client.get(url).text for url in pages)
     fail_verification(depot, job.instruments["tape"], date(2025, 4, 1))
-    assert not any(offer in client.get(url).text for url, offer in zip(pages, offers, strict=True))
+    assert not any("Prepare the act" in client.get(url).text for url in pages)
     [waiting] = api(depot.accountant).get("/api/v1/acts/awaiting/").json()
     assert "site manager's reason is needed" in waiting["obstacles"][0]
