@@ -1,5 +1,4 @@
-from telemetry.models.channels import Channel
-from telemetry.models.devices import Device, Lease
+from telemetry.models.devices import Channel, Device, Lease
 from telemetry.models.readings import Feed, Grain, Reading
 from telemetry.models.records import Alarm, Comparison, MeasurementProtocol, Watch
 

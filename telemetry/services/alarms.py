@@ -52,7 +52,7 @@ def _silence(live: Live, standing: Alarm | None) -> Verdict:
 def _movements(site: Site, watched: Sequence[Live], now: datetime) -> dict[int, Verdict]:
     """By tank id. The level is compared with that of an hour ago, or of the end of the last operation since."""
     since = now - MOVEMENT_WITHIN
-    recent = Movement.objects.live().filter(Q(ended_at=None) | Q(ended_at__gt=since), site=site, opening__isnull=False)
+    recent = Movement.objects.live().between_gaugings().filter(Q(ended_at=None) | Q(ended_at__gt=since), site=site)
     ends: dict[int, list[datetime | None]] = {}
     for tank_id, ended_at in recent.values_list("tank_id", "ended_at"):
         ends.setdefault(tank_id, []).append(ended_at)

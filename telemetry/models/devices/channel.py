@@ -15,7 +15,7 @@ from common.models import Versioned
 from farm.models import SiteRecord, Tank
 from telemetry.channels.quantities import LEVELS, SUBMERSIBLE, UNITS, Conversion, Quantity, Unit
 from telemetry.channels.registers import ByteOrder, DataType, width
-from telemetry.models.devices import Device, between
+from telemetry.models.devices.device import Device, between
 
 MOST_CHANNELS_OF_A_TANK = 64
 _ERROR_NEEDED: dict[str, str] = {
