@@ -63,7 +63,8 @@ def read_text(text: str) -> Grid:
     if re.search(r"[\x00-\x08]", sample) or re.match(r"\s*(%PDF|\{\\rtf|<[?!a-zA-Z])", sample):
         raise not_a_spreadsheet()
     if declared := re.match(r'"?sep=(.)"?[;,\t]*(?=\n)', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = _separator(sample)
     if text.count(separator) > 2 * limits.MAX_CELLS and separator != " ":
@@ -78,13 +79,29 @@ def read_text(text: str) -> Grid:
     return Grid("", rows, separator)
 
 
+def _is_comma_table(lines: list[str], rival: str) -> bool:
+    """Whether commas part both the header and the rows under it, and `rival` is only text in some of their cells."""
+    commas = [line.count(",") if _BARE_COMMA.search(line) else 0 for line in lines]
+    if not (widths := Counter(filter(None, commas))):
+        return False
+    usual = widths.most_common(1)[0][0]
+    header = next(index for index, count in enumerate(commas) if count >= usual)
+    rows = lines[header + 1 :]
+    if sum(map(bool, commas[header + 1 :])) <= len(rows) / 2:
+        return False
+    return rival not in lines[header] or sum(rival in row for row in rows) < len(rows) / 2
+
+
 def _separator(sample: str) -> str:
     unquoted = re.sub(r'"[^"]*"', "x", sample)
-    lines = [line for line in islice(unquoted.split("\n"), 2000) if line.strip()]
-    lines = [line for line in lines if re.search(r"\d", line)] or lines
+    all_lines = [line for line in islice(unquoted.split("\n"), 2000) if line.strip()]
+    lines = [line for line in all_lines if re.search(r"\d", line)] or all_lines
     shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;|,"}
     # A comma comes last: it is also in headings and in numbers.
-    best = max("\t;|", key=shares.__getitem__)
+    # Between marks that every row has, the headings decide.
+    best = max("\t;|", key=lambda mark: (shares[mark], sum(mark in line for line in all_lines)))
+    if shares[best] and _is_comma_table(all_lines, best):
+        return ","
     if shares[best] >= 0.5 or shares[best] >= shares[","] > 0:
         return best
     spaced = sum(bool(_TWO_NUMBERS.fullmatch(line)) and ", " not in line for line in lines)

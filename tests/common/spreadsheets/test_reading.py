@@ -1,5 +1,6 @@
 import io
 import zipfile
+from itertools import permutations
 
 import pytest
 import xlsxwriter
@@ -85,3 +86,21 @@ REFUSED = {
 def test_refusals_name_the_cause(cause):
     with pytest.raises(SpreadsheetError, match=cause):
         read_grids(io.BytesIO(REFUSED[cause]))
+
+
+@pytest.mark.parametrize(("separator", "stray"), list(permutations(",;\t|", 2)))
+@pytest.mark.parametrize("stray_in", [{0}, {1}, {2}, {1, 2}])
+@pytest.mark.parametrize("title", [[], [["Журнал за 2025 год"]]])
+def test_another_separator_inside_a_cell_is_text(separator, stray, stray_in, title):
+    rows = [["Резервуар", "Дата", "При 20 °C", "Примечание"]]
+    rows += [["Р-1", "14.03.2025", "830.5", "утро"], ["Р-2", "15.03.2025", "831", "вечер"]]
+    for index in stray_in:
+        rows[index][-1] += f"{stray}повтор"
+    for table in (title + rows, title + rows[:2]):
+        assert read_grids("\n".join(map(separator.join, table)))[0].rows == table
+
+
+@pytest.mark.parametrize("title", ["", "Резервуар,РВС\n"])
+def test_decimal_commas_and_units_do_not_outvote_semicolons(title):
+    rows = read_grids(f"{title}Уровень,см;Объём,м3\n1,5;36,2\n2,5;72,4")[0].rows
+    assert rows[-3:] == [["Уровень,см", "Объём,м3"], ["1,5", "36,2"], ["2,5", "72,4"]]
