@@ -1,8 +1,7 @@
 """The register of samples, in the layout that the import reads."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any
 
 from django.http import HttpResponse
 from django.utils.text import capfirst
@@ -16,33 +15,36 @@ from labs import indicators
 from labs.density import conditions
 from labs.models import Analysis, Indicator, Sample
 from labs.results import notation
-from labs.results.entries import CORRECTION
+from labs.results.stored import CORRECTION, Result, Results
 
-Result = dict[str, Any]
 # A heading, and how its cell comes from a sample's results by code.
-ResultColumn = tuple[str, Callable[[dict[str, Result]], Any]]
+ResultColumn = tuple[str, Callable[[Results], object]]
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: str | float | None) -> str | Decimal | None:
     if isinstance(value, str):
         return Decimal(value) if notation.is_number(value) else value
     return None if value is None else exact(value)
 
 
 def _column(heading: str, code: str, unit: str | None, key: str, index: int | None = None) -> ResultColumn:
-    def cell(results: dict[str, Result]) -> Any:
+    def cell(results: Results) -> object:
         result = results.get(code)
         if not result or unit not in (None, result["unit"]):
             return None
         if key == "by":
-            return str(indicators.DENSITY_BY[result[key]])
-        return _cell(result[key] if index is None else next(iter(result[key][index:]), None))
+            return str(indicators.DENSITY_BY[result["by"]])
+        if index is None:
+            return _cell(result["method"] if key == "method" else result["written"])
+        values: Sequence[str | float] = result["at_c"] if key == "at_c" else result["determinations"]
+        return _cell(values[index]) if index < len(values) else None
 
     return heading, cell
 
 
 def _columns_of(indicator: Indicator, units: Iterable[str], *, summary: bool) -> Iterator[ResultColumn]:
-    code, is_density = indicator.code, indicator.code == indicators.DENSITY
+    code = indicator.code
+    is_density = indicator.code == indicators.DENSITY
     # A renamed indicator must still be known by its heading.
     usual = {"water": _("Water content"), "impurities": _("Mechanical impurities"), "salts": _("Chloride salts")}
     name = _("Density") if is_density else usual.get(code, str(indicator))
@@ -66,7 +68,7 @@ def _density_headings() -> list[str]:
     return [_("Instrument's correction, kg/m³"), *map(conditions.label, conditions.FIELDS)]
 
 
-def _about_density(analysis: Analysis | None) -> list[Any]:
+def _about_density(analysis: Analysis | None) -> list[object]:
     if not analysis:
         return [None] * len(_density_headings())
     instrument = indicators.local_name(
@@ -77,7 +79,7 @@ def _about_density(analysis: Analysis | None) -> list[Any]:
     return [correction, instrument or None, *air]
 
 
-def _facts(sample: Sample) -> list[Any]:
+def _facts(sample: Sample) -> list[object]:
     current = sample.current
     first = [sample.number, sample.tank.name, sample.taken_at, sample.product.name, sample.get_state_display()]
     passport = [current.passport_number, current.tested_on, current.source] if current else [None] * 3

@@ -1,30 +1,24 @@
-import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, Q
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.prepared import prepared
 from farm import registry
-from farm.filters import text_matches
 from farm.models import Product, Role, Site, Tank, User
 from farm.registry import ChecklistStep, Link, MenuItem
-from labs import indicators, selectors
-from labs.models import Analysis, Limit, Method, Sample
+from labs import indicators, search, selectors
+from labs.models import Limit, Method, Sample
 from labs.results import display
 from labs.results.rulebook import WIDEST_CRUDE
 from labs.services.samples import REGISTRARS
 
 LISTED = 8
 OVERDUE_AFTER = timedelta(hours=24)
-NAMED_NUMBER = re.compile(
-    r"(?:проба|sample|(?P<passport>паспорт(?: качества)?|(?:quality )?passport))[\s№#N]*(?P<number>\d.*)", re.IGNORECASE
-)
 
 registry.menu += [
     MenuItem("laboratory", _("Queue of samples"), "labs:queue", 10),
@@ -47,14 +41,10 @@ registry.checklist.append(
 )
 
 
-@prepared
-def _oldest_waiting(site: Site) -> QuerySet[Sample]:
-    return selectors.queue(site)[: LISTED + 1]
-
-
 @registry.work.register(Role.LABORATORY, order=30)
 def waiting_samples(user: User, site: Site) -> Iterator[Link]:
-    oldest = _oldest_waiting(site)
+    waiting = selectors.queue(site).select_related(None).select_related("tank")
+    oldest = list(waiting.only("number", "state", "taken_at", "tank__name")[: LISTED + 1])
     for sample in oldest[:LISTED]:
         tone = "warning" if timezone.now() - sample.taken_at > OVERDUE_AFTER else "plain"
         yield Link(sample.with_tank, reverse("labs:results", args=[sample.pk]), sample.get_state_display(), tone)
@@ -77,18 +67,9 @@ def unconfirmed_rules(user: User, site: Site) -> Iterator[Link]:
 
 @registry.search.register(order=40)
 def find_samples(site: Site, text: str) -> Iterator[Link]:
-    """“Проба 7” finds only the sample, “паспорт № 7” only the passport, and a bare number both."""
-    named = NAMED_NUMBER.fullmatch(text)
-    number = named["number"] if named else text
-    start = f"{number}/" if number.isdecimal() else number
-    if not (named and named["passport"]):
-        for sample in selectors.samples(site).filter(Q(number__startswith=start) | text_matches(text, "label"))[:10]:
-            yield Link(sample.with_tank, sample.get_absolute_url(), sample.get_state_display())
-    if named and not named["passport"]:
-        return
-    matches = Q(passport_number__startswith=start) | (text_matches(text, "source") if len(text) > 2 else Q())
-    passports = Analysis.objects.filter(matches, site=site, approved_at__isnull=False).select_related("sample__tank")
-    for analysis in passports.order_by("-pk")[:10]:
+    for sample in search.samples(site, text):
+        yield Link(sample.with_tank, sample.get_absolute_url(), sample.get_state_display())
+    for analysis in search.passports(site, text):
         yield Link(str(analysis), analysis.get_absolute_url(), analysis.sample.with_tank)
 
 
@@ -99,7 +80,7 @@ def register_from_tank(tank: Tank) -> Iterator[Link]:
 
 @registry.tank_quality_panels.register(order=40)
 def quality_panel(request: HttpRequest, tank: Tank) -> str:
-    samples = list(selectors.tested(tank)[:30])
+    samples = selectors.last_tested(tank)
     if not samples or not samples[0].current:
         return ""
     drawn = (indicators.DENSITY, indicators.WATER)
@@ -113,15 +94,7 @@ def quality_panel(request: HttpRequest, tank: Tank) -> str:
     return render_to_string("labs/tank_panel.html", context)
 
 
-@prepared
-def _last_off_limits(site: Site, since: datetime) -> QuerySet[Sample]:
-    recent = Sample.objects.filter(tank=OuterRef("pk"), taken_at__gte=since, cancelled_at=None)
-    latest = recent.filter(current__within_limits__isnull=False).order_by("-taken_at").values("pk")[:1]
-    ids = Tank.objects.filter(site=site).annotate(latest=Subquery(latest)).values("latest")
-    return Sample.objects.filter(pk__in=ids, current__within_limits=False)
-
-
 @registry.tank_alerts.register(order=40)
-def off_limits(site: Site) -> Iterator[tuple[int, Link]]:
-    for sample in _last_off_limits(site, timezone.now() - selectors.NEWS_FOR):
+def off_limits(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
+    for sample in selectors.off_limits(site, tank):
         yield sample.tank_id, Link(_("Quality is outside the limits"), sample.get_absolute_url(), sample, "warning")

@@ -9,7 +9,10 @@ from farm.models import Product
 from metrology.ballast import salts_to_mass_pct, water_to_mass_pct
 from metrology.messages import N_
 
-DENSITY, WATER, IMPURITIES, SALTS = "density", "water", "impurities", "salts"
+DENSITY = "density"
+WATER = "water"
+IMPURITIES = "impurities"
+SALTS = "salts"
 OF_BALLAST = (WATER, IMPURITIES, SALTS)
 OF_MASS = (DENSITY, *OF_BALLAST)
 

@@ -1,7 +1,6 @@
 """The паспорт качества as a PDF, from what was frozen at approval."""
 
 from datetime import date
-from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.http import HttpResponse
@@ -17,7 +16,8 @@ _AIR = (("pressure_kpa", "атмосферное давление %s\u00a0кПа
 
 
 def _facts(analysis: Analysis) -> list[tuple[str, str]]:
-    sample, heading = analysis.sample, analysis.heading
+    sample = analysis.sample
+    heading = analysis.heading
     days = sorted({date.fromisoformat(each["tested_on"]) for each in analysis.results.values()})
     grade = dict(Product.Grade.choices).get(heading["grade"], "")
     measured = display.conditions_of(analysis)
@@ -67,7 +67,7 @@ def _unbroken(text: str) -> str:
     return text.replace("% ", "%\u00a0").replace("/", "/\u2060")
 
 
-def _row(number: int, row: display.Shown) -> dict[str, Any]:
+def _row(number: int, row: display.Shown) -> dict[str, object]:
     return {
         "number": str(number),
         "name": ", ".join(filter(None, [row.name, _unbroken(row.unit)])),

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from farm.models import Site
 from labs.models import Indicator, Limit, Method
@@ -18,7 +17,7 @@ INDICATORS = {
     "pour_point": ("Температура застывания", "Pour point", "°C"),
 }
 # Indicator, standard, decimals in a mean, (up to, r, R) of each range, other fields.
-METHODS: list[tuple[str, str, int, list[tuple[float | None, float, float]], dict[str, Any]]] = [
+METHODS: list[tuple[str, str, int, list[tuple[float | None, float, float]], dict[str, object]]] = [
     ("density", "ГОСТ 3900", 1, [(None, 0.6, 1.5)], {"instrument": "hydrometer"}),
     ("density", "ГОСТ Р 57037", 1, [(None, 0.6, 1.5)], {"instrument": "meter"}),
     ("water", "ГОСТ 2477", 2, [(1, 0.1, 0.2)], {"traces_below": Decimal("0.03")}),
@@ -28,7 +27,8 @@ METHODS: list[tuple[str, str, int, list[tuple[float | None, float, float]], dict
     ("sulphur", "ГОСТ Р 51947", 3, [], {}),
     ("pour_point", "ГОСТ 20287", 0, [], {}),
 ]
-CRUDE, MAZUT = "ГОСТ Р 51858", "ГОСТ 10585"
+CRUDE = "ГОСТ Р 51858"
+MAZUT = "ГОСТ 10585"
 # Table 2 of ГОСТ Р 8.786 prints 1.0 % of impurities for Ф5, against 0.12 for the heavier Ф12: we read 0.10.
 MAXIMA = {
     "crude_1": (CRUDE, {"water": "0.5", "impurities": "0.05", "salts": "100"}),

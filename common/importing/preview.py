@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
+from django.utils.functional import Promise
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -24,7 +24,7 @@ DAMAGED = _("The preview is damaged. Upload the file again.")
 class Remarks:
     """Messages about a file's rows. `total` counts them where `items` holds only the first."""
 
-    items: Sequence[Any] = ()
+    items: Sequence[object] = ()
     total: int = 0
 
     def __len__(self) -> int:
@@ -59,12 +59,12 @@ class Skipped(Remarks):
 class Preview:
     """`counts` are (label, number) pairs; `has_news` is whether importing would save anything."""
 
-    counts: Sequence[tuple[Any, int]] = ()
+    counts: Sequence[tuple[str | Promise, int]] = ()
     has_news: bool = False
     errors: Errors = field(default_factory=Errors)
     skipped: Skipped = field(default_factory=Skipped)
     ignored_columns: Sequence[str] = ()
-    warnings: Sequence[Any] = ()
+    warnings: Sequence[str | Promise] = ()
 
     nothing_new = _("The file holds nothing new.")
     while_importing = _("Importing. Keep this page open: either every row is saved or none.")
@@ -74,6 +74,9 @@ class Preview:
         return self.has_news and not self.errors
 
     @property
-    def all_warnings(self) -> list[Any]:
+    def all_warnings(self) -> list[str]:
         names = "; ".join(dict.fromkeys(self.ignored_columns))
-        return [*self.warnings, *([gettext("Columns not read: %(names)s.") % {"names": names}] if names else [])]
+        return [
+            *map(str, self.warnings),
+            *([gettext("Columns not read: %(names)s.") % {"names": names}] if names else []),
+        ]

@@ -82,7 +82,8 @@ def _date_and_time(cell: Cell, day_first: bool | None) -> tuple[dt.date, dt.time
 
 
 def _date(match: re.Match[str], day_first: bool | None) -> dt.date | None:
-    day, year = int(match["day"]), int(match["year"])
+    day = int(match["day"])
+    year = int(match["year"])
     month = int(match["month"]) if match["month"].isdecimal() else _MONTHS.get(match["month"][:3], 0)
     if len(match["year"]) == 2:
         year += 2000 if year < 70 else 1900

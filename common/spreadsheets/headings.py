@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 from django.utils.functional import Promise
 from django.utils.translation import gettext as _
@@ -32,7 +32,7 @@ class Column:
     kind: Literal["text", "number", "integer", "date", "time", "datetime"] = "text"
     required: bool = False
     unit: str = ""
-    parse: Callable[[Cell], Any] | None = None
+    parse: Callable[[Cell], object] | None = None
 
     @property
     def label(self) -> str:
@@ -102,7 +102,8 @@ def _match(grid: Grid, rows: range, names: dict[str, list[tuple[str, ...]]]) -> 
     ties = []
     for likeness, key, position in sorted(candidates, key=lambda candidate: candidate[0], reverse=True):
         if key not in positions and position not in positions.values():
-            positions[key], best[key] = position, likeness
+            positions[key] = position
+            best[key] = likeness
         elif best.get(key) == likeness:
             ties.append((key, position))
     rivals = {key: (positions[key], position) for key, position in ties if position not in positions.values()}

@@ -37,7 +37,8 @@ class NumberStyle:
     @classmethod
     def shown_by(cls, cells: Iterable[Cell], otherwise: "NumberStyle | None" = None) -> "NumberStyle":
         """The style that the cells prove: 0,125 and 12,5 show a decimal comma, and 1,234.5 a grouping one."""
-        decimal, grouping = set(), set()
+        decimal = set()
+        grouping = set()
         for cell in cells:
             if isinstance(cell, str) and ("," in cell or "." in cell):
                 text = split_unit(cell)[0]
@@ -103,7 +104,8 @@ def _from_text(cell: str, style: NumberStyle, unit: str) -> Decimal:
     if own_unit and own_unit != unit:
         raise CellError(_("“%s” is not in the unit of its column") % excerpt(cell))
     if two := _TWO_READINGS.fullmatch(text):
-        as_fraction, as_thousands = text.replace(",", "."), text.replace(two[1], "")
+        as_fraction = text.replace(",", ".")
+        as_thousands = text.replace(two[1], "")
         if two[1] in style.decimal:
             return Decimal(as_fraction)
         if two[1] in style.grouping:

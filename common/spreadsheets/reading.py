@@ -40,5 +40,6 @@ def read_grids(source: Source) -> list[Grid]:
     if not grids:
         raise SpreadsheetError(_("The file is empty."))
     if len(grids) == 1:
-        grids[0].name, grids[0].hidden = "", False
+        grids[0].name = ""
+        grids[0].hidden = False
     return grids

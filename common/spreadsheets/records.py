@@ -111,10 +111,13 @@ def _read_sheet(grid: Grid, header: Header, columns: Sequence[Column], decimal_m
                 continue
             reason = _("repeated heading")
         elif under_header and is_column_numbers(cells) and len(cells) >= len(header.headings):
-            reason, under_header = _("column numbers"), False
+            reason = _("column numbers")
+            under_header = False
         else:
             under_header = False
-            values, errors, typed = dict(blank), [], 0
+            values: dict[str, object] = dict(blank)
+            errors = []
+            typed = 0
             for (column, position), read in zip(present, readers, strict=True):
                 cell = grid.cell(index, position)
                 try:
@@ -170,7 +173,7 @@ def _why_no_record(cells: list[Cell], typed_values: int, has_errors: bool) -> st
 
 def _reader(
     grid: Grid, header: Header, column: Column, position: int, sheet_style: NumberStyle, decimal_mark: str
-) -> Callable[[Cell], Any]:
+) -> Callable[[Cell], object]:
     if column.parse:
         return column.parse
     cells = (grid.cell(row, position) for row in range(header.rows.stop, len(grid.rows)))

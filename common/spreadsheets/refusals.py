@@ -8,7 +8,8 @@ class RowRefused(ValueError):
 
     def __init__(self, cause: str, key: str = "") -> None:
         super().__init__(cause)
-        self.cause, self.key = cause, key
+        self.cause = cause
+        self.key = key
 
 
 def row_error(record: Record, cause: str, heading: str | None = None) -> RowError:

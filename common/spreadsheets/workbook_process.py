@@ -77,7 +77,8 @@ def show_as_excel_does(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any
             column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(address[1][::-1])) - 1
             if row >= len(rows) or column >= len(rows[row]):
                 continue
-            value, code = rows[row][column], formats.get(attributes.get("s", ""), "")
+            value = rows[row][column]
+            code = formats.get(attributes.get("s", ""), "")
             if attributes.get("t") == "e":
                 rows[row][column] = "#ERROR"
             elif type(value) in (int, float) and code == "%":

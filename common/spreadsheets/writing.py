@@ -9,11 +9,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
-from typing import Any
 
 import xlsxwriter
 from django.utils import timezone
+from django.utils.functional import Promise
 from django.utils.translation import gettext as _
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from .errors import SpreadsheetError
 
@@ -31,14 +33,14 @@ class Sheet:
     a merged "Level". Each line of `title` and `footer` takes a row. `widths` are in characters; by default they fit.
     """
 
-    name: Any
-    header: Sequence[Any]
-    rows: Iterable[Sequence[Any]]
-    title: Any = ""
+    name: str | Promise
+    header: Sequence[object]
+    rows: Iterable[Sequence[object]]
+    title: str | Promise = ""
     landscape: bool = False
     widths: Sequence[float] = ()
     column_numbers: bool = False
-    footer: Any = ""
+    footer: str | Promise = ""
 
 
 def write_xlsx(sheets: Sequence[Sheet]) -> bytes:
@@ -50,7 +52,7 @@ def write_xlsx(sheets: Sequence[Sheet]) -> bytes:
     return output.getvalue()
 
 
-def write_csv(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> bytes:
+def write_csv(header: Sequence[object], rows: Iterable[Sequence[object]]) -> bytes:
     """UTF-8 with a byte-order mark, semicolons, decimal commas and dd.mm.yyyy: what Russian Excel and 1С expect."""
     output = io.StringIO()
     writer = csv.writer(output, delimiter=";")
@@ -59,9 +61,9 @@ def write_csv(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> bytes:
     return output.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def _plain(value: Any) -> Any:
-    """None, str, a finite number, or a naive date or time."""
-    if hasattr(value, "dtype"):
+def _plain(value: object) -> str | float | Decimal | dt.date | dt.time | None:
+    """Numbers come out finite, and times naive."""
+    if hasattr(value, "dtype") and hasattr(value, "item"):
         value = value.item()
     if isinstance(value, bool):
         return _("yes") if value else _("no")
@@ -72,7 +74,7 @@ def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, dt.date | dt.time) else str(value)
 
 
-def _csv_text(value: Any) -> str:
+def _csv_text(value: object) -> str:
     value = _plain(value)
     if value is None:
         return ""
@@ -86,7 +88,7 @@ def _csv_text(value: Any) -> str:
     return format(Decimal(f"{value:.15g}") if isinstance(value, float) else Decimal(value), "f").replace(".", ",")
 
 
-def _number_format(value: Any) -> str:
+def _number_format(value: object) -> str:
     if isinstance(value, dt.datetime):
         return "dd.mm.yyyy hh:mm"
     if isinstance(value, dt.date | dt.time):
@@ -96,7 +98,7 @@ def _number_format(value: Any) -> str:
     return "@" if isinstance(value, str) and len(value) < 255 else "General"
 
 
-def _tiers(heading: Any) -> tuple[str, ...]:
+def _tiers(heading: object) -> tuple[str, ...]:
     return tuple(map(str, heading)) if isinstance(heading, tuple | list) else (str(heading),)
 
 
@@ -108,7 +110,7 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _write_sheet(workbook: Any, page: Any, sheet: Sheet) -> None:
+def _write_sheet(workbook: xlsxwriter.Workbook, page: Worksheet, sheet: Sheet) -> None:
     headings = [_tiers(heading) for heading in sheet.header]
     titles = str(sheet.title).splitlines()
     for row, line in enumerate(titles):
@@ -121,7 +123,7 @@ def _write_sheet(workbook: Any, page: Any, sheet: Sheet) -> None:
     }
 
     @cache
-    def cell_format(code: str, wraps: bool) -> Any:
+    def cell_format(code: str, wraps: bool) -> Format:
         return workbook.add_format({"num_format": code, "text_wrap": wraps, "border": 1, "border_color": "#B8BEC6"})
 
     for cells in sheet.rows:
@@ -155,7 +157,7 @@ def _write_sheet(workbook: Any, page: Any, sheet: Sheet) -> None:
     page.fit_to_pages(1, 0)
 
 
-def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+def _write_text(page: Worksheet, row: int, column: int, text: str, style: Format) -> None:
     # The writer copies text of this shape into the file as markup.
     page.write_string(row, column, text + " " if text.startswith("<r>") else text, style)
 
@@ -166,7 +168,8 @@ def _spans(headings: list[tuple[str, ...]]) -> Iterable[tuple[int, int, int, int
     for tier in range(depth):
         left = 0
         while left < len(headings):
-            tiers, right = headings[left], left
+            tiers = headings[left]
+            right = left
             if tier < len(tiers) - 1:
                 while right + 1 < len(headings) and headings[right + 1][:-1][: tier + 1] == tiers[: tier + 1]:
                     right += 1
@@ -175,7 +178,9 @@ def _spans(headings: list[tuple[str, ...]]) -> Iterable[tuple[int, int, int, int
             left = right + 1
 
 
-def _write_header(page: Any, headings: list[tuple[str, ...]], top: int, style: Any, column_numbers: bool) -> int:
+def _write_header(
+    page: Worksheet, headings: list[tuple[str, ...]], top: int, style: Format, column_numbers: bool
+) -> int:
     for upper, left, lower, right, text in _spans(headings):
         if (upper, left) != (lower, right):
             page.merge_range(top + upper, left, top + lower, right, "", style)
@@ -186,7 +191,7 @@ def _write_header(page: Any, headings: list[tuple[str, ...]], top: int, style: A
     return row + column_numbers
 
 
-def _fit_header(page: Any, headings: list[tuple[str, ...]], top: int, widths: dict[int, float]) -> None:
+def _fit_header(page: Worksheet, headings: list[tuple[str, ...]], top: int, widths: dict[int, float]) -> None:
     """Spreadsheets do not grow a row to fit merged cells."""
     lines: dict[int, float] = {}
     for upper, left, lower, right, text in _spans(headings):

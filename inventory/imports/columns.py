@@ -104,7 +104,8 @@ _UNITS = {"mm": ("мм", "mm"), "C": ("°С", "°C"), "kg/m3": ("кг/м³", "kg
 
 
 def label_of(key: str) -> str:
-    column, index = next(each for each in COLUMNS if each.key == key), int(get_language() != "ru")
+    column = next(each for each in COLUMNS if each.key == key)
+    index = int(get_language() != "ru")
     return f"{column.headings[index]}, {_UNITS[column.unit][index]}" if column.unit else str(column.headings[index])
 
 

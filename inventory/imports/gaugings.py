@@ -38,7 +38,7 @@ def minute_of(moment: datetime) -> datetime:
     return moment.replace(second=0, microsecond=0)
 
 
-def _density(row: Row) -> dict[str, Any] | None:
+def _density(row: Row) -> dict[str, object] | None:
     if row["density_kg_m3"] is not None:
         if row["density_at_c"] is None:
             return {"by": "in_tank", "kg_m3": json_number(row["density_kg_m3"])}
@@ -71,7 +71,8 @@ def _first_difference(row: Row, figures: dict[str, Any]) -> str | None:
     """The key of a reading in which the row and a stored gauging disagree."""
     given = [key for key in DENSITIES if row[key] is not None and row["density_at_c"] is None][:1]
     for key, within in (SAME_WITHIN | dict.fromkeys(given, 0.1)).items():
-        theirs, ours = row[key], figures.get(key) or (0 if key == "water_mm" else figures.get(key))
+        theirs = row[key]
+        ours = figures.get(key) or (0 if key == "water_mm" else figures.get(key))
         if theirs is not None and ours is not None and abs(float(theirs) - ours) > within + 1e-9:
             return key
     return None
@@ -106,7 +107,10 @@ class Drafter:
     """Gives each of one tank's rows an unsaved gauging, or finds it in the ledger."""
 
     def __init__(self, site: Site, tank: Tank, journal: Journal) -> None:
-        self.site, self.tank, self.journal, self.now = site, tank, journal, timezone.now()
+        self.site = site
+        self.tank = tank
+        self.journal = journal
+        self.now = timezone.now()
         self.versions = list(tables.approved().filter(tank=tank))
         self.settings: dict[int, dict[str, Any]] = {}
         # Rows that the ledger has, with their gaugings.
@@ -138,17 +142,21 @@ class Drafter:
         elif result.status != Status.READY:
             self.journal.refuse(row.record, _("there is no density, here or from the laboratory"), "density_kg_m3")
         else:
-            row.gauging, row.result, row.our_t = gauging, result, result.gross_t
+            row.gauging = gauging
+            row.result = result
+            row.our_t = result.gross_t
 
     def take(self, rows: Sequence[Row]) -> None:
         span = {"taken_at__gte": minute_of(rows[0].taken_at), "taken_at__lt": minute_of(rows[-1].taken_at) + MINUTE}
-        minutes, stored = {minute_of(row.taken_at) for row in rows}, defaultdict(list)
+        minutes = {minute_of(row.taken_at) for row in rows}
+        stored = defaultdict(list)
         near = Gauging.objects.filter(tank=self.tank, cancels=False, **span)
         ids = [pk for pk, taken_at in near.values_list("pk", "taken_at") if minute_of(taken_at) in minutes]
         found = list(Gauging.objects.filter(pk__in=ids).select_related("result", "superseded_by"))
         for gauging in found:
             stored[minute_of(gauging.taken_at)].append(gauging)
-        figures, drafts = results.current_of(self.site, found), []
+        figures = results.current_of(self.site, found)
+        drafts = []
         for row in rows:
             try:
                 if twins := stored.get(minute_of(row.taken_at)):

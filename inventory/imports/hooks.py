@@ -1,4 +1,4 @@
-from typing import Any
+from decimal import Decimal
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -13,7 +13,7 @@ from inventory.operations.models import Movement, Operation
 registry.menu.append(MenuItem("accounting", _("Journal import"), "imports:list", 90))
 
 
-def _measured_t(movement: Movement) -> Any:
+def _measured_t(movement: Movement) -> Decimal | None:
     masses = [each.result.gross_t for each in (movement.opening, movement.closing) if each]
     before_t, after_t = masses or (None, None)
     if before_t is None or after_t is None:
@@ -22,7 +22,7 @@ def _measured_t(movement: Movement) -> Any:
 
 
 @registry.record_panels.register(order=8)
-def where_it_came_from(request: HttpRequest, record: Any) -> str:
+def where_it_came_from(request: HttpRequest, record: object) -> str:
     if isinstance(record, Gauging) and (origin := record.settings.get("journal")):
         context = {"file_t": origin["gross_t"], "our_t": record.result.gross_t}
     elif isinstance(record, Operation) and (movement := record.movements.filter(figures__has_key="journal").first()):

@@ -19,7 +19,8 @@ from inventory.operations.models import Movement, Operation
 from inventory.tonnes import KILOGRAM
 from metrology.ballast import net_mass_t
 
-Kind, Direction = Operation.Kind, Movement.Direction
+Kind = Operation.Kind
+Direction = Movement.Direction
 
 # A journal may print whole tonnes.
 SAME_WITHIN_T = Decimal("0.5")
@@ -78,7 +79,8 @@ def _shares(row: Row) -> dict[str, float]:
 
 def stated_in(row: Row) -> Iterator[Stated]:
     for kind, (gross_key, net_key) in MASSES.items():
-        gross_t, net_t = row[gross_key], (row[net_key] if net_key else None) or None
+        gross_t = row[gross_key]
+        net_t = (row[net_key] if net_key else None) or None
         if net_t and net_t > (gross_t or 0):
             raise RowRefused(_("the net mass needs a gross mass that is no smaller"), net_key)
         if gross_t and (gross_t := gross_t.quantize(KILOGRAM)):
@@ -93,7 +95,8 @@ class Planner:
 
     def __init__(self, site: Site, tank: Tank, rows: Sequence[Row], journal: Journal) -> None:
         self.journal = journal
-        first, last = rows[0].taken_at, rows[-1].taken_at
+        first = rows[0].taken_at
+        last = rows[-1].taken_at
         measured = Gauging.objects.live().filter(tank=tank, result__gross_t__isnull=False).order_by("-taken_at")
         stored: Any = measured.values_list("pk", "taken_at", "result__gross_t", "product")
         near = [*stored.filter(taken_at__lt=first)[:LOOKS_BACK], *stored.filter(taken_at__range=(first, last))]
@@ -114,7 +117,7 @@ class Planner:
 
     def check_known(self, known: Sequence[tuple[Row, Gauging]]) -> None:
         """A row that the ledger has must not say more than the ledger does."""
-        ended: dict[tuple[Any, str], list[Decimal | None]] = {}
+        ended: dict[tuple[datetime | None, str], list[Decimal | None]] = {}
         for ended_at, direction, gross_t in self.booked.values_list("ended_at", "direction", "gross_t"):
             ended.setdefault((ended_at, direction), []).append(gross_t)
         for row, gauging in known:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from common.numbers import show
 from common.quoting import quoted
 from common.spreadsheets import (
+    Cell,
     Column,
     Grid,
     Record,
@@ -67,7 +68,8 @@ class Journal:
 
 
 def _moment(record: Record, site: Site, has_time_column: bool) -> datetime:
-    moment, clock = record["date"], record["time"]
+    moment = record["date"]
+    clock = record["time"]
     if clock is None and has_time_column and moment.time() == time():
         raise RowRefused(_("the time is missing"), "time")
     if isinstance(clock, timedelta):
@@ -129,7 +131,7 @@ def _check_sheet(grid: Grid, found: Records, tank: Tank | None) -> None:
         raise SpreadsheetError(where + text % {"name": label_of("time")})
 
 
-def _without_fillers(cells: list[Any]) -> list[Any]:
+def _without_fillers(cells: list[Cell]) -> list[Cell]:
     """A row that is ruled out with dashes is an empty one."""
     if all(cell in (None, "-", "–", "—") for cell in cells):
         return []
@@ -138,7 +140,8 @@ def _without_fillers(cells: list[Any]) -> list[Any]:
 
 def _read_sheets(content: bytes, decimal_mark: str, journal: Journal) -> list[tuple[Grid, Records]]:
     """Each by itself, because each has its own tank and headings."""
-    sheets, refusals = [], []
+    sheets = []
+    refusals = []
     for grid in read_grids(content):
         grid = replace(grid, rows=[_without_fillers(cells) for cells in grid.rows])
         try:

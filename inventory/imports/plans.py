@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
 
 from django.db.models import Count, Max, Q
 
@@ -21,15 +20,15 @@ from inventory.operations.models import Movement
 class Plan:
     journal: Journal
     # The ledger as it was before the first row was checked.
-    mark: Any
+    mark: list[object]
     new: list[Row] = field(default_factory=list)
     known: list[Row] = field(default_factory=list)
     operations: list[Stated] = field(default_factory=list)
 
 
-def ledger_mark(site: Site, rows: list[Row]) -> Any:
+def ledger_mark(site: Site, rows: list[Row]) -> list[object]:
     """Changes when something happens that the check of these rows may not have seen."""
-    mark: list[Any] = [Site.objects.values_list("closed_until", flat=True).get(pk=site.pk)]
+    mark: list[object] = [Site.objects.values_list("closed_until", flat=True).get(pk=site.pk)]
     for tank, own in groupby(rows, lambda row: row.tank):
         until = max(row.taken_at for row in own) + gaugings.MINUTE
         movements = Movement.objects.filter(tank=tank, started_at__lt=until)
@@ -44,10 +43,12 @@ def ledger_mark(site: Site, rows: list[Row]) -> Any:
 def plan_of(upload: JournalImport, progress: Callable[[int, int], None]) -> Plan:
     """Raises SpreadsheetError for a fault of the whole file; the faults of rows are in `journal.errors`."""
     journal = read_journal(bytes(upload.file.content), upload.site, upload.tank, upload.decimal_mark)
-    plan, done = Plan(journal, ledger_mark(upload.site, journal.rows)), 0
+    plan = Plan(journal, ledger_mark(upload.site, journal.rows))
+    done = 0
     site = Site.objects.get(pk=upload.site_id)
     for tank, own in groupby(journal.rows, lambda row: row.tank):
-        rows, drafter = list(gaugings.without_repeats(list(own), journal)), gaugings.Drafter(site, tank, journal)
+        rows = list(gaugings.without_repeats(list(own), journal))
+        drafter = gaugings.Drafter(site, tank, journal)
         for start in range(0, len(rows), gaugings.BATCH):
             progress(done + start, len(journal.rows))
             drafter.take(rows[start : start + gaugings.BATCH])

@@ -1,7 +1,5 @@
 """Uploading a journal and confirming its import."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
@@ -45,7 +43,7 @@ def upload_journal(
     return upload
 
 
-def _start(upload: JournalImport, conditions: dict[str, Any], **values: Any) -> bool:
+def _start(upload: JournalImport, conditions: dict[str, object], **values: object) -> bool:
     _require_room(upload.site)
     afresh = {"touched_at": None, "attempts": 0, "done_count": 0, "language": get_language()}
     if started := JournalImport.objects.filter(pk=upload.pk, **conditions).update(**afresh, **values):

@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 from functools import partial
-from typing import Any
 
 from celery import shared_task
 from django.db import transaction
@@ -42,7 +41,7 @@ def _refuse(upload: JournalImport, text: str) -> None:
     _still_mine(upload).update(state=State.REFUSED, report=report.of_refusal(text), rows=[], confirmed_by=None)
 
 
-def _commit(upload: JournalImport, plan: plans.Plan, found: dict[str, Any]) -> None:
+def _commit(upload: JournalImport, plan: plans.Plan, found: dict[str, object]) -> None:
     assert upload.confirmed_by
     with transaction.atomic():
         lock_ledger(upload.site)
@@ -67,7 +66,7 @@ def _work(upload: JournalImport) -> None:
     rows = report.rows_of(plan)
     summary = report.summary(plan, rows)
     preview = digests.of_json([rows, summary["tanks"]], sort_keys=False)
-    found: dict[str, Any] = {"rows": rows, "report": summary, "preview": preview}
+    found: dict[str, object] = {"rows": rows, "report": summary, "preview": preview}
     if upload.state == State.IMPORTING and not plan.journal.errors and preview == upload.preview:
         _commit(upload, plan, found)
         return

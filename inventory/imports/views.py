@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.functional import Promise
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -48,7 +49,8 @@ class ImportTable(Table):
 
 
 class ImportList(ListPage):
-    title, table_class = LIST[0], ImportTable
+    title = LIST[0]
+    table_class = ImportTable
     empty_text = _("No journal has been imported. The accountant or the site manager can bring in earlier years.")
 
     def get_queryset(self) -> QuerySet[JournalImport]:
@@ -60,15 +62,18 @@ class ImportList(ListPage):
 
 
 class Blank(Page):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         return files.download(f"{gettext('Journal')}.xlsx", columns.blank_workbook(), files.XLSX)
 
 
 class Upload(UploadPage):
-    roles, form_class, parent = services.IMPORTERS, UploadForm, LIST
-    title, blank_url_name = _("Upload a journal"), "imports:blank"
+    roles = services.IMPORTERS
+    form_class = UploadForm
+    parent = LIST
+    title = _("Upload a journal")
+    blank_url_name = "imports:blank"
 
-    def get_file_notes(self) -> list[Any]:
+    def get_file_notes(self) -> list[str | Promise]:
         return [
             _("Form А.1 or А.2 of РМГ 86, our own export, or a plain list, of up to %(rows)s rows.")
             % {"rows": show(parsing.MOST_ROWS)},
@@ -91,8 +96,12 @@ class Upload(UploadPage):
 class JournalPreview(ProgressPage, PreviewPage):
     """Everyone may look; the services check who acts."""
 
-    model, form_class, template_name, parent = JournalImport, DecisionForm, "imports/import.html", LIST
-    progress_template_name, upload_url_name = "imports/progress.html", "imports:upload"
+    model = JournalImport
+    form_class = DecisionForm
+    template_name = "imports/import.html"
+    parent = LIST
+    progress_template_name = "imports/progress.html"
+    upload_url_name = "imports:upload"
     submit_label = _("Import the journal")
 
     def get_object(self, pk: int) -> JournalImport:
@@ -110,15 +119,16 @@ class JournalPreview(ProgressPage, PreviewPage):
         content = write_xlsx([Sheet(gettext("Journal"), [str(each) for each in headings.values()], cells)])
         return files.download(f"{gettext('Comparison of masses')}.xlsx", content, files.XLSX)
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         if (export := request.GET.get("export")) == "original":
             return files.download_stored(self.object.file)
         return self.comparison() if export == "xlsx" else super().get(request)
 
-    def _tank(self, facts: dict[str, Any]) -> dict[str, Any]:
-        first, last = (datetime.fromisoformat(facts[key]) for key in ("first", "last"))
+    def _tank(self, facts: report.TankTotals) -> dict[str, object]:
+        first = datetime.fromisoformat(facts["first"])
+        last = datetime.fromisoformat(facts["last"])
         query = urlencode({"tank": facts["tank"], "until": self.site.reporting_day(last)})
-        return facts | {"first": first, "last": last, "url": f"{reverse('journal:journal')}?{query}"}
+        return {**facts, "first": first, "last": last, "url": f"{reverse('journal:journal')}?{query}"}
 
     @property
     def found(self) -> dict[str, Any]:
@@ -144,7 +154,7 @@ class JournalPreview(ProgressPage, PreviewPage):
             warnings=[moved] if found.get("has_moved") else [],
         )
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         found = self.found
         rows = self.rows() if found else []
         if only_notable := "notable" in self.request.GET:

@@ -47,7 +47,7 @@ class DensityQuestionSerializer(rest.Strict):
     to_c = _number()
 
 
-def _outcome(case: Any) -> dict[str, Any]:
+def _outcome(case: object) -> dict[str, Any]:
     try:
         return calculate(case)
     except Refusal as refusal:
@@ -64,7 +64,7 @@ class CalculateViewSet(rest.SiteViewSet):
     )
     def create(self, request: Request) -> Response:
         """`tankfarm calc`: one case or an array of them. A refusal stands in its case's place, with status 400."""
-        sent: Any = request.data
+        sent: object = request.data
         if isinstance(sent, list) and len(sent) > MOST_CASES:
             raise exceptions.ParseError(_("A request holds at most %(limit)s cases.") % {"limit": MOST_CASES})
         outcomes = [_outcome(case) for case in (sent if isinstance(sent, list) else [sent])]

@@ -89,7 +89,8 @@ def convert_level(
     """The `calc` result of a dip at `level_mm`, or at the level where the tank holds `gross_t`."""
     if (level_mm is None) == (gross_t is None):
         raise ValidationError(_("Give either the level or the mass."))
-    table, settings = _table(tank), cases.settings_at(tank, tank.product, timezone.now())
+    table = _table(tank)
+    settings = cases.settings_at(tank, tank.product, timezone.now())
 
     def case_at(level: float) -> Json:
         at_c = temperature_c if density_at_c is None else density_at_c

@@ -1,9 +1,11 @@
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from farm.models import Tank
 from farm.pages import Page, hold_choices_to_site
 from inventory.gaugings.models import Gauging
 from inventory.planning import forms, selectors
@@ -28,8 +30,8 @@ class Planner(QuestionPage):
     title = _("Pumping planner")
     intro = _("Plans from the tank's last gauging, taking its temperature, density and water to stay as they are.")
 
-    def get_context(self) -> dict[str, Any]:
-        def plan(tank: Any, direction: str, gross_t: Any) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
+        def plan(tank: Tank, direction: str, gross_t: Decimal | None) -> selectors.Json:
             return selectors.plan(tank, direction or "delivery", gross_t)
 
         form, answer = self.ask(forms.PlanForm, "tank", plan)
@@ -41,7 +43,7 @@ class Calculator(QuestionPage):
     title = _("Calculator")
     intro = _("Nothing here is stored. РМГ 86 and ГОСТ Р 8.786 cover only crude oil and mazut.")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         level_form, level = self.ask(forms.LevelForm, "temperature_c", selectors.convert_level)
         density_form, density = self.ask(forms.DensityForm, "kg_m3", selectors.convert_density)
         return {"level_form": level_form, "level": level, "density_form": density_form, "density": density}

@@ -67,7 +67,8 @@ class SampleViewSet(rest.ReadViewSet):
     def import_results(self, request: Request) -> Response:
         """Previews a spreadsheet of results for the site in `?site=`; with `commit`, imports all of it or nothing."""
         options = self.read(shapes.SampleImportSerializer)
-        commit, file = options.pop("commit"), options.pop("file")
+        commit = options.pop("commit")
+        file = options.pop("file")
         upload = services.keep_upload(self.user, self.get_site(), file, options)
         plan = services.import_upload(self.user, upload) if commit else planning.plan_upload(upload)
         return Response(shapes.SampleImportPlanSerializer(plan).data)

@@ -1,5 +1,3 @@
-from typing import Any
-
 from rest_framework import serializers
 
 from calibration.instruments.models import Instrument
@@ -72,7 +70,7 @@ class SampleResultsSerializer(SampleApprovalSerializer):
     pressure_kpa = serializers.FloatField(required=False, allow_null=True, help_text=f"In the laboratory. {_KEPT}")
     humidity_pct = serializers.FloatField(required=False, allow_null=True, help_text=f"In the laboratory. {_KEPT}")
 
-    def validate_results(self, results: dict[str, Any]) -> dict[str, Any]:
+    def validate_results(self, results: dict[str, object]) -> dict[str, object]:
         if len(results) > MOST_INDICATORS or not all(code.isascii() and len(code) <= 30 for code in results):
             raise serializers.ValidationError(f"At most {MOST_INDICATORS} indicator codes of 30 Latin letters each.")
         return results

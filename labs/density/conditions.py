@@ -14,6 +14,7 @@ from common.numbers import exact, fixed, show
 from farm import access
 from labs import indicators
 from labs.models import Analysis
+from labs.results.stored import Results
 
 
 class Kept(Enum):
@@ -25,7 +26,8 @@ class Kept(Enum):
 FIELDS = ("instrument", "pressure_kpa", "humidity_pct")
 KINDS = (Instrument.Kind.HYDROMETER, Instrument.Kind.DENSITY_METER)
 # Any air on land lies between these, and no other usual unit of pressure does.
-LOWEST_KPA, HIGHEST_KPA = 50, 120
+LOWEST_KPA = 50
+HIGHEST_KPA = 120
 Number = Decimal | float | str
 
 
@@ -81,14 +83,15 @@ def clean_instrument(instrument: Instrument, by: str) -> Instrument:
     return instrument
 
 
-def cleaned(given: Mapping[str, Any], by: str) -> dict[str, Any]:
+def cleaned(given: Mapping[str, object], by: str) -> dict[str, Any]:
     """Those of `FIELDS` that are given, as they are stored. A refusal is keyed by the field."""
     cleaners: dict[str, Callable[[Any], Any]] = {
         "instrument": lambda instrument: clean_instrument(instrument, by),
         "pressure_kpa": clean_pressure,
         "humidity_pct": clean_humidity,
     }
-    values, faults = {}, {}
+    values = {}
+    faults = {}
     for name, value in given.items():
         try:
             if value is not Kept.AS_IT_IS:
@@ -104,10 +107,10 @@ def of(analysis: Analysis | None) -> dict[str, Any]:
     return {name: getattr(analysis, name, None) for name in FIELDS}
 
 
-def merge(analysis: Analysis, given: Mapping[str, Any], results: Mapping[str, Any]) -> dict[str, Any]:
+def merge(analysis: Analysis, given: Mapping[str, object], results: Results) -> dict[str, Any]:
     """The analysis's conditions with those `given` put in, for its new `results`."""
     access.require_same_site(analysis.site, **given)
-    by = results.get(indicators.DENSITY, {}).get("by", "")
+    by = results[indicators.DENSITY]["by"] if indicators.DENSITY in results else ""
     kept = of(analysis)
     if kept["instrument"] and kept["instrument"].kind not in kinds_for(by):
         # The density has been measured again, with another kind of instrument.
@@ -115,7 +118,7 @@ def merge(analysis: Analysis, given: Mapping[str, Any], results: Mapping[str, An
     return kept | cleaned(given, by)
 
 
-def replaced(now: Mapping[str, Any], approved: Mapping[str, Any]) -> list[str]:
+def replaced(now: Mapping[str, object], approved: Mapping[str, object]) -> list[str]:
     """The approved conditions that are changed or gone."""
     return [name for name in FIELDS if approved[name] is not None and approved[name] != now[name]]
 

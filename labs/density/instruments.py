@@ -14,7 +14,7 @@ from labs.indicators import DENSITY
 from labs.models import Analysis, Sample
 
 
-def offered(sample: Sample, named: Instrument | None) -> list[Any]:
+def offered(sample: Sample, named: Instrument | None) -> list[Instrument]:
     """Each with its `standing` today. An unverified one is offered too: the passport must name what was used."""
     site = sample.site
     in_use = selectors.in_use(site, site.local_date(sample.taken_at)).filter(kind__in=KINDS)

@@ -1,19 +1,22 @@
 """The fields of the results form that say how the density was measured."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms as django_forms
 from django.utils.translation import gettext as _
 
+from calibration.instruments.models import Instrument
 from common import forms
 from labs.density import conditions, instruments
 from labs.models import Sample
+from metrology.methods import method_for
 
 
 class InstrumentSelect(django_forms.Select):
     """Tells results.js each instrument's kind, and which of a kind was used last."""
 
-    def __init__(self, offered: list[Any], last_used: dict[str, int]) -> None:
+    def __init__(self, offered: list[Instrument], last_used: dict[str, int]) -> None:
         super().__init__()
         self.kinds = {each.pk: each.kind for each in offered}
         self.last_used = last_used
@@ -25,7 +28,7 @@ class InstrumentSelect(django_forms.Select):
         return option
 
 
-def instrument_field(offered: list[Any], last_used: dict[str, int]) -> django_forms.Field:
+def instrument_field(offered: list[Instrument], last_used: dict[str, int]) -> django_forms.Field:
     by_id = {str(each.pk): each for each in offered}
     none_yet = _("The register has none. The metrologist adds them under “Instruments”.")
     return django_forms.TypedChoiceField(
@@ -39,9 +42,9 @@ def instrument_field(offered: list[Any], last_used: dict[str, int]) -> django_fo
     )
 
 
-def air_fields(sample: Sample, stored: dict[str, Any]) -> dict[str, django_forms.Field]:
-    """Only ГОСТ Р 8.786 sets conditions for the laboratory's air."""
-    asked = sample.tank.is_horizontal and sample.product.is_mazut
+def air_fields(sample: Sample, stored: Mapping[str, object]) -> dict[str, django_forms.Field]:
+    method = method_for("horizontal" if sample.tank.is_horizontal else "vertical", sample.product.group)
+    asked = method.records_laboratory_conditions and sample.product.is_mazut
     hints = {"pressure_kpa": _("97.3 to 105.3 by ГОСТ Р 8.786"), "humidity_pct": _("30 to 80 by ГОСТ Р 8.786")}
     return {
         name: forms.NumberField(label=conditions.label(name), required=False, help_text=hint)

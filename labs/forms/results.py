@@ -16,13 +16,13 @@ from labs.indicators import DENSITY
 from labs.models import Analysis, Indicator, Sample
 from labs.results import display, evaluation, notation
 from labs.results.calculation import Circumstances
-from labs.results.entries import CORRECTION
 from labs.results.rulebook import Rulebook
+from labs.results.stored import CORRECTION
 
 _FIELD_OF_PART = {"determinations": "1", "at_c": "at_1"}
 
 
-def _typed(value: Any) -> str:
+def _typed(value: object) -> str:
     return notation.shown(str(value)).replace("\u00a0", "")
 
 
@@ -40,7 +40,9 @@ class ResultsForm(forms.Form):
     def __init__(self, *args: Any, sample: Sample, usual: Analysis | None = None, **kwargs: Any) -> None:
         """`usual` is the tank's previous analysis, whose units and instrument a new one begins with."""
         super().__init__(*args, **kwargs)
-        self.sample, self.book, draft = sample, Rulebook(sample.site), sample.draft
+        self.sample = sample
+        self.book = Rulebook(sample.site)
+        draft = sample.draft
         self.approved = sample.current.results if sample.current else {}
         self.stored = draft.results if draft else self.approved
         offered = self.book.indicators_for(sample.product)
@@ -76,9 +78,10 @@ class ResultsForm(forms.Form):
         stored = self.stored.get(code, {})
         self.names[code] = []
 
-        def add(part: str, field: django_forms.Field, initial: Any) -> None:
+        def add(part: str, field: django_forms.Field, initial: object) -> None:
             field.required = False
-            self.fields[f"{code}__{part}"], self.initial[f"{code}__{part}"] = field, initial
+            self.fields[f"{code}__{part}"] = field
+            self.initial[f"{code}__{part}"] = initial
             self.names[code].append(f"{code}__{part}")
 
         for index in (0, 1):
@@ -144,17 +147,20 @@ class ResultsForm(forms.Form):
             names[-1:] = ["instrument", names[-1], *self.air]
         return [self[name] for name in names]
 
-    def outcomes(self) -> Iterator[dict[str, Any]]:
+    def outcomes(self) -> Iterator[dict[str, object]]:
         """Each indicator's result or fault as things stand on the form. Nothing is saved."""
-        site, results = self.sample.site, dict(self.stored)
+        site = self.sample.site
+        results = dict(self.stored)
         given = {}
         tested_on = self.initial["tested_on"]
         if self.is_bound:
             self.is_valid()
-            given, tested_on = self.given(), self.cleaned_data.get("tested_on") or tested_on
+            given = self.given()
+            tested_on = self.cleaned_data.get("tested_on") or tested_on
         around = Circumstances(self.book, self.sample.product, site.local_date(self.sample.taken_at), tested_on)
         for indicator in self.indicators:
-            code, fault = indicator.code, ""
+            code = indicator.code
+            fault = ""
             try:
                 results = evaluation.merge(results, {code: given[code]} if code in given else {}, self.approved, around)
                 if code == DENSITY and given.get(code):

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -12,9 +11,9 @@ from common.spreadsheets import Column, SpreadsheetError
 from common.spreadsheets.headings import words
 from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
 from labs.models import Indicator
-from labs.results.entries import CORRECTION
+from labs.results.stored import CORRECTION
 
-WATER_UNITS: list[tuple[str, Any]] = [
+WATER_UNITS = [
     ("mass_pct", gettext_lazy("% by mass")),
     ("volume_pct", gettext_lazy("% by volume")),
 ]
@@ -106,7 +105,8 @@ def _family(text: str, indicators: list[Indicator]) -> tuple[Indicator | None, s
 
 
 def _unit(indicator: Indicator, text: str, heading: str, options: Options) -> str:
-    by_mass, by_volume = _has(r"мас\w*|mass|wt", text), _has(r"об|объем\w*|vol\w*", text)
+    by_mass = _has(r"мас\w*|mass|wt", text)
+    by_volume = _has(r"об|объем\w*|vol\w*", text)
     foreign = _has(_OTHER_UNIT, text)
     if indicator.code == SALTS and _has(_PER_VOLUME, text):
         return "mg_dm3"

@@ -31,7 +31,8 @@ def flatten(grid: Grid) -> FlatSheet | None:
         beside = all(grid.cell(row, position) is None for position in header.positions.values())
         return beside and len(texts) > 1 and all(text in ("1", "2") or not text[:1].isdigit() for text in texts)
 
-    start, stop = header.rows.start, header.rows.stop
+    start = header.rows.start
+    stop = header.rows.stop
     while stop < min(len(grid.rows), start + DEEPEST_HEADER) and is_tier(stop):
         stop += 1
     if start and is_tier(start - 1):
@@ -40,7 +41,8 @@ def flatten(grid: Grid) -> FlatSheet | None:
         return None
     headings = [" ".join(" ".join(stack).split()) for stack in stacked_headings(grid, range(start, stop))]
     page_top = {tuple(cells) for cells in grid.rows[:stop]}
-    rows, skipped = [], []
+    rows = []
+    skipped = []
     for index, cells in enumerate(grid.rows):
         on_top = tuple(cells) in page_top
         rows.append([] if on_top else cells)

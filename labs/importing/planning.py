@@ -6,12 +6,13 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import TextChoices
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from common.spreadsheets import Record, Skipped, SpreadsheetError
 from common.spreadsheets.headings import words
-from common.spreadsheets.names import Names
+from common.spreadsheets.names import Named, Names
 from common.spreadsheets.refusals import RowRefused, row_error
 from farm.models import Product, Site, Tank
 from farm.selectors import product_at
@@ -21,14 +22,17 @@ from labs.importing.columns import Options
 from labs.importing.conditions import InstrumentNames, given_conditions
 from labs.importing.kinds import stated_kind
 from labs.importing.rows import given_results
-from labs.importing.sheets import Reading, read_results
+from labs.importing.sheets import ParsedFile, read_results
 from labs.models import Analysis, Sample, Upload
 from labs.models.samples import CLOCK_SLACK, FIRST_YEAR
 from labs.results import display, evaluation
 from labs.results.calculation import Circumstances
 from labs.results.rulebook import Rulebook
+from labs.results.stored import Result, Results
 
-NEW, ADDED, KNOWN = "new", "added", "known"
+NEW = "new"
+ADDED = "added"
+KNOWN = "known"
 
 
 @dataclass
@@ -39,8 +43,8 @@ class Line:
     tested_on: date
     about: dict[str, Any]
     source: str
-    given: dict[str, Any]
-    results: dict[str, Any]
+    given: dict[str, object]
+    results: Results
     outcome: str = NEW
     sample: Sample | None = None
     # The instrument, pressure and humidity, as `record_results` takes them.
@@ -88,13 +92,13 @@ def _minute(moment: datetime) -> datetime:
     return moment.astimezone(UTC).replace(second=0, microsecond=0)
 
 
-def _named(text: str, names: Names, key: str, message: str) -> Any:
+def _named(text: str, names: Names[Named], key: str, message: str) -> Named:
     if not (found := names.find(text)):
         raise RowRefused(message % {"name": text[:60]}, key)
     return found
 
 
-def _choices_by_wording(choices: Any) -> dict[tuple[str, ...], str]:
+def _choices_by_wording(choices: type[TextChoices]) -> dict[tuple[str, ...], str]:
     found = {words(value): value for value in choices.values}
     for language in ("ru", "en"):
         with translation.override(language):
@@ -102,22 +106,25 @@ def _choices_by_wording(choices: Any) -> dict[tuple[str, ...], str]:
     return found
 
 
-def _same(one: dict[str, Any], other: dict[str, Any]) -> bool:
-    return all(one[key] == other[key] for key in ("value", "unit", "kind"))
+def _same(one: Result, other: Result) -> bool:
+    return (one["value"], one["unit"], one["kind"]) == (other["value"], other["unit"], other["kind"])
 
 
 class _Planner:
-    def __init__(self, site: Site, book: Rulebook, reading: Reading, options: Options) -> None:
-        self.site, self.book, self.reading, self.options = site, book, reading, options
+    def __init__(self, site: Site, book: Rulebook, parsed: ParsedFile, options: Options) -> None:
+        self.site = site
+        self.book = book
+        self.parsed = parsed
+        self.options = options
         self.tanks = Names(Tank.objects.filter(site=site).select_related("product", "site"))
         self.products = Names(Product.objects.filter(site=site))
         self.instruments = InstrumentNames(site)
         self.states = _choices_by_wording(Sample.State)
         self.samples: dict[tuple[int, datetime], Sample] = {}
-        self.passports: dict[int, list[dict[str, Any]]] = defaultdict(list)
+        self.passports: dict[int, list[Results]] = defaultdict(list)
         self.once_named: set[tuple[int, str]] = set()
         self.seen: dict[tuple[int, datetime], int] = {}
-        days = [each["taken_at"].date() for each in reading.records if FIRST_YEAR <= each["taken_at"].year < 3000]
+        days = [each["taken_at"].date() for each in parsed.records if FIRST_YEAR <= each["taken_at"].year < 3000]
         if days:
             span = [datetime.combine(day, time(), UTC) for day in (min(days) - timedelta(2), max(days) + timedelta(2))]
             there = Sample.objects.filter(site=site, taken_at__range=span, cancelled_at=None)
@@ -157,10 +164,11 @@ class _Planner:
         density = (current.results if current else {}).get(indicators.DENSITY, in_row)
         if not density or (in_row and not _same(in_row, density)):
             return
-        given, line.left_out = given_conditions(line.record, self.reading.slots, self.instruments, density["by"])
-        approved, pk = conditions.of(current), sample.pk if sample else 0
+        given, line.left_out = given_conditions(line.record, self.parsed.slots, self.instruments, density["by"])
+        approved = conditions.of(current)
+        pk = sample.pk if sample else 0
         line.measured = {name: value for name, value in given.items() if (pk, name) not in self.once_named}
-        for key, slot in self.reading.slots.items():
+        for key, slot in self.parsed.slots.items():
             if slot.part in conditions.replaced(approved | given, approved):
                 message = _("The passport has %(value)s, and only a re-test changes that.")
                 line.left_out[key] = message % {"value": conditions.as_text(approved[slot.part])}
@@ -190,7 +198,8 @@ class _Planner:
         if has_news and sample.state == Sample.State.DRAFT:
             message = _("sample № %(number)s has a draft of results; approve or discard it first")
             raise RowRefused(message % {"number": sample.number})
-        line.sample, line.outcome = sample, ADDED if has_news else KNOWN
+        line.sample = sample
+        line.outcome = ADDED if has_news else KNOWN
 
     def line(self, record: Record) -> Line | str:
         """The row's line, or why it is passed over."""
@@ -198,19 +207,21 @@ class _Planner:
             return _("a cancelled sample")
         tank = _named(record["tank"], self.tanks, "tank", _("the site has no tank “%(name)s”"))
         taken_at = self._moment(record)
-        taken_on, key = self.site.local_date(taken_at), (tank.pk, _minute(taken_at))
+        taken_on = self.site.local_date(taken_at)
+        key = (tank.pk, _minute(taken_at))
         tested_on = record["tested_on"] or taken_on
         if not taken_on <= tested_on <= max(taken_on, self.site.local_date()):
             raise RowRefused(_("The test must be between the day of sampling and today."), "tested_on")
-        given, sources = given_results(record, self.reading.slots, self.book, tested_on, self.options)
+        given, sources = given_results(record, self.parsed.slots, self.book, tested_on, self.options)
         if not given:
             return _("no results")
         if key in self.seen:
             raise RowRefused(_("row %(row)s has the same tank and time") % {"row": self.seen[key]}, "taken_at")
         self.seen[key] = record.row
-        about, sample = self._about(record, tank, taken_at), self.samples.get(key)
+        about = self._about(record, tank, taken_at)
+        sample = self.samples.get(key)
         around = Circumstances(self.book, sample.product if sample else about["product"], taken_on, tested_on)
-        approved: dict[str, Any] = next(reversed(self.passports[sample.pk]), {}) if sample else {}
+        approved: Results = next(reversed(self.passports[sample.pk]), {}) if sample else {}
         try:
             results = evaluation.merge({}, given, approved, around)
             if faults := evaluation.unrepeatable(results):
@@ -231,24 +242,27 @@ class _Planner:
 def plan_file(site: Site, content: bytes, options: Options) -> Plan:
     """Raises SpreadsheetError for a file that cannot be read as a whole."""
     book = Rulebook(site)
-    reading = read_results(content, list(book.indicators.values()), options)
-    planner, plan, errors = _Planner(site, book, reading, options), Plan(), list(reading.errors)
-    for record in reading.records:
+    parsed = read_results(content, list(book.indicators.values()), options)
+    planner = _Planner(site, book, parsed, options)
+    plan = Plan()
+    errors = list(parsed.errors)
+    for record in parsed.records:
         try:
             line = planner.line(record)
         except RowRefused as fault:
-            errors.append(row_error(record, fault.cause, reading.headings.get(fault.key)))
+            errors.append(row_error(record, fault.cause, parsed.headings.get(fault.key)))
             continue
         if isinstance(line, str):
-            reading.skipped.append(Skipped(record.sheet, record.row, record["tank"], line))
+            parsed.skipped.append(Skipped(record.sheet, record.row, record["tank"], line))
         else:
             plan.lines.append(line)
             for key, cause in line.left_out.items():
-                where = row_error(record, cause, reading.headings.get(key))
+                where = row_error(record, cause, parsed.headings.get(key))
                 plan.warnings.append(_("%(fault)s This cell is not imported.") % {"fault": where})
             plan.untimed += record["time"] is None and record["taken_at"].time() == time()
     plan.errors = [str(each) for each in sorted(errors, key=lambda each: (each.sheet, each.row))]
-    plan.skipped, plan.ignored_columns = [str(each) for each in reading.skipped], reading.ignored_columns
+    plan.skipped = [str(each) for each in parsed.skipped]
+    plan.ignored_columns = parsed.ignored_columns
     return plan
 
 

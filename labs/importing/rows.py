@@ -3,7 +3,6 @@
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -13,19 +12,20 @@ from common.spreadsheets.refusals import RowRefused
 from labs.importing.columns import Options, Slot
 from labs.indicators import DENSITY, STATED
 from labs.results import notation
-from labs.results.entries import CORRECTION
 from labs.results.rulebook import Rulebook
+from labs.results.stored import CORRECTION
 
 
 def _check_mean(result: str, determinations: list[str], key: str) -> None:
     if all(map(notation.is_number, [result, *determinations])):
-        stated, numbers = Decimal(result), [Decimal(each) for each in determinations]
+        stated = Decimal(result)
+        numbers = [Decimal(each) for each in determinations]
         slack = Decimal("0.5").scaleb(int(stated.as_tuple().exponent))
         if not min(numbers) - slack <= stated <= max(numbers) + slack:
             raise RowRefused(_("the result does not agree with its determinations"), key)
 
 
-def _density(parts: dict[str, str], extras: dict[str, str], slot: Slot, options: Options) -> dict[str, Any]:
+def _density(parts: dict[str, str], extras: dict[str, str], slot: Slot, options: Options) -> dict[str, object]:
     if slot.at_c:
         return {"by": STATED, "at_c": slot.at_c}
     if not (by := extras.get("by") or options.density_by):
@@ -46,7 +46,7 @@ def _method(name: str, code: str, book: Rulebook, day: date, key: str) -> int:
 
 def given_results(
     record: Record, slots: dict[str, Slot], book: Rulebook, day: date, options: Options
-) -> tuple[dict[str, Any], dict[str, str]]:
+) -> tuple[dict[str, object], dict[str, str]]:
     """The results, and the key of the column that each came from."""
     groups: dict[str, dict[tuple[str, int | None], dict[str, Slot]]] = defaultdict(lambda: defaultdict(dict))
     extras: dict[str, dict[str, str]] = defaultdict(dict)
@@ -55,7 +55,8 @@ def given_results(
             groups[slot.code][slot.unit, slot.at_c][slot.part] = slot
         elif record.values.get(key) is not None:
             extras[slot.code][slot.part] = record[key]
-    results, sources = {}, {}
+    results: dict[str, object] = {}
+    sources = {}
     for code, by_unit in groups.items():
         # What was measured comes before what was worked out from it.
         ranked = sorted(
@@ -67,10 +68,11 @@ def given_results(
         determinations = [parts[number] for number in "12" if number in parts]
         if determinations and "result" in parts:
             _check_mean(parts["result"], determinations, filled["result"].key)
-        entry: dict[str, Any] = {"determinations": determinations or [parts["result"]], "unit": slot.unit}
+        entry: dict[str, object] = {"determinations": determinations or [parts["result"]], "unit": slot.unit}
         if code == DENSITY:
             entry |= _density(parts, extras[code], slot, options)
         if "method" in extras[code] and not slot.at_c:
             entry["method"] = _method(extras[code]["method"], code, book, day, Slot(code, "method").key)
-        results[code], sources[code] = entry, slot.key
+        results[code] = entry
+        sources[code] = slot.key
     return results, sources

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -28,7 +27,7 @@ from labs.importing.columns import ABOUT_SAMPLE, Options, Slot, slot_of
 from labs.importing.header import FlatSheet, flatten
 from labs.models import Indicator
 from labs.results import notation
-from labs.results.entries import CORRECTION
+from labs.results.stored import CORRECTION
 
 # An import is one transaction, during which nobody else at the site can write.
 MOST_ROWS = 1000
@@ -36,7 +35,7 @@ _UNITS_IN_CELLS = {"mass_pct": "%", "volume_pct": "%", "%": "%", "mg_dm3": "mg/d
 
 
 @dataclass
-class Reading(Records):
+class ParsedFile(Records):
     slots: dict[str, Slot] = field(default_factory=dict)
 
 
@@ -53,7 +52,7 @@ def _instrument(cell: Cell) -> str:
     raise CellError(_("write “meter”, “hydrometer 15” or “hydrometer 20”"))
 
 
-def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
+def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], object]:
     def result(cell: Cell) -> str:
         try:
             unit = _UNITS_IN_CELLS.get(slot.unit, "C" if slot.part.startswith("at_") else "") if slot.scale == 1 else ""
@@ -80,7 +79,9 @@ def _parser(slot: Slot, style: NumberStyle) -> Callable[[Cell], Any]:
 
 
 def _result_columns(sheet: FlatSheet, known: list[Indicator], options: Options, slots: dict[str, Slot]) -> list[Column]:
-    grid, headings, first_row = sheet.grid, sheet.headings, sheet.first_row
+    grid = sheet.grid
+    headings = sheet.headings
+    first_row = sheet.first_row
     columns: dict[str, Column] = {}
     sheet_style = NumberStyle.of_sheet(grid)
     for position, heading in enumerate(headings):
@@ -96,30 +97,32 @@ def _result_columns(sheet: FlatSheet, known: list[Indicator], options: Options, 
         )
         if options.decimal_mark:
             style = NumberStyle.with_decimal_mark(options.decimal_mark)
-        columns[slot.key], slots[slot.key] = Column(slot.key, (heading,), parse=_parser(slot, style)), slot
+        columns[slot.key] = Column(slot.key, (heading,), parse=_parser(slot, style))
+        slots[slot.key] = slot
     if not columns:
         raise SpreadsheetError(_("No column of results was found. Compare the headings with the blank form."))
     return list(columns.values())
 
 
-def read_results(content: bytes, known: list[Indicator], options: Options) -> Reading:
+def read_results(content: bytes, known: list[Indicator], options: Options) -> ParsedFile:
     """Raises SpreadsheetError for a file that cannot be read as a whole."""
-    grids, reading = read_grids(content), Reading()
+    grids = read_grids(content)
+    parsed = ParsedFile()
     sheets = [flatten(grid) for grid in grids]
     if not any(sheets):
         read_records(grids, ABOUT_SAMPLE)  # Raises, naming what is missing.
     for grid, sheet in zip(grids, sheets, strict=True):
         if not sheet:
-            reading.skipped.append(Skipped(grid.name, 0, "", _("no samples on this sheet")))
+            parsed.skipped.append(Skipped(grid.name, 0, "", _("no samples on this sheet")))
             continue
-        found = read_records([sheet.grid], [*ABOUT_SAMPLE, *_result_columns(sheet, known, options, reading.slots)])
-        reading.records += found.records
-        reading.errors += found.errors
-        reading.skipped += sheet.skipped + found.skipped
-        reading.headings |= found.headings
-        reading.ignored_columns += found.ignored_columns
-        if len(reading.records) > MOST_ROWS:
+        found = read_records([sheet.grid], [*ABOUT_SAMPLE, *_result_columns(sheet, known, options, parsed.slots)])
+        parsed.records += found.records
+        parsed.errors += found.errors
+        parsed.skipped += sheet.skipped + found.skipped
+        parsed.headings |= found.headings
+        parsed.ignored_columns += found.ignored_columns
+        if len(parsed.records) > MOST_ROWS:
             raise SpreadsheetError(_("A file holds at most %(limit)s samples. Split it.") % {"limit": MOST_ROWS})
-    if not reading.records and not reading.errors:
+    if not parsed.records and not parsed.errors:
         raise SpreadsheetError(_("The file has headings but no rows of data."))
-    return reading
+    return parsed

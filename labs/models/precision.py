@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -11,6 +11,14 @@ from common.numbers import exact
 
 MOST_BANDS = 8
 LARGEST = 1_000_000
+
+
+class Band(TypedDict):
+    """An item of `Method.precision`. Only the last may have no upper end."""
+
+    up_to: float | None
+    r: float
+    R: float
 
 
 @dataclass(frozen=True)
@@ -24,21 +32,22 @@ class Precision:
         return Precision(self.repeatability * factor, self.reproducibility * factor, self.scaled)
 
 
-def precision_at(bands: list[dict[str, Any]], value: Decimal) -> Precision | None:
+def precision_at(bands: list[Band], value: Decimal) -> Precision | None:
     """A range includes its upper end."""
     if not bands:
         return None
     for band in bands:
         if band["up_to"] is None or value <= exact(band["up_to"]):
             return Precision(exact(band["r"]), exact(band["R"]))
+    assert band["up_to"] is not None
     return Precision(exact(band["r"]), exact(band["R"]), True).times(value / exact(band["up_to"]))
 
 
-def _is_positive(value: Any) -> bool:
-    return type(value) in (int, float) and 0 < value < LARGEST
+def _is_positive(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and 0 < value < LARGEST
 
 
-def _fault(band: Any, below: float | None) -> str:
+def _fault(band: object, below: float | None) -> str:
     if not isinstance(band, dict) or band.keys() != {"up_to", "r", "R"}:
         return _("give up_to, r and R")
     if not (_is_positive(band["r"]) and _is_positive(band["R"])):
@@ -52,7 +61,7 @@ def _fault(band: Any, below: float | None) -> str:
     return ""
 
 
-def check_bands(bands: Any) -> None:
+def check_bands(bands: object) -> None:
     if not isinstance(bands, list) or len(bands) > MOST_BANDS:
         raise ValidationError({"precision": _("Give a list of at most %(limit)s ranges.") % {"limit": MOST_BANDS}})
     below = 0

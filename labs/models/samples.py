@@ -56,6 +56,7 @@ class Sample(SiteRecord):
             models.Index(fields=["tank", "taken_at"]),
             models.Index(fields=["site", "taken_at"]),
             models.Index(fields=["site", "state", "taken_at"]),
+            models.Index(fields=["site", "label"], condition=~Q(label=""), name="labelled_samples"),
         ]
         constraints = [models.UniqueConstraint(fields=["site", "number"], name="one_sample_per_number")]
 
@@ -94,7 +95,7 @@ class Analysis(SiteRecord):
         _("atmospheric pressure, kPa"), max_digits=6, decimal_places=3, null=True, blank=True
     )
     humidity_pct = models.DecimalField(_("relative humidity, %"), max_digits=4, decimal_places=1, null=True, blank=True)
-    # By indicator code: the determinations as written, with the method, precision and limit that were applied.
+    # A `labs.results.stored.Result` by indicator code.
     results = models.JSONField(default=dict)
     # In the shapes that `metrology.calc` takes.
     density = models.JSONField(null=True, blank=True)
@@ -110,6 +111,7 @@ class Analysis(SiteRecord):
 
     class Meta:
         verbose_name = _("quality passport")
+        indexes = [models.Index(fields=["site", "source"], condition=~Q(source=""), name="analyses_with_a_source")]
         constraints = [
             models.UniqueConstraint(fields=["sample"], condition=Q(approved_at=None), name="one_draft_per_sample"),
             models.UniqueConstraint(

@@ -1,28 +1,29 @@
 """From determinations to a result: the mean, the check of repeatability and the verdict."""
 
-import math
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
-from typing import Any
 
 from django.utils.translation import gettext
 
-from common.numbers import exact, fixed
+from common.numbers import exact
 from farm.models import Product
 from labs import indicators
 from labs.indicators import DENSITY, SALTS
 from labs.models import Limit, Method
 from labs.models.precision import precision_at
 from labs.results import notation
-from labs.results.entries import CORRECTION, BadEntry, Entry
+from labs.results.entries import BadEntry, Entry
 from labs.results.rulebook import Rulebook
+from labs.results.stored import CORRECTION, AppliedLimit, Repeatability, Result, Wording
 from metrology import density as densities
-from metrology.messages import Json, Refusal, render
+from metrology.messages import Refusal, render
 from metrology.planner import convert_density
 
-WITHIN, OUTSIDE, UNDECIDED = "within", "outside", "undecided"
+WITHIN = "within"
+OUTSIDE = "outside"
+UNDECIDED = "undecided"
 _SHARE_OF_BOUND = {"bound": Decimal(1), "half": Decimal("0.5"), "zero": Decimal(0)}
 _UNBOUNDED = Decimal("Infinity")
 # An import asks for each reading several times.
@@ -44,7 +45,7 @@ def _rounded(value: Decimal, decimals: int) -> Decimal:
     return value.quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP) + 0
 
 
-def _tidy(value: Decimal) -> float:
+def _six_figures(value: Decimal) -> float:
     return float(f"{value:.6g}")
 
 
@@ -81,7 +82,8 @@ def _at_first_temperature(entry: Entry, readings: list[Decimal], group: str) -> 
     def shown_per_true(at_c: float) -> float:
         return 1 / _glass_factor(entry.by, at_c)
 
-    first_c, brought = float(entry.at_c[0]), []
+    first_c = float(entry.at_c[0])
+    brought = []
     for reading, at_c in zip(readings, map(float, entry.at_c), strict=True):
         _converted(reading, at_c, entry.by, group)
         if at_c != first_c:
@@ -91,37 +93,30 @@ def _at_first_temperature(entry: Entry, readings: list[Decimal], group: str) -> 
     return brought
 
 
-def _converted(reading: Decimal, at_c: float, by: str, group: str) -> Json:
+def _converted(
+    reading: Decimal, at_c: float, by: str, group: str, correction: Decimal = Decimal(0)
+) -> dict[str, float]:
     try:
-        return _convert_density(float(reading), at_c, 20, group, indicators.calculation_by(by))
-    except Refusal as refusal:
-        fault = (
-            refusal if refusal.code == "density_out_of_range" else densities.out_of_range([float(reading)], group, "")
-        )
+        return _convert_density(float(reading), at_c, 20, group, indicators.calculation_by(by), float(correction))
+    except Refusal:
+        fault = densities.out_of_range([float(reading + correction)], group, "")
         raise BadEntry("determinations", render(fault.as_json(), gettext)) from None
 
 
-def _at_standard_temperatures(entry: Entry, mean: Decimal, group: str) -> Json:
-    """As in a gauging: the reading is rounded, and its sum with the correction is not."""
-    corrected, at_c = fixed(mean, 1) + entry.correction_kg_m3, float(fixed(entry.at_c[0], 1))
-    standard = _converted(corrected, at_c, entry.by, group)
-    if corrected == fixed(corrected, 1):
-        return standard
-    density15 = densities.to_density15(float(corrected) * _glass_factor(entry.by, at_c), at_c, group)
-    both = {"density15_kg_m3": density15, "density20_kg_m3": densities.density_at(density15, 20, group)}
-    if math.isnan(density15):
-        return standard  # Within a rounding of the range's end.
-    return {name: float(fixed(float(value), 1)) for name, value in both.items()}
-
-
-def _repeatability(entry: Entry, method: Method | None, values: list[Decimal], mean: Decimal, rho: Decimal) -> Json:
+def _repeatability(
+    entry: Entry, method: Method | None, values: list[Decimal], mean: Decimal, rho: Decimal
+) -> Repeatability:
     """r and R are given in the unit of the result. Only salts in % have a method whose ranges are in another."""
     factor = indicators.to_limit_unit(SALTS, entry.unit, rho) if entry.indicator.code == SALTS else Decimal(1)
     precision = precision_at(method.precision if method else [], mean * factor)
-    found: Json = {"difference": None, "r": None, "R": None, "precision_scaled": False, "repeatable": None}
+    found: Repeatability = {"difference": None, "r": None, "R": None, "precision_scaled": False, "repeatable": None}
     if precision:
         own = precision.times(1 / factor)
-        found |= {"r": _tidy(own.repeatability), "R": _tidy(own.reproducibility), "precision_scaled": own.scaled}
+        found |= {
+            "r": _six_figures(own.repeatability),
+            "R": _six_figures(own.reproducibility),
+            "precision_scaled": own.scaled,
+        }
     if len(values) == 2:
         spans = [_span(each, method) for each in entry.determinations]
         # «менее 0,03» agrees with anything under 0.03: the difference is the gap between what the two allow.
@@ -132,7 +127,7 @@ def _repeatability(entry: Entry, method: Method | None, values: list[Decimal], m
     if precision and entry.indicator.code in indicators.OF_BALLAST:
         if entry.indicator.code != SALTS:
             precision = precision.times(indicators.to_limit_unit(entry.indicator.code, entry.unit, rho))
-        found["errors"] = {"r": _tidy(precision.repeatability), "R": _tidy(precision.reproducibility)}
+        found["errors"] = {"r": _six_figures(precision.repeatability), "R": _six_figures(precision.reproducibility)}
     return found
 
 
@@ -144,31 +139,43 @@ def _verdict(low: Decimal, high: Decimal, limit: Limit) -> str:
     return OUTSIDE if high < minimum or low > maximum else UNDECIDED
 
 
-def judge(result: Json, limit: Limit | None, density20: Decimal | None, product: Product) -> Json:
+def judge(result: Result, limit: Limit | None, density20: Decimal | None, product: Product) -> Result:
     """The result with its limit and verdict. A result equal to the limit is within it."""
-    code, value = result["indicator"], exact(result["value"])
+    code = result["indicator"]
+    value = exact(result["value"])
     known = [density20] if density20 else indicators.SPAN_KG_M3
     factors = [indicators.to_limit_unit(code, result["unit"], each) for each in known]
     converted = None
     if density20 and result["unit"] != result["limit_unit"]:
         converted = _rounded(value * factors[0], 1 if code == SALTS else 4)
-    judged = result | {"in_limit_unit": None if converted is None else float(converted), "limit": None, "verdict": None}
+    judged: Result = {
+        **result,
+        "in_limit_unit": None if converted is None else float(converted),
+        "limit": None,
+        "verdict": None,
+    }
     if not limit:
         return judged
     ends = [value * each for each in factors] if converted is None else [converted]
-    low, high = min(ends), max(ends)
+    low = min(ends)
+    high = max(ends)
     if result["kind"] in (notation.BELOW, notation.TRACES):
-        low, high = -_UNBOUNDED, exact(result["bound"]) * max(factors)
+        low = -_UNBOUNDED
+        high = exact(result["bound"]) * max(factors)
     elif result["kind"] == notation.ABOVE:
         high = _UNBOUNDED
-    bounds = {name: None if (end := getattr(limit, name)) is None else float(end) for name in ("minimum", "maximum")}
-    origin = {"source": limit.source, "confirmed": bool(limit.confirmed_at)}
+    applied: AppliedLimit = {
+        "minimum": None if limit.minimum is None else float(limit.minimum),
+        "maximum": None if limit.maximum is None else float(limit.maximum),
+        "source": limit.source,
+        "confirmed": bool(limit.confirmed_at),
+    }
     if limit.grade and not product.grade:
-        origin["assumed_grade"] = limit.grade
-    return judged | {"limit": bounds | origin, "verdict": _verdict(low, high, limit)}
+        applied["assumed_grade"] = limit.grade
+    return {**judged, "limit": applied, "verdict": _verdict(low, high, limit)}
 
 
-def _combined(entry: Entry, method: Method | None, values: list[Decimal]) -> tuple[Decimal, Json]:
+def _combined(entry: Entry, method: Method | None, values: list[Decimal]) -> tuple[Decimal, Wording]:
     """Two determinations in the same words stay words; anything else is the mean of the values used."""
     first = entry.determinations[0]
     alike = {(each.kind, each.number) for each in entry.determinations} == {(first.kind, first.number)}
@@ -182,15 +189,16 @@ def _combined(entry: Entry, method: Method | None, values: list[Decimal]) -> tup
     return mean, {"kind": notation.NUMBER, "written": f"{mean:f}"}
 
 
-def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> Json:
+def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> Result:
     """The stored form of one result. `density20` is the sample's own, if it has one."""
     entry, method = entry.with_method(around.book, around.tested_on)
-    indicator, group = entry.indicator, around.product.group
+    indicator = entry.indicator
+    group = around.product.group
     values = [_value_used(each, method) for each in entry.determinations]
     if indicator.code == DENSITY:
         values = _at_first_temperature(entry, values, group)
     mean, wording = _combined(entry, method, values)
-    result: dict[str, Any] = {
+    result: Result = {
         "indicator": indicator.code,
         "order": indicator.pk,
         "name": indicator.name,
@@ -205,9 +213,12 @@ def work_out(entry: Entry, around: Circumstances, density20: Decimal | None) -> 
         "value": float(mean),
         **wording,
         **_repeatability(entry, method, values, mean, density20 or indicators.USUAL_KG_M3),
+        "in_limit_unit": None,
+        "limit": None,
+        "verdict": None,
     }
     if indicator.code == DENSITY:
-        standard = _at_standard_temperatures(entry, mean, group)
+        standard = _converted(mean, float(entry.at_c[0]), entry.by, group, entry.correction_kg_m3)
         if entry.correction_kg_m3:
             result[CORRECTION] = float(entry.correction_kg_m3)
         result |= {"by": entry.by, "at_c": [float(each) for each in entry.at_c], "reading_kg_m3": float(mean)}

@@ -1,8 +1,7 @@
 """Stored results in the reader's language, for pages and the passport."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
@@ -13,12 +12,11 @@ from labs.density import conditions, instruments
 from labs.models import Analysis
 from labs.results import notation
 from labs.results.calculation import OUTSIDE, UNDECIDED, WITHIN
-from labs.results.entries import CORRECTION
 from labs.results.evaluation import in_order
-from metrology.messages import Json
+from labs.results.stored import CORRECTION, Result, Results
 
 
-def limit_text(minimum: Any, maximum: Any) -> str:
+def limit_text(minimum: Decimal | float | None, maximum: Decimal | float | None) -> str:
     low, high = (None if end is None else show(float(end)) for end in (minimum, maximum))
     if low and high:
         return _("from %(low)s to %(high)s") % {"low": low, "high": high}
@@ -33,7 +31,7 @@ def signed(value: float) -> str:
 
 @dataclass(frozen=True)
 class Shown:
-    result: Json
+    result: Result
     # The approved result that this one replaces, if it differs.
     was: "Shown | None" = None
 
@@ -74,7 +72,8 @@ class Shown:
     @property
     def notes(self) -> list[str]:
         """What the figure that goes further is, where it is not the one written."""
-        result, notes = self.result, []
+        result = self.result
+        notes = []
         if result["kind"] != notation.NUMBER:
             notes.append(_("taken as %(value)s") % {"value": show(result["value"])})
         if result["in_limit_unit"] is not None and result["value"]:
@@ -113,26 +112,26 @@ class Shown:
 
     @property
     def tone(self) -> str:
-        return {OUTSIDE: "danger", UNDECIDED: "warning"}.get(self.result["verdict"], "plain")
+        return {OUTSIDE: "danger", UNDECIDED: "warning"}.get(self.result["verdict"] or "", "plain")
 
     @property
     def limit_unconfirmed(self) -> bool:
-        return bool(self.result["limit"]) and not self.result["limit"]["confirmed"]
+        return bool(self.result["limit"] and not self.result["limit"]["confirmed"])
 
     @property
     def unconfirmed(self) -> bool:
         return self.limit_unconfirmed or (self.result["r"] is not None and not self.result["method_confirmed"])
 
 
-def rows(results: Mapping[str, Json], before: Mapping[str, Json] | None = None) -> list[Shown]:
-    def replaced(result: Json) -> Shown | None:
+def rows(results: Results, before: Results | None = None) -> list[Shown]:
+    def replaced(result: Result) -> Shown | None:
         was = (before or {}).get(result["indicator"])
         return Shown(was) if was and (was["written"], was["unit"]) != (result["written"], result["unit"]) else None
 
     return [Shown(result, replaced(result)) for result in in_order(results)]
 
 
-def assumed_grade_note(results: Mapping[str, Json]) -> str:
+def assumed_grade_note(results: Results) -> str:
     if not any("assumed_grade" in (each["limit"] or {}) for each in results.values()):
         return ""
     return _("The crude has no group set, so it is held to group 3, the widest in ГОСТ Р 51858 (РМГ 86 9.1.2).")
@@ -149,8 +148,10 @@ def conditions_of(analysis: Analysis) -> dict[str, str]:
 
 
 def _condition_rows(analysis: Analysis) -> list[dict[str, str]]:
-    now, before = conditions.of(analysis), conditions.of(analysis.supersedes)
-    texts, replaced = conditions_of(analysis), conditions.replaced(now, before)
+    now = conditions.of(analysis)
+    before = conditions.of(analysis.supersedes)
+    texts = conditions_of(analysis)
+    replaced = conditions.replaced(now, before)
     return [
         {
             "label": conditions.label(name),
@@ -162,7 +163,7 @@ def _condition_rows(analysis: Analysis) -> list[dict[str, str]]:
     ]
 
 
-def results_context(analysis: Any) -> dict[str, Any]:
+def results_context(analysis: Analysis) -> dict[str, object]:
     """For labs/results_table.html."""
     before = analysis.supersedes.results if analysis.supersedes else {}
     shown = rows(analysis.results, before)

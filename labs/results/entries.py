@@ -14,9 +14,10 @@ from labs.indicators import DENSITY
 from labs.models import Indicator, Method
 from labs.results import notation
 from labs.results.rulebook import Rulebook
+from labs.results.stored import CORRECTION, Result
 
-COLDEST_C, HOTTEST_C = -60, 150
-CORRECTION = "correction_kg_m3"
+COLDEST_C = -60
+HOTTEST_C = 150
 LARGEST_CORRECTION_KG_M3 = 10
 
 
@@ -39,14 +40,14 @@ class Entry:
     at_c: tuple[Decimal, ...] = ()
     correction_kg_m3: Decimal = Decimal(0)
 
-    def repeats(self, result: Mapping[str, Any] | None) -> bool:
+    def repeats(self, result: Result | None) -> bool:
         """Whether a stored result was worked out from the same. An entry that names no method agrees with any."""
         if not result:
             return False
         stored = read_entry(self.indicator, entry_of(result))
         return self._meaning() == stored._meaning() and self.method_id in (None, stored.method_id)
 
-    def _meaning(self) -> tuple[Any, ...]:
+    def _meaning(self) -> tuple[object, ...]:
         found = [(each.kind, each.number) for each in self.determinations]
         return found, self.unit, self.by, self.at_c, self.correction_kg_m3
 
@@ -60,18 +61,18 @@ class Entry:
         return replace(self, method_id=method.pk if method else None), method
 
 
-def entry_of(result: Mapping[str, Any]) -> dict[str, Any]:
+def entry_of(result: Result) -> dict[str, object]:
     """A stored result as it would be given again."""
-    given = {key: result[key] for key in ("determinations", "unit", "by", "at_c", CORRECTION) if key in result}
+    given = {key: value for key, value in result.items() if key in ("determinations", "unit", "by", "at_c", CORRECTION)}
     return given | {"method": result["method_id"]}
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: object) -> list[object]:
     values = value if isinstance(value, list | tuple) else [value]
     return [each for each in values if each is not None and each != ""]
 
 
-def _determinations(given: Any, part: str) -> tuple[notation.Determination, ...]:
+def _determinations(given: object, part: str) -> tuple[notation.Determination, ...]:
     try:
         return tuple(notation.read(each) for each in _listed(given))
     except notation.NotAResult as fault:
@@ -91,7 +92,7 @@ def _check_range(indicator: Indicator, unit: str, found: notation.Determination)
         raise BadEntry("determinations", message % {"text": notation.shown(found.text), "largest": largest})
 
 
-def _temperatures(given: Any, count: int) -> tuple[Decimal, ...]:
+def _temperatures(given: object, count: int) -> tuple[Decimal, ...]:
     message = _("Give the temperature of the test as a number from %(low)s to %(high)s °C.")
     fault = BadEntry("at_c", message % {"low": COLDEST_C, "high": HOTTEST_C})
     try:
@@ -106,7 +107,7 @@ def _temperatures(given: Any, count: int) -> tuple[Decimal, ...]:
     return tuple(numbers * count)[:count]
 
 
-def _correction(given: Any, by: str) -> Decimal:
+def _correction(given: object, by: str) -> Decimal:
     if given is None or given == "":
         return Decimal(0)
     try:
@@ -124,7 +125,7 @@ def _correction(given: Any, by: str) -> Decimal:
     return number
 
 
-def read_entry(indicator: Indicator, given: Any) -> Entry:
+def read_entry(indicator: Indicator, given: object) -> Entry:
     """`given` is a result, a list of two, or {determinations, unit, method, by, at_c, correction_kg_m3}."""
     parts = dict(given) if isinstance(given, Mapping) else {"determinations": given}
     known = {"determinations", "unit", "method", *(("by", "at_c", CORRECTION) if indicator.code == DENSITY else ())}
@@ -143,7 +144,8 @@ def read_entry(indicator: Indicator, given: Any) -> Entry:
     entry = Entry(indicator, determinations, unit, getattr(method, "pk", method) or None)
     if indicator.code != DENSITY:
         return entry
-    if parts.get("by") not in list(indicators.DENSITY_BY):
+    by = parts.get("by")
+    if not isinstance(by, str) or by not in indicators.DENSITY_BY:
         raise BadEntry("by", _("Say what the density was measured with."))
     at_c = _temperatures(parts.get("at_c"), len(determinations))
-    return replace(entry, by=parts["by"], at_c=at_c, correction_kg_m3=_correction(parts.get(CORRECTION), parts["by"]))
+    return replace(entry, by=by, at_c=at_c, correction_kg_m3=_correction(parts.get(CORRECTION), by))

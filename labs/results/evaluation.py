@@ -12,7 +12,8 @@ from farm.models import Product
 from labs import indicators
 from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
 from labs.results.calculation import OUTSIDE, UNDECIDED, WITHIN, Circumstances, judge, work_out
-from labs.results.entries import CORRECTION, BadEntry, read_entry
+from labs.results.entries import BadEntry, read_entry
+from labs.results.stored import CORRECTION, AppliedLimit, Result, Results
 from metrology.messages import N_, Finding, Json
 
 FINDING = "quality_outside_limits"
@@ -28,15 +29,15 @@ _UNDECIDED = N_("“%(name)s”: the result, %(value)s, does not show that the q
 _SYMBOLS = {"mass_pct": "%", "volume_pct": "%", "mg_dm3": "мг/дм³", "kg_m3": "кг/м³"}
 
 
-def in_order(results: Mapping[str, Json]) -> list[Json]:
+def in_order(results: Results) -> list[Result]:
     return sorted(results.values(), key=lambda result: result["order"])
 
 
-def density20_of(results: Mapping[str, Json]) -> Decimal | None:
+def density20_of(results: Results) -> Decimal | None:
     return exact(results[DENSITY]["value"]) if DENSITY in results else None
 
 
-def _changed(code: str, given: Any, results: dict[str, Json], approved: Json, around: Circumstances) -> Json | None:
+def _changed(code: str, given: object, results: Results, approved: Results, around: Circumstances) -> Result | None:
     indicator = around.book.indicators.get(code)
     if not indicator:
         raise BadEntry("determinations", _("The site has no such indicator."))
@@ -52,9 +53,10 @@ def _changed(code: str, given: Any, results: dict[str, Json], approved: Json, ar
     return work_out(entry, around, density20_of(results))
 
 
-def merge(kept: Json, given: Mapping[str, Any], approved: Json, around: Circumstances) -> dict[str, Json]:
+def merge(kept: Results, given: Mapping[str, object], approved: Results, around: Circumstances) -> dict[str, Result]:
     """`kept` with what is `given` put in, and None taken out. A refusal is keyed like `water.determinations`."""
-    results, faults = dict(kept), {}
+    results = dict(kept)
+    faults = {}
     for code in sorted(given, key=lambda code: code != DENSITY):
         try:
             if result := _changed(code, given[code], results, approved, around):
@@ -71,15 +73,17 @@ def merge(kept: Json, given: Mapping[str, Any], approved: Json, around: Circumst
     return results
 
 
-def retested(results: Json, approved: Json) -> list[str]:
+def retested(results: Results, approved: Results) -> list[str]:
     """The indicators whose approved result is changed or gone."""
     keys = ("determinations", "unit", "method_id", "by", "at_c", CORRECTION)
     return [
-        code for code, was in approved.items() if any(was.get(key) != results.get(code, {}).get(key) for key in keys)
+        code
+        for code, was in approved.items()
+        if code not in results or any(was.get(key) != results[code].get(key) for key in keys)
     ]
 
 
-def unrepeatable(results: Json) -> dict[str, str]:
+def unrepeatable(results: Results) -> dict[str, str]:
     """Why results cannot be approved, keyed as a refusal is."""
     message = _("%(name)s: the determinations differ by %(difference)s, and the method allows %(r)s. Repeat the test.")
     return {
@@ -94,30 +98,32 @@ def unrepeatable(results: Json) -> dict[str, str]:
     }
 
 
-def _limit_text(limit: Json) -> str:
+def _limit_text(limit: AppliedLimit) -> str:
     ends = [("≥", limit["minimum"]), ("≤", limit["maximum"])]
     return "; ".join(f"{sign} {exact(end).normalize():f}".replace(".", ",") for sign, end in ends if end is not None)
 
 
-def _finding(result: Json) -> Json:
-    code, limit = result["indicator"], _limit_text(result["limit"])
+def _finding(result: Result, ends: AppliedLimit) -> Json:
+    code = result["indicator"]
+    limit = _limit_text(ends)
     converted = result["unit"] != result["limit_unit"]
     value = result["in_limit_unit"] if converted else result["value"]
     if result["verdict"] == OUTSIDE and code in _OVER and value is not None:
-        ends = result["limit"]
         crossed = ends["maximum"] if ends["maximum"] is not None and value > ends["maximum"] else ends["minimum"]
         return Finding(FINDING, _OVER[code], {"indicator": code, "value": value, "limit": crossed}).as_json()
-    unit, limit_unit = (_SYMBOLS.get(result[key], result[key]) for key in ("unit", "limit_unit"))
+    unit, limit_unit = (_SYMBOLS.get(each, each) for each in (result["unit"], result["limit_unit"]))
     params = {"indicator": code, "name": result["name"], "limit": f"{limit} {limit_unit}".strip()}
     params["value"] = f"{result['written'].replace('.', ',')} {unit}".strip()
     return Finding(FINDING, _OTHER if result["verdict"] == OUTSIDE else _UNDECIDED, params).as_json()
 
 
-def findings_of(results: Iterable[Json]) -> list[Json]:
-    return [_finding(each) for each in results if each["verdict"] in (OUTSIDE, UNDECIDED)]
+def findings_of(results: Iterable[Result]) -> list[Json]:
+    return [
+        _finding(each, each["limit"]) for each in results if each["limit"] and each["verdict"] in (OUTSIDE, UNDECIDED)
+    ]
 
 
-def summary(results: dict[str, Json], product: Product) -> dict[str, Any]:
+def summary(results: Results, product: Product) -> dict[str, object]:
     """The fields of an analysis that follow from its results."""
     verdicts = {result["verdict"] for result in results.values()} - {None}
     found: dict[str, Any] = {

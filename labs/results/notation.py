@@ -3,13 +3,16 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from common.numbers import exact, parse_typed, show
 
-NUMBER, BELOW, ABOVE, TRACES, ABSENT = "number", "below", "above", "traces", "absent"
+NUMBER = "number"
+BELOW = "below"
+ABOVE = "above"
+TRACES = "traces"
+ABSENT = "absent"
 LONGEST = 40
 LARGEST = Decimal(1_000_000)
 MOST_DECIMALS = 6
@@ -43,9 +46,11 @@ def _number(text: str) -> Decimal:
     return number or abs(number)
 
 
-def read(given: Any) -> Determination:
-    if type(given) in (int, float, Decimal) and exact(given).is_finite() and abs(exact(given).adjusted()) < LONGEST:
-        given = f"{exact(given):f}"
+def read(given: object) -> Determination:
+    if isinstance(given, int | float | Decimal) and not isinstance(given, bool):
+        number = exact(given)
+        if number.is_finite() and abs(number.adjusted()) < LONGEST:
+            given = f"{number:f}"
     text = " ".join(str(given).split())
     lower = text.lower()
     try:

@@ -9,15 +9,17 @@ from labs.models import Analysis, Limit
 from labs.results import evaluation
 from labs.results.calculation import judge
 from labs.results.rulebook import limit_among
+from labs.results.stored import Result
 from metrology.messages import N_, Finding, Json
 
 NOT_JUDGED = "quality_not_judged"
 _NO_LIMIT = N_("Quality is not judged, as no limit is set for: %(names)s (%(clause)s).")
 
 
-def _judged_today(analysis: Analysis, limits: dict[tuple[int, str], list[Limit]]) -> list[Json]:
+def _judged_today(analysis: Analysis, limits: dict[tuple[int, str], list[Limit]]) -> list[Result]:
     """The results that were approved with no limit, each with the one that applies to it today."""
-    product, day = analysis.sample.product, analysis.site.local_date(analysis.sample.taken_at)
+    product = analysis.sample.product
+    day = analysis.site.local_date(analysis.sample.taken_at)
     density20 = evaluation.density20_of(analysis.results)
     return [
         judge(result, limit_among(limits[analysis.site_id, result["indicator"]], product, day), density20, product)
@@ -26,7 +28,7 @@ def _judged_today(analysis: Analysis, limits: dict[tuple[int, str], list[Limit]]
     ]
 
 
-def _not_judged(analysis: Analysis, results: list[Json]) -> list[Json]:
+def _not_judged(analysis: Analysis, results: list[Result]) -> list[Json]:
     product = analysis.sample.product
     ballast = indicators.ballast_of(product) if product.within_standards else ()
     names = [f"«{each['name']}»" for each in results if each["indicator"] in ballast and not each["limit"]]

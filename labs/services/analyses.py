@@ -21,13 +21,14 @@ from labs.density.conditions import Kept, Number
 from labs.models import Analysis, Sample
 from labs.results import display, evaluation, notation
 from labs.results.calculation import Circumstances
-from labs.results.entries import CORRECTION
 from labs.results.rulebook import Rulebook
+from labs.results.stored import CORRECTION, Result, Results
 from labs.services.samples import hold
 
 
 def _note_change(sample: Sample, state: str) -> None:
-    sample.state, sample.results_version = state, sample.results_version + 1
+    sample.state = state
+    sample.results_version = sample.results_version + 1
     sample.save(update_fields=["state", "current", "results_version"])
 
 
@@ -37,14 +38,14 @@ def _settled_state(sample: Sample) -> str:
     return Sample.State.COMPLETE if sample.current.ballast or sample.density_only else Sample.State.PARTIAL
 
 
-def _as_written(result: Mapping[str, Any] | None) -> str:
+def _as_written(result: Result | None) -> str:
     if not result:
         return ""
     text = "; ".join(map(notation.shown, result["determinations"]))
     return f"{text} ({display.signed(result[CORRECTION])})" if CORRECTION in result else text
 
 
-def _differences(stored: Mapping[str, Any], yours: Mapping[str, Any]) -> list[Difference]:
+def _differences(stored: Results, yours: Results) -> list[Difference]:
     both = evaluation.in_order({**stored, **yours})
     names = {each["indicator"]: indicators.local_name(each["name"], each["name_en"]) for each in both}
     pairs = {code: (_as_written(stored.get(code)), _as_written(yours.get(code))) for code in names}
@@ -60,7 +61,8 @@ def _other_conditions(stored: Mapping[str, Any], yours: Mapping[str, Any]) -> li
 
 
 def circumstances(sample: Sample, tested_on: date | None, book: Rulebook | None = None) -> Circumstances:
-    taken_on, today = sample.site.local_date(sample.taken_at), sample.site.local_date()
+    taken_on = sample.site.local_date(sample.taken_at)
+    today = sample.site.local_date()
     tested_on = tested_on or max(today, taken_on)
     if not taken_on <= tested_on <= max(today, taken_on):
         raise ValidationError({"tested_on": _("The test must be between the day of sampling and today.")})
@@ -71,7 +73,7 @@ def circumstances(sample: Sample, tested_on: date | None, book: Rulebook | None 
 def record_results(
     user: User,
     sample: Sample,
-    results: Mapping[str, Any],
+    results: Mapping[str, object],
     *,
     approve: bool = False,
     reason: str = "",
@@ -115,7 +117,8 @@ def record_results(
     analysis.reason = reason.strip() or analysis.reason
     if source is not None:
         analysis.source = source.strip()
-    analysis.tested_on, analysis.recorded_by = around.tested_on, user
+    analysis.tested_on = around.tested_on
+    analysis.recorded_by = user
     analysis.clean_fields(exclude=["site", "sample", "supersedes", "recorded_by", "instrument"])
     audit.record(user, gettext_noop("results entered"), sample, changes=changes)
     if approve:
@@ -136,7 +139,7 @@ def _check_approvable(sample: Sample, analysis: Analysis) -> None:
         access.require_open_period(sample.site, sample.taken_at)
 
 
-def _heading(user: User, sample: Sample, analysis: Analysis) -> dict[str, Any]:
+def _heading(user: User, sample: Sample, analysis: Analysis) -> dict[str, object]:
     site = sample.site
     return {
         "organisation": site.organisation,
@@ -157,7 +160,8 @@ def _heading(user: User, sample: Sample, analysis: Analysis) -> dict[str, Any]:
 
 def _approve(user: User, sample: Sample, analysis: Analysis, approved_at: datetime | None) -> Analysis:
     _check_approvable(sample, analysis)
-    analysis.approved_by, analysis.approved_at = user, approved_at or timezone.now()
+    analysis.approved_by = user
+    analysis.approved_at = approved_at or timezone.now()
     year = sample.site.local_date(analysis.approved_at).year
     analysis.passport_number = f"{next_number('passport', sample.site_id, year)}/{year}"
     analysis.heading = _heading(user, sample, analysis)

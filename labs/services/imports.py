@@ -1,7 +1,7 @@
 from datetime import timedelta
-from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -22,7 +22,7 @@ from labs.services.samples import register_sample
 PREVIEW_LASTS = timedelta(days=1)
 
 
-def keep_upload(user: User, site: Site, file: Any, options: dict[str, str]) -> Upload:
+def keep_upload(user: User, site: Site, file: UploadedFile, options: dict[str, str]) -> Upload:
     """Holds a file for its preview. One that cannot be read at all is refused."""
     access.require(user, site, Role.LABORATORY)
     content = file.read(MAX_UPLOAD_BYTES + 1)
@@ -31,7 +31,7 @@ def keep_upload(user: User, site: Site, file: Any, options: dict[str, str]) -> U
     except SpreadsheetError as error:
         raise ValidationError({"file": str(error)}) from None
     Upload.objects.filter(imported_at=None, uploaded_at__lt=timezone.now() - PREVIEW_LASTS).delete()
-    name = files.safe_name(file.name)
+    name = files.safe_name(file.name or "")
     return Upload.objects.create(site=site, name=name, content=content, options=options, uploaded_by=user)
 
 
@@ -40,7 +40,8 @@ def import_upload(user: User, upload: Upload) -> planning.Plan:
     """Every row, oldest first, or none. The user approves the results."""
     access.require(user, upload.site, Role.LABORATORY)
     access.lock_ledger(upload.site)
-    plan, book = planning.plan_upload(upload), Rulebook(upload.site)
+    plan = planning.plan_upload(upload)
+    book = Rulebook(upload.site)
     if plan.errors:
         raise ValidationError([_("Nothing was imported."), *plan.errors])
     for line in sorted(plan.lines, key=lambda line: line.taken_at):

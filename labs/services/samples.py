@@ -80,7 +80,8 @@ def finish_sample(user: User, sample: Sample) -> Sample:
     hold(sample)
     if sample.state != Sample.State.PARTIAL:
         raise ValidationError(_("Only a sample that has a passport and waits for ballast can be finished."))
-    sample.density_only, sample.state = True, Sample.State.COMPLETE
+    sample.density_only = True
+    sample.state = Sample.State.COMPLETE
     sample.save(update_fields=["density_only", "state"])
     audit.record(user, gettext_noop("finished without ballast"), sample)
     return sample
@@ -96,7 +97,9 @@ def cancel_sample(user: User, sample: Sample, reason: str) -> Sample:
     if sample.current:
         access.require_open_period(sample.site, sample.taken_at)
     sample.analyses.filter(approved_at=None).delete()
-    sample.cancelled_at, sample.cancel_reason, sample.state = timezone.now(), reason.strip(), Sample.State.CANCELLED
+    sample.cancelled_at = timezone.now()
+    sample.cancel_reason = reason.strip()
+    sample.state = Sample.State.CANCELLED
     sample.save(update_fields=["cancelled_at", "cancel_reason", "state"])
     audit.record(user, gettext_noop("sample cancelled"), sample, reason=sample.cancel_reason)
     events.sample_cancelled(sample, user)

@@ -7,6 +7,7 @@ import django_tables2 as tables
 from django import forms as django_forms
 from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils.functional import Promise
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -15,7 +16,7 @@ from common import forms
 from common.numbers import DASH, show
 from common.tables import Table
 from common.templatetags.ui import badge, shown
-from farm.models import Role
+from farm.models import Role, Site
 from farm.pages import EditPage, FormPage, ListPage, edit_link
 from farm.registry import Link
 from labs import services
@@ -23,10 +24,11 @@ from labs.filters import LimitFilter, MethodFilter
 from labs.forms.catalogue import IndicatorForm, LimitForm, MethodForm
 from labs.models import Indicator, Limit, Method
 from labs.results import display
-from labs.services.catalogue import EDITORS
+from labs.services.catalogue import EDITORS, Rule
 from labs.starting_values import SINCE
 
-METHODS, LIMITS = (_("Test methods"), "labs:methods"), (_("Quality limits"), "labs:limits")
+METHODS = (_("Test methods"), "labs:methods")
+LIMITS = (_("Quality limits"), "labs:limits")
 INDICATORS = (_("Quality indicators"), "labs:indicators")
 
 
@@ -43,16 +45,18 @@ def precision_lines(method: Method) -> list[str]:
 def described(rule: Method | Limit) -> str:
     """With a link to mend it, for values that turn out to differ from the text."""
     if isinstance(rule, Method):
-        name, lines = f"{rule.indicator}, {rule}", precision_lines(rule) or [gettext("no r or R is set")]
+        name = f"{rule.indicator}, {rule}"
+        lines = precision_lines(rule) or [gettext("no r or R is set")]
     else:
         limit = f"{display.limit_text(rule.minimum, rule.maximum)} {rule.indicator.unit_label}"
-        name, lines = str(rule), [f"{limit} ({rule.source})"]
+        name = str(rule)
+        lines = [f"{limit} ({rule.source})"]
     url = reverse("labs:method_edit" if isinstance(rule, Method) else "labs:limit_edit", args=[rule.pk])
     values = format_html_join("", '<span class="d-block text-body-secondary">{}</span>', zip(lines))
     return format_html('{} · <a href="{}">{}</a>{}', name, url, gettext("Edit"), values)
 
 
-def rules_of(model: Any, site: Any) -> QuerySet[Any]:
+def rules_of(model: Any, site: Site) -> QuerySet[Any]:
     related = ["indicator", "confirmed_by", *(["product"] if model is Limit else [])]
     return model.objects.filter(site=site).select_related(*related)
 
@@ -103,7 +107,7 @@ class LimitTable(RuleTable):
 
 class RuleList(ListPage):
     template_name = "labs/rules.html"
-    add: tuple[Any, str]
+    add: tuple[str | Promise, str]
     confirm_url_name: str
 
     def get_queryset(self) -> QuerySet[Any]:
@@ -113,22 +117,30 @@ class RuleList(ListPage):
         if self.can(*EDITORS):
             yield Link(self.add[0], reverse(self.add[1]), primary=True)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         unconfirmed = self.get_queryset().filter(confirmed_at=None).exists()
         return {"unconfirmed": unconfirmed, "confirm_url": reverse(self.confirm_url_name)}
 
 
 class MethodList(RuleList):
-    model, table_class, filterset_class, title = Method, MethodTable, MethodFilter, METHODS[0]
-    add, confirm_url_name = (_("Add a method"), "labs:method_add"), "labs:methods_confirm"
+    model = Method
+    table_class = MethodTable
+    filterset_class = MethodFilter
+    title = METHODS[0]
+    add = (_("Add a method"), "labs:method_add")
+    confirm_url_name = "labs:methods_confirm"
     intro = _(
         "For a new edition, add a method with its first day. Issued passports keep the values they were made with."
     )
 
 
 class LimitList(RuleList):
-    model, table_class, filterset_class, title = Limit, LimitTable, LimitFilter, LIMITS[0]
-    add, confirm_url_name = (_("Add a limit"), "labs:limit_add"), "labs:limits_confirm"
+    model = Limit
+    table_class = LimitTable
+    filterset_class = LimitFilter
+    title = LIMITS[0]
+    add = (_("Add a limit"), "labs:limit_add")
+    confirm_url_name = "labs:limits_confirm"
     intro = _(
         "A sample is judged by the limits in force on the day it was taken: its product's own, else its grade's. "
         "Crude with no grade is held to group 3."
@@ -138,13 +150,13 @@ class LimitList(RuleList):
 class RuleEdit(EditPage):
     roles = EDITORS
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return super().get_initial() if self.object else {"valid_from": self.site.local_date()} | super().get_initial()
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return super().get_form_kwargs() | {"may_confirm": self.can(Role.LABORATORY)}
 
-    def save(self, record: Any, values: dict[str, Any], version: int | None) -> Any:
+    def save(self, record: Rule, values: dict[str, Any], version: int | None) -> Rule:
         confirm = values.pop("confirm", False)
         saved = services.save_rule(self.user, self.site, record, values, version)
         if confirm:
@@ -153,20 +165,29 @@ class RuleEdit(EditPage):
 
 
 class MethodEdit(RuleEdit):
-    model, form_class, template_name = Method, MethodForm, "labs/method_form.html"
-    add_title, parent = _("New test method"), METHODS
+    model = Method
+    form_class = MethodForm
+    template_name = "labs/method_form.html"
+    add_title = _("New test method")
+    parent = METHODS
 
 
 class LimitEdit(RuleEdit):
-    model, form_class, add_title, parent = Limit, LimitForm, _("New quality limit"), LIMITS
+    model = Limit
+    form_class = LimitForm
+    add_title = _("New quality limit")
+    parent = LIMITS
 
 
 class Confirm(FormPage):
-    roles, form_class, template_name = (Role.LABORATORY,), forms.Form, "labs/confirm_rules.html"
-    title, submit_label = _("Check against the texts"), _("Confirm those ticked")
+    roles = (Role.LABORATORY,)
+    form_class = forms.Form
+    template_name = "labs/confirm_rules.html"
+    title = _("Check against the texts")
+    submit_label = _("Confirm those ticked")
     intro = _("Tick what you have compared with the text of the standard. Your name is recorded beside it.")
 
-    def get_form(self) -> Any:
+    def get_form(self) -> forms.Form:
         form = super().get_form()
         # The version is part of the choice, so that nobody confirms values edited after they were shown.
         self.rules = {
@@ -180,7 +201,7 @@ class Confirm(FormPage):
         )
         return form
 
-    def submit(self, form: Any) -> None:
+    def submit(self, form: forms.Form) -> None:
         services.confirm_rules(self.user, self.site, [self.rules[key] for key in form.cleaned_data["rules"]])
 
 
@@ -194,7 +215,9 @@ class IndicatorTable(Table):
 
 
 class IndicatorList(ListPage):
-    model, table_class, title = Indicator, IndicatorTable, INDICATORS[0]
+    model = Indicator
+    table_class = IndicatorTable
+    title = INDICATORS[0]
     intro = _("An indicator added here appears on the form of results, the passport, the trends and the import.")
 
     def get_actions(self) -> Iterator[Link]:
@@ -203,9 +226,12 @@ class IndicatorList(ListPage):
 
 
 class IndicatorEdit(EditPage):
-    model, form_class, roles = Indicator, IndicatorForm, EDITORS
-    add_title, parent = _("New quality indicator"), INDICATORS
+    model = Indicator
+    form_class = IndicatorForm
+    roles = EDITORS
+    add_title = _("New quality indicator")
+    parent = INDICATORS
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: IndicatorForm) -> Indicator | str:
         saved = super().submit(form)
         return saved if self.object else f"{reverse('labs:method_add')}?indicator={saved.pk}"

@@ -1,9 +1,10 @@
 from functools import cached_property
-from typing import Any
 
 from django.contrib import messages
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
+from django.utils.functional import Promise
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -28,10 +29,13 @@ def _first_of(warnings: list[str]) -> list[str]:
 
 
 class Import(UploadPage):
-    roles, form_class, parent = (Role.LABORATORY,), UploadForm, SAMPLES
-    title, blank_url_name = _("Import results"), "labs:import_blank"
+    roles = (Role.LABORATORY,)
+    form_class = UploadForm
+    parent = SAMPLES
+    title = _("Import results")
+    blank_url_name = "labs:import_blank"
 
-    def get_file_notes(self) -> list[Any]:
+    def get_file_notes(self) -> list[str | Promise]:
         return [
             _("One row for each sample: the tank, the date and time of sampling, and the results."),
             _("A result's heading names its unit, such as “Chloride salts, mg/dm³”."),
@@ -39,19 +43,22 @@ class Import(UploadPage):
             _("Up to %(limit)s samples in a file.") % {"limit": MOST_ROWS},
         ]
 
-    def submit(self, form: Any) -> Upload:
+    def submit(self, form: BaseForm) -> Upload:
         options = dict(form.cleaned_data)
         return services.keep_upload(self.user, self.site, options.pop("file"), options)
 
 
 class Blank(Page):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         return exports.blank(self.site)
 
 
 class ImportPreview(PreviewPage):
-    model, roles, template_name = Upload, (Role.LABORATORY,), "labs/import_preview.html"
-    parent, upload_url_name = (Import.title, "labs:import"), "labs:import"
+    model = Upload
+    roles = (Role.LABORATORY,)
+    template_name = "labs/import_preview.html"
+    parent = (Import.title, "labs:import")
+    upload_url_name = "labs:import"
     submit_label = _("Import and approve the results")
 
     @cached_property
@@ -75,11 +82,11 @@ class ImportPreview(PreviewPage):
             warnings=[*([untimed] if plan.untimed else []), *_first_of(plan.warnings)],
         )
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         lines = self.plan.lines
         return super().get_context() | {"lines": lines[:SHOWN_ROWS], "not_shown": len(lines[SHOWN_ROWS:])}
 
-    def submit(self, form: Any) -> str:
+    def submit(self, form: BaseForm) -> str:
         counts = services.import_upload(self.user, self.object).counts
         text = gettext("Imported. New samples: %(new)s; added to: %(added)s; already there: %(known)s.")
         messages.success(self.request, text % counts)

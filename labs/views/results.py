@@ -29,13 +29,16 @@ def announce(request: HttpRequest, analysis: Analysis) -> None:
 
 
 class EnterResults(FormPage):
-    model, roles, form_class, template_name = Sample, (Role.LABORATORY,), ResultsForm, "labs/enter.html"
+    model = Sample
+    roles = (Role.LABORATORY,)
+    form_class = ResultsForm
+    template_name = "labs/enter.html"
     parent = (_("Queue of samples"), "labs:queue")
 
     def get_title(self) -> str:
         return gettext("Results of sample № %(number)s") % {"number": self.object.number}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         previous = selectors.tested(self.object.tank).first()
         return {"sample": self.object, "usual": previous and previous.current}
 
@@ -43,11 +46,11 @@ class EnterResults(FormPage):
         sent = super().seen_version()
         return self.object.results_version if sent is None else sent
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"version": self.seen_version(), "panels": self.panels_of(self.object)}
 
     @transaction.atomic
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: ResultsForm) -> Sample | str:
         general = {name: form.cleaned_data[name] for name in form.general} | form.given_conditions()
         draft = services.record_results(self.user, self.object, form.given(), version=self.seen_version(), **general)
         if "approve" not in self.request.POST:
@@ -62,32 +65,36 @@ class EnterResults(FormPage):
 class CheckResults(Page):
     """Works results out while they are typed."""
 
-    model, roles, http_method_names = Sample, (Role.LABORATORY,), ["post"]
+    model = Sample
+    roles = (Role.LABORATORY,)
+    http_method_names = ["post"]
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def post(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         return render(request, "labs/outcomes.html", {"form": ResultsForm(request.POST, sample=self.object)})
 
 
 class DraftPage(ActionPage):
     parent = EnterResults.parent
-    model, roles, template_name = Analysis, (Role.LABORATORY,), "labs/confirm.html"
+    model = Analysis
+    roles = (Role.LABORATORY,)
+    template_name = "labs/confirm.html"
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         return redirect(self.object) if self.object.approved_at else super().get(request, **kwargs)
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {"seen": self.object.sample.results_version, "reason": self.object.reason}
 
     def get_cancel_url(self) -> str:
         return self.object.sample.get_absolute_url()
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"set": display.results_context(self.object)}
 
     def act(self, values: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def submit(self, form: Any) -> Sample:
+    def submit(self, form: DraftForm) -> Sample:
         try:
             self.act(form.cleaned_data)
         except StaleEdit:
@@ -99,11 +106,11 @@ class Approve(DraftPage):
     submit_label = _("Approve and issue the passport")
     intro = _("Approved results never change. A mistake is mended by a re-test, and both stay on record.")
 
-    def get_form(self) -> Any:
+    def get_form(self) -> DraftForm:
         self.form_class = ApprovalForm if self.object.is_retest else DraftForm
         return super().get_form()
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {"panels": self.panels_of(self.object.sample, self.object)}
 
     def act(self, values: dict[str, Any]) -> None:
@@ -112,7 +119,8 @@ class Approve(DraftPage):
 
 
 class Discard(DraftPage):
-    form_class, submit_label = DraftForm, _("Discard the draft")
+    form_class = DraftForm
+    submit_label = _("Discard the draft")
     intro = _("The draft is removed. Approved results stay as they are.")
 
     def act(self, values: dict[str, Any]) -> None:
@@ -120,12 +128,14 @@ class Discard(DraftPage):
 
 
 class AnalysisDetail(DetailPage):
-    model, parent, template_name = Analysis, SAMPLES, "labs/analysis.html"
+    model = Analysis
+    parent = SAMPLES
+    template_name = "labs/analysis.html"
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         return super().get(request, **kwargs) if self.object.approved_at else redirect(self.object.sample)
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[object, object]]:
         sample = self.object.sample
         pairs = [(_("Sample"), sample), (_("Tank"), sample.tank), (_("Product"), sample.product)]
         pairs += [(_("Sampled at"), sample.taken_at), (_("Issued in place of"), self.object.supersedes)]
@@ -134,14 +144,14 @@ class AnalysisDetail(DetailPage):
     def get_actions(self) -> Iterator[Link]:
         yield Link(_("Passport, PDF"), reverse("labs:passport_pdf", args=[self.object.pk]), primary=True)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {"set": display.results_context(self.object)}
 
 
 class PassportPdf(Page):
     model = Analysis
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         if not self.object.approved_at:
             raise Http404
         return printing.download(self.object)

@@ -4,9 +4,11 @@ from typing import Any
 import django_tables2 as tables
 from django.conf import settings
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import Promise
 from django.utils.html import format_html
 from django.utils.timesince import timesince
 from django.utils.translation import gettext
@@ -26,6 +28,7 @@ from labs.filters import SampleFilter
 from labs.forms.samples import SampleForm
 from labs.models import Indicator, Sample
 from labs.results import display
+from labs.results.stored import Result
 from labs.services.samples import REGISTRARS
 
 SAMPLES = (_("Samples and passports"), "labs:samples")
@@ -45,10 +48,10 @@ def state_badge(sample: Sample) -> str:
 
 
 class ResultColumn(tables.Column):
-    def __init__(self, code: str, label: Any) -> None:
+    def __init__(self, code: str, label: str | Promise) -> None:
         super().__init__(label, f"current__results__{code}", orderable=False, attrs={"cell": {"class": "number"}})
 
-    def render(self, value: dict[str, Any]) -> str:
+    def render(self, value: Result) -> str:
         row = display.Shown(value)
         text = row.text if value["unit"] == value["limit_unit"] else f"{row.text} {row.unit}"
         return text if row.tone == "plain" else badge(f"{text} !", row.tone)
@@ -77,7 +80,9 @@ class SampleTable(Table):
 
 
 class SampleList(ListPage):
-    model, table_class, filterset_class = Sample, SampleTable, SampleFilter
+    model = Sample
+    table_class = SampleTable
+    filterset_class = SampleFilter
     title = SAMPLES[0]
     empty_text = _("No samples yet. Register one when it is drawn, or import results from a spreadsheet.")
 
@@ -90,7 +95,7 @@ class SampleList(ListPage):
         if self.can(Role.LABORATORY):
             yield Link(_("Import results"), reverse("labs:import"))
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponseBase:
         """The export holds every determination, so that it can be imported again."""
         if (kind := request.GET.get("export")) in ("xlsx", "csv"):
             samples = SampleFilter(request.GET, self.get_queryset(), request=request).qs
@@ -109,7 +114,7 @@ class QueueTable(Table):
     missing = from_width("lg", tables.Column(_("Not yet approved"), empty_values=(), orderable=False))
     step = tables.Column(_("Next step"), empty_values=(), orderable=False, exclude_from_export=True)
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: QuerySet[Sample]) -> None:
         super().__init__(data)
         self.names: dict[str, str] = {}
 
@@ -135,8 +140,10 @@ class QueueTable(Table):
 
 
 class Queue(ListPage):
-    model, table_class = Sample, QueueTable
-    title, intro = _("Queue of samples"), _("The oldest first. Gaugings and operations wait for these results.")
+    model = Sample
+    table_class = QueueTable
+    title = _("Queue of samples")
+    intro = _("The oldest first. Gaugings and operations wait for these results.")
     empty_text = _("No sample waits for results.")
 
     def get_queryset(self) -> QuerySet[Sample]:
@@ -149,15 +156,18 @@ class Queue(ListPage):
 
 
 class SampleAdd(FormPage):
-    roles, form_class, parent = REGISTRARS, SampleForm, SAMPLES
-    title, submit_label = _("New sample"), _("Register the sample")
+    roles = REGISTRARS
+    form_class = SampleForm
+    parent = SAMPLES
+    title = _("New sample")
+    submit_label = _("Register the sample")
     success_message = _("The sample is registered.")
     intro = _(
         "An act needs a composite sample, taken after the product has settled for two hours "
         "(РМГ 86 5.5, 10; ГОСТ Р 8.786 6.3, 8.4.1). Register any other sample as it was taken: the act will say so."
     )
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         taken_by = self.user.full_name if self.can(Role.OPERATOR) else ""
         return {
             "taken_at": timezone.localtime(),
@@ -165,15 +175,17 @@ class SampleAdd(FormPage):
             "tank": only_tank(self.site),
         } | super().get_initial()
 
-    def submit(self, form: Any) -> Sample:
+    def submit(self, form: BaseForm) -> Sample:
         return services.register_sample(self.user, **form.cleaned_data)
 
 
 class SampleDetail(DetailPage):
-    model, parent, template_name = Sample, SAMPLES, "labs/sample.html"
+    model = Sample
+    parent = SAMPLES
+    template_name = "labs/sample.html"
     facts = ("tank", "product", "taken_at", "kind", "state", "taken_by", "label", "registered_by", "note")
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[object, object]]:
         return [(label, value) for label, value in super().get_facts() if value]
 
     def get_actions(self) -> Iterator[Link]:
@@ -186,7 +198,7 @@ class SampleDetail(DetailPage):
                 yield Link(_("Finish without ballast"), reverse("labs:sample_finish", args=[sample.pk]))
             yield Link(_("Cancel the sample"), reverse("labs:sample_cancel", args=[sample.pk]))
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         sample = self.object
         analyses = list(sample.analyses.select_related("supersedes", "approved_by", "recorded_by").order_by("-pk"))
         shown = [each for each in analyses if not each.approved_at or each.pk == sample.current_id]
@@ -197,21 +209,28 @@ class SampleDetail(DetailPage):
 
 
 class SampleCancel(ActionPage):
-    model, roles, form_class, template_name = Sample, (Role.LABORATORY,), forms.ReasonForm, "labs/confirm.html"
+    model = Sample
+    roles = (Role.LABORATORY,)
+    form_class = forms.ReasonForm
+    template_name = "labs/confirm.html"
     intro = _("For a sample registered by mistake. It keeps its number, but its results are no longer used.")
-    parent, submit_label = SAMPLES, _("Cancel the sample")
+    parent = SAMPLES
+    submit_label = _("Cancel the sample")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"panels": self.panels_of(self.object)}
 
-    def submit(self, form: Any) -> Sample:
+    def submit(self, form: BaseForm) -> Sample:
         return services.cancel_sample(self.user, self.object, form.cleaned_data["reason"])
 
 
 class SampleFinish(ActionPage):
-    model, roles, form_class = Sample, (Role.LABORATORY,), forms.Form
+    model = Sample
+    roles = (Role.LABORATORY,)
+    form_class = forms.Form
     intro = _("The sample leaves the queue. It gives no net mass unless its ballast is added later.")
-    parent, submit_label = SAMPLES, _("Finish without ballast")
+    parent = SAMPLES
+    submit_label = _("Finish without ballast")
 
-    def submit(self, form: Any) -> Sample:
+    def submit(self, form: BaseForm) -> Sample:
         return services.finish_sample(self.user, self.object)

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
 from farm.pages import Page, hold_choices_to_site
@@ -9,9 +7,10 @@ from labs.models import Sample
 
 
 class Trends(Page):
-    template_name, title = "labs/trends.html", _("Quality trends")
+    template_name = "labs/trends.html"
+    title = _("Quality trends")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         latest = selectors.samples(self.site).filter(state=Sample.State.COMPLETE).first()
         asked = self.request.GET.copy()
         asked["tank"] = asked.get("tank") or (str(latest.tank_id) if latest else "")

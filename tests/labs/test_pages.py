@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from farm import registry
-from labs import printing, services
+from labs import printing, search, services
 from labs.models import Indicator, Limit, Method, Sample
 from tests.support.labs import approved_sample, retest
 
@@ -107,6 +107,20 @@ def test_search_and_waiting_work(depot, sample, record, web):
     for text, found in [("1/2025", sample), (f"№ {number}", sample.current)]:
         response = client.get("/search/", {"q": text})
         assert found.get_absolute_url() in response.get("Location", response.text)
+
+
+def test_search_finds_by_the_start_of_a_number_and_by_any_part_of_a_text(depot, sample):
+    Sample.objects.update(label="Пломба 4417")
+    passport = services.record_results(depot.laboratory, sample, {"water": 0.1}, approve=True, source="ЦЗЛ, протокол 88")
+    year = passport.passport_number.partition("/")[2]
+
+    def found(text):
+        return [*search.samples(depot.site, text), *search.passports(depot.site, text)]
+
+    assert found("1") == found("1/") == found("1/20") == [sample, passport]
+    assert found("проба № 1") == found("441") == found("пломба") == [sample]
+    assert found(f"паспорт 1/{year}") == found("протокол 88") == [passport]
+    assert found("11") == found("1/1949") == found("паспорт 2") == found("88") == []
 
 
 def test_lists_take_a_fixed_number_of_queries(depot, tank, sample, web):

@@ -136,6 +136,8 @@ def test_rules_that_would_break_the_calculation_are_refused(depot, record):
 def test_bad_quality_alerts_until_a_retest_clears_it(depot, tank):
     sample = approved_sample(depot, tank, timezone.now(), water_mass_pct=0.7, salts_mg_dm3=30)
     assert [tank_id for tank_id, _link in hooks.off_limits(depot.site)] == [tank.pk]
+    assert list(hooks.off_limits(depot.site, tank)) == list(hooks.off_limits(depot.site))
+    assert not list(hooks.off_limits(depot.site, depot.add_tank("Р-2")))
     assert {each.user for each in Notification.objects.all()} == {depot.manager, depot.accountant}
     retest(depot, sample, water_mass_pct=0.4)
-    assert not list(hooks.off_limits(depot.site))
+    assert not list(hooks.off_limits(depot.site)) and not list(hooks.off_limits(depot.site, tank))

@@ -18,7 +18,8 @@ HYDROMETER_CORRECTION_KG_M3 = -0.2
 
 
 def build(farm: Farm) -> None:
-    chemist, site = farm.people["laboratory"], farm.site
+    chemist = farm.people["laboratory"]
+    site = farm.site
     names = {"code": "flash_point", "name": "Температура вспышки", "name_en": "Flash point", "unit": "°C"}
     flash_point = services.save_indicator(chemist, site, Indicator(), names)
     since = {"valid_from": farm.day(400)}

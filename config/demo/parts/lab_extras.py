@@ -17,7 +17,8 @@ def _density15(tank: Tank, usual: float) -> float:
 
 
 def build(farm: Farm) -> None:
-    chemist, tanks = farm.people["laboratory"], farm.tanks
+    chemist = farm.people["laboratory"]
+    tanks = farm.tanks
     now = farm.now.replace(second=0, microsecond=0)
 
     tank = tanks["Р-7"]
