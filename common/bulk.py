@@ -1,37 +1,37 @@
-"""Naming and updating many rows at once. The ORM takes several times as long over them as the database does."""
+"""Naming, inserting and updating many rows at once. The ORM takes several times as long as the database does.
 
-import gc
-from collections import deque
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from itertools import chain, islice, repeat
+Like `bulk_create` and `bulk_update`, these call no `save` and send no signal.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import orjson
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, models
 from django.db.models.expressions import RawSQL
 from django.db.models.lookups import Exact
 
-Row = Sequence[Any]
-_FEW = 50
-# In one part. A smaller one starts the database sooner, and leaves less to wait for at the end.
-_PARAMETERS = 7000
-_MOST_PARTS_WAITING = 8
+Row = Sequence[object]
+_FEW_IDS = 50
+ROWS_AT_ONCE = 2000
+_encode_unusual = DjangoJSONEncoder().default
 
 
 class IsoText(models.Func):
     """A time as text for `datetime.fromisoformat`, which reads it several times as fast as the ORM does."""
 
-    template, output_field = "(%(expressions)s)::text", models.TextField()
+    template = "(%(expressions)s)::text"
+    output_field = models.TextField()
 
     def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Any:
         return self.as_sql(compiler, connection, template="(%(expressions)s || 'Z')", **extra)
 
 
-def id_list(ids: Collection[int]) -> Any:
+def id_list(ids: Collection[int]) -> Collection[int] | RawSQL:
     """For `pk__in=`. Any number of ids: SQLite may take no more than 32,766 parameters."""
-    if len(ids) <= _FEW:
+    if len(ids) <= _FEW_IDS:
         return ids
     listed = ",".join(map(int.__repr__, ids))
     if connection.vendor == "sqlite":
@@ -44,87 +44,63 @@ def checked(name: str, value: int) -> Exact:
     return Exact(models.F(name) + 0, value)
 
 
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """Python's collector of cycles would walk a batch's records again and again, and find none."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def _as_json(value: object) -> str | None:
+    return None if value is None else orjson.dumps(value, _encode_unusual, orjson.OPT_PASSTHROUGH_DATETIME).decode()
 
 
-def as_json(value: Any) -> str | None:
-    return None if value is None else orjson.dumps(value).decode()
+def _adapter(field: models.Field) -> Callable[..., object] | None:
+    """What turns a value of this field into one for the driver, if it needs turning."""
+    if isinstance(field, models.JSONField):
+        return _as_json
+    if isinstance(field, models.DateTimeField):
+        return connection.ops.adapt_datetimefield_value
+    return None
 
 
-class _Update:
-    """Statements that set the columns `own` row by row, and those in `same` to one value."""
+def _fields(model: type[models.Model], names: Iterable[str]) -> list[models.Field]:
+    by_name = {field.name: field for field in model._meta.fields}
+    return [by_name[name] for name in names]
 
-    def __init__(self, model: type[models.Model], names: Sequence[str], same: dict[str, Any]) -> None:
-        quote = connection.ops.quote_name
-        meta: Any = model._meta
-        self.table, self.key = quote(meta.db_table), quote(meta.pk.column)
-        self.own = [quote(meta.get_field(name).column) for name in names]
-        self.same = {quote(meta.get_field(name).column): value for name, value in same.items()}
 
-    def _start(self, mark: str, values: Iterable[str]) -> str:
-        changes = [*zip(self.same, repeat(mark)), *zip(self.own, values, strict=False)]
-        return f"UPDATE {self.table} SET {', '.join(map(' = '.join, changes))}"
+def _columns(fields: Iterable[models.Field]) -> list[str]:
+    return [connection.ops.quote_name(str(field.column)) for field in fields]
 
-    def row_by_row(self, rows: Iterable[Row]) -> None:
-        statement = f"{self._start('%s', repeat('%s'))} WHERE {self.key} = %s"
+
+def _parts(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    remaining = iter(rows)
+    while part := list(islice(remaining, ROWS_AT_ONCE)):
+        yield part
+
+
+def _execute(statement: str, fields: Sequence[models.Field], same: Row, rows: Iterable[Row]) -> None:
+    """Runs the statement for each row. `fields` are those of its parameters: `same`, and then the row's own."""
+    adapters = [_adapter(field) for field in fields]
+    shared = [adapt(value) if adapt else value for adapt, value in zip(adapters, same, strict=False)]
+    for part in _parts(rows):
+        columns: list[Iterable[object]] = [[value] * len(part) for value in shared]
+        for adapt, column in zip(adapters[len(same) :], zip(*part, strict=True), strict=True):
+            columns.append(map(adapt, column) if adapt else column)
         with connection.cursor() as cursor:
-            cursor.executemany(statement, [(*self.same.values(), *row) for row in rows])
-
-    def on_sqlite(self, database: Any, rows: list[Row]) -> None:
-        """As one statement: `executemany` would wait for Python's lock after every row."""
-        *columns, key = (f"sent.column{number + 1}" for number in range(len(self.own) + 1))
-        values = ",".join([f"({'?,' * len(columns)}?)"] * len(rows))
-        statement = f"{self._start('?', columns)} FROM (VALUES {values}) AS sent WHERE {self.key} = {key}"
-        database.execute(statement, [*self.same.values(), *chain(*rows)])
-
-    def on_postgresql(self, database: Any, rows: list[Row]) -> None:
-        listed, start = ", ".join([*self.own, self.key]), self._start("%s", (f"sent.{each}" for each in self.own))
-        with database.cursor() as cursor:
-            cursor.execute(f"CREATE TEMPORARY TABLE sent AS SELECT {listed} FROM {self.table} LIMIT 0")
-            with cursor.copy("COPY sent FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-            cursor.execute(f"ANALYZE sent ({self.key})")
-            cursor.execute(f"{start} FROM sent WHERE {self.table}.{self.key} = sent.{self.key}", [*self.same.values()])
-            cursor.execute("DROP TABLE sent")
+            cursor.executemany(statement, list(zip(*columns, strict=True)))
 
 
-def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row], **same: Any) -> None:
-    """A row is the values of the named fields and then its primary key. All values are as the driver takes them.
+def insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Row], /, **same: object) -> None:
+    """A row is the values of the named fields, with ids for related records. `same` gives every row a value.
 
-    The database stores some parts while others are being made, so making rows must not use the database.
+    Defaults are not applied, so a field that is left out is null.
     """
-    statements, rows, size = _Update(model, names, same), iter(rows), _PARAMETERS // (len(names) + 1)
-    if not (part := list(islice(rows, size))):
-        return
-    # SQLite has had UPDATE FROM since 3.33.
-    if len(part) <= _FEW or (connection.vendor == "sqlite" and connection.get_database_version() < (3, 33)):
-        statements.row_by_row(chain(part, rows))
-        return
-    send = statements.on_sqlite if connection.vendor == "sqlite" else statements.on_postgresql
-    database, sending = connection.connection, deque[Future[None]]()
+    fields = _fields(model, [*same, *names])
+    table = connection.ops.quote_name(model._meta.db_table)
+    statement = f"INSERT INTO {table} ({', '.join(_columns(fields))}) VALUES ({', '.join(['%s'] * len(fields))})"
+    _execute(statement, fields, list(same.values()), rows)
 
-    def send_after(earlier: Future[None] | None, part: list[Row]) -> None:
-        # A full disk may end SQLite's transaction, and a part sent after that would be stored for good.
-        if earlier:
-            earlier.result()
-        send(database, part)
 
-    with connection.wrap_database_errors, ThreadPoolExecutor(1) as sender:
-        while part:
-            sending.append(sender.submit(send_after, sending[-1] if sending else None, part))
-            part = list(islice(rows, size))
-            while len(sending) > (_MOST_PARTS_WAITING if part else 0):
-                sending.popleft().result()
+def update(model: type[models.Model], names: Sequence[str], rows: Iterable[Row], /, **same: object) -> None:
+    """A row is the values of the named fields and then its primary key. `same` gives every row a value."""
+    fields = _fields(model, [*same, *names, model._meta.pk.name])
+    table = connection.ops.quote_name(model._meta.db_table)
+    *assignments, key = [f"{column} = %s" for column in _columns(fields)]
+    _execute(f"UPDATE {table} SET {', '.join(assignments)} WHERE {key}", fields, list(same.values()), rows)
 
 
 among = id_list

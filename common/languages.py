@@ -1,19 +1,21 @@
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from typing import TypeVar
 
 from django.conf import settings
 from django.utils import translation
 
-
-def in_each_language(text: Callable[[], Any]) -> dict[str, str]:
-    """By language code: for words that are stored now and read later, by someone else."""
-    return all_in_each_language([text])[0]
+T = TypeVar("T")
 
 
-def all_in_each_language(texts: Sequence[Callable[[], Any]]) -> list[dict[str, str]]:
-    found: list[dict[str, str]] = [{} for _text in texts]
+def by_language(make: Callable[[], T]) -> dict[str, T]:
+    """What `make` returns while each language is active, by language code."""
+    found = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
-            for text, by_language in zip(texts, found, strict=True):
-                by_language[language] = str(text())
+            found[language] = make()
     return found
+
+
+def in_each_language(text: Callable[[], object]) -> dict[str, str]:
+    """By language code: for words that are stored now and read later, by someone else."""
+    return by_language(lambda: str(text()))

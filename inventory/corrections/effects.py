@@ -1,4 +1,4 @@
-"""What a change does in tonnes. A preview does the real thing and rolls it back, so the two cannot differ."""
+"""What a change does in tonnes. A preview runs the same code as the change itself, so the two cannot differ."""
 
 import hashlib
 from collections import defaultdict
@@ -18,6 +18,8 @@ from inventory.corrections.models import Change
 from inventory.operations.models import Movement
 from inventory.tonnes import WasAndIs, total
 
+Changes = Sequence[Change] | QuerySet[Change]
+
 
 @contextmanager
 def rolled_back() -> Iterator[None]:
@@ -27,7 +29,7 @@ def rolled_back() -> Iterator[None]:
         transaction.set_rollback(True)
 
 
-def digest(*parts: Iterable[Any]) -> str:
+def digest(*parts: Iterable[object]) -> str:
     hashed = hashlib.sha256()
     for part in parts:
         for item in part:
@@ -69,8 +71,10 @@ class ActChange(WasAndIs):
 class Effect:
     """`gaugings` and `movements` are changes in time order: lists, or query sets where there may be many."""
 
-    def __init__(self, gaugings: Any, movements: Any, held_count: int = 0) -> None:
-        self.gaugings, self.movements, self.held_count = gaugings, movements, held_count
+    def __init__(self, gaugings: Changes, movements: Changes, held_count: int = 0) -> None:
+        self.gaugings = gaugings
+        self.movements = movements
+        self.held_count = held_count
 
     @classmethod
     def of(cls, changes: Sequence[Change], held_count: int = 0) -> "Effect":
@@ -81,8 +85,9 @@ class Effect:
     @cached_property
     def acts(self) -> list[ActChange]:
         on_acts = {each.movement_id: each for each in self.movements if each.act_id}
-        act_ids = {each.act_id for each in on_acts.values()}
-        masses, differing = defaultdict(list), set()
+        act_ids = {each.act_id for each in self.movements if each.act_id}
+        masses = defaultdict(list)
+        differing = set()
         names = ("act", "movement", "gross_t", "net_t", "movement__gross_t", "movement__net_t")
         for act_id, pk, gross_t, net_t, *now in ActLine.objects.filter(act__in=act_ids).values_list(*names):
             change = on_acts.get(pk)

@@ -1,21 +1,21 @@
 """An effect as pages and spreadsheets show it: acts first, then operations, then gaugings."""
 
-from typing import Any
-
 from django.db.models import QuerySet, prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from common.numbers import show
 from common.spreadsheets import Sheet, write_xlsx
 from inventory.acts.views.marks import state_badge
-from inventory.corrections.effects import Effect
+from inventory.corrections.effects import ActChange, Changes, Effect
+from inventory.corrections.models import Change
+from inventory.tonnes import Mass
 
 SHOWN = 50
 GROSS = ("was_gross_t", "gross_t", "gross_difference_t")
 NET = ("was_net_t", "net_t", "net_difference_t")
 
 
-def _masses(change: Any, names: tuple[str, ...], label: str, absent: str = "") -> dict[str, Any]:
+def _masses(change: Change | ActChange, names: tuple[str, ...], label: str, absent: str = "") -> dict[str, str | bool]:
     was, now, difference = (getattr(change, name) for name in names)
     return {
         "label": label,
@@ -26,18 +26,19 @@ def _masses(change: Any, names: tuple[str, ...], label: str, absent: str = "") -
     }
 
 
-def _count(changes: Any) -> int:
+def _count(changes: Changes) -> int:
     return changes.count() if isinstance(changes, QuerySet) else len(changes)
 
 
-def sections(effect: Effect, *, is_done: bool = False, absent: str = "") -> list[dict[str, Any]]:
+def sections(effect: Effect, *, is_done: bool = False, absent: str = "") -> list[dict[str, object]]:
     """`absent` stands for a mass that there would no longer be."""
     absent = absent or _("will wait for data")
-    gaugings, movements = list(effect.gaugings[:SHOWN]), list(effect.movements[:SHOWN])
+    gaugings = list(effect.gaugings[:SHOWN])
+    movements = list(effect.movements[:SHOWN])
     prefetch_related_objects(gaugings, "gauging__tank")
     prefetch_related_objects(movements, "movement__operation", "movement__tank", "act")
 
-    def row(change: Any, record: Any, with_net: bool = True, **more: Any) -> dict[str, Any]:
+    def row(change: Change | ActChange, record: object, with_net: bool = True, **more: object) -> dict[str, object]:
         masses = [_masses(change, GROSS, _("Gross mass, t"), absent)]
         masses += [_masses(change, NET, _("Net mass, t"), absent)] if with_net else []
         return {"record": record, "masses": masses, **more}
@@ -61,8 +62,8 @@ def sections(effect: Effect, *, is_done: bool = False, absent: str = "") -> list
     ]
 
 
-def context_of(effect: Effect, **options: Any) -> dict[str, Any]:
-    return {"effect": effect, "sections": sections(effect, **options)}
+def context_of(effect: Effect, *, is_done: bool = False, absent: str = "") -> dict[str, object]:
+    return {"effect": effect, "sections": sections(effect, is_done=is_done, absent=absent)}
 
 
 def workbook(effect: Effect, title: str) -> bytes:
@@ -70,10 +71,11 @@ def workbook(effect: Effect, title: str) -> bytes:
     tiers = (_("Was"), _("Is now"), _("Difference"))
     gross, net = ([(label, tier) for tier in tiers] for label in (_("Gross mass, t"), _("Net mass, t")))
 
-    def masses(change: Any, names: tuple[str, ...] = GROSS + NET) -> list[Any]:
+    def masses(change: Change | ActChange, names: tuple[str, ...] = GROSS + NET) -> list[Mass]:
         return [getattr(change, name) for name in names]
 
     acts = [[str(each.act), each.act.issued_on, *masses(each)] for each in effect.acts]
+    assert isinstance(effect.movements, QuerySet)
     movements = effect.movements.select_related("movement__operation", "movement__tank", "act")
     operations = [[str(each.movement), each.at, each.act and each.act.number, *masses(each)] for each in movements]
     gaugings = [[each.at, *masses(each, GROSS)] for each in effect.gaugings]

@@ -1,5 +1,4 @@
 from decimal import Decimal
-from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -12,9 +11,12 @@ from farm.models import SiteRecord, Tank, User
 from inventory.acts.models import Act
 from inventory.gaugings.models import Gauging
 from inventory.operations.models import Movement
-from inventory.tonnes import WasAndIs
+from inventory.tonnes import Mass, WasAndIs
 from labs.models import Sample
 from metrology import METHOD_VERSION
+
+# What a change comes to: the id of its gauging or of its movement, and the new gross and net masses.
+Outcome = tuple[int | None, int | None, Mass, Mass]
 
 
 class Recalculation(SiteRecord):
@@ -83,7 +85,7 @@ class Recalculation(SiteRecord):
 BUSY = [Recalculation.State.PREVIEWING, Recalculation.State.RUNNING]
 
 
-def _tonnes() -> "models.DecimalField[Any, Decimal | None]":
+def _tonnes() -> "models.DecimalField[Decimal | None, Decimal | None]":
     return models.DecimalField(max_digits=12, decimal_places=3, null=True)
 
 
@@ -112,5 +114,5 @@ class Change(WasAndIs, models.Model):
         return (self.was_gross_t, self.was_net_t) != (self.gross_t, self.net_t)
 
     @property
-    def outcome(self) -> tuple[object, ...]:
+    def outcome(self) -> Outcome:
         return self.gauging_id, self.movement_id, self.gross_t, self.net_t

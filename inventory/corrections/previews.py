@@ -14,7 +14,7 @@ from calibration.tables.selectors import previous_table
 from farm.access import lock_ledger
 from farm.models import User
 from inventory.acts.models import Claim
-from inventory.corrections import scopes
+from inventory.corrections import batches, scopes
 from inventory.corrections.effects import Effect, rolled_back, watching
 from inventory.corrections.models import Change
 from inventory.gaugings import results, services
@@ -61,9 +61,9 @@ def of_cancellation(user: User, gauging: Gauging) -> Effect:
 
 
 def _worked_out(scope: scopes.Scope) -> Effect:
-    ids = [list(each.values_list("pk", flat=True)) for each in (scope.gaugings(), scope.movements())]
-    held_count = scope.held_count()
-    return Effect.of(scopes.recalculate(scope.tank.site, *ids), held_count)
+    movement_ids = list(scope.movements().values_list("pk", flat=True))
+    batch = batches.compute(scope.tank.site, scope.gauging_times, movement_ids)
+    return Effect.of([each.as_model() for each in batch.changes], scope.held_count())
 
 
 def _of_sample(sample: Sample, **supposed: Any) -> Effect:

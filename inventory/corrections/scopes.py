@@ -1,19 +1,18 @@
-"""Which finished figures no longer follow from today's samples, tables and method, and recalculating them."""
+"""Which finished figures no longer follow from today's samples, tables and method."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 
-from django.db.models import F, Max, Min, Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from calibration.tables import selectors as tables
 from calibration.tables.models import CalibrationTable
-from common.bulk import id_list
+from common.bulk import IsoText, id_list
 from farm.models import Site, Tank
-from inventory.corrections.effects import digest, watching
-from inventory.corrections.models import Change
-from inventory.gaugings import results as gauging_results
+from inventory.corrections.effects import digest
 from inventory.gaugings.models import Gauging, GaugingResult, Status
-from inventory.operations import results as movement_results
 from inventory.operations.ballast import OLDEST_SAMPLE
 from inventory.operations.models import Movement, Operation
 from labs.models import Sample
@@ -23,7 +22,10 @@ NOTHING = Q(pk__in=[])
 
 @dataclass(frozen=True)
 class Scope:
-    """Conditions, not lists: whatever has been recalculated drops out, so doing it twice does no harm."""
+    """Conditions, not lists: whatever has been recalculated drops out, so doing it twice does no harm.
+
+    A scope reads its gaugings once. Make a new one after storing anything.
+    """
 
     tank: Tank
     stale_gaugings: Q
@@ -34,8 +36,8 @@ class Scope:
     def _all_gaugings(self) -> QuerySet[Gauging]:
         return Gauging.objects.live().filter(self.stale_gaugings, tank=self.tank, result__status=Status.READY)
 
-    def _all_movements(self, gaugings: QuerySet[Gauging]) -> QuerySet[Movement]:
-        ids = gaugings.values("pk")
+    def _all_movements(self, gauging_ids: Collection[int]) -> QuerySet[Movement]:
+        ids = id_list(gauging_ids)
         stale = self.stale_movements | Q(opening__in=ids) | Q(closing__in=ids)
         return Movement.objects.live().filter(stale, tank=self.tank, closing__isnull=False)
 
@@ -43,36 +45,39 @@ class Scope:
         found = self._all_gaugings().order_by("taken_at")
         return found.filter(taken_at__gt=self.closed_until) if self.closed_until else found
 
+    @cached_property
+    def gauging_times(self) -> dict[int, datetime]:
+        """By the ids of `gaugings()`, in time order."""
+        return {pk: datetime.fromisoformat(at) for pk, at in self.gaugings().values_list("pk", IsoText("taken_at"))}
+
     def movements(self) -> QuerySet[Movement]:
-        found = self._all_movements(self.gaugings()).order_by("ended_at")
+        found = self._all_movements(self.gauging_times).order_by("ended_at")
         return found.filter(ended_at__gt=self.closed_until) if self.closed_until else found
 
     def held_count(self) -> int:
         if not self.closed_until:
             return 0
-        gaugings = self._all_gaugings().filter(taken_at__lte=self.closed_until)
-        return gaugings.count() + self._all_movements(gaugings).filter(ended_at__lte=self.closed_until).count()
+        ids = list(self._all_gaugings().filter(taken_at__lte=self.closed_until).values_list("pk", flat=True))
+        return len(ids) + self._all_movements(ids).filter(ended_at__lte=self.closed_until).count()
 
     def is_empty(self) -> bool:
-        return not self._all_gaugings().exists() and not self._all_movements(Gauging.objects.none()).exists()
+        return not self._all_gaugings().exists() and not self._all_movements([]).exists()
 
     def digest(self) -> str:
         """Changes whenever the outcome may have, and costs no calculation."""
-        gaugings, movements = self.gaugings(), self.movements()
-        times = [
-            *gaugings.aggregate(Min("taken_at"), Max("taken_at")).values(),
-            *movements.aggregate(Min("started_at"), Max("ended_at")).values(),
-        ]
-        times = sorted(filter(None, times))
-        near = Q(taken_at__range=(times[0] - OLDEST_SAMPLE, times[-1] + OLDEST_SAMPLE)) if times else NOTHING
-        samples = Sample.objects.filter(near, tank=self.tank, cancelled_at=None).order_by("pk")
+        results = GaugingResult.objects.filter(pk__in=id_list(self.gauging_times)).order_by("gauging__taken_at")
         ends = ("opening", "closing", "opening__result__gross_t", "closing__result__gross_t")
+        facts = ("pk", *ends, "sample", "analysis", "gross_t", "net_t", "claim__act")
+        movements = list(self.movements().values_list("started_at", "ended_at", *facts))
+        times = [*self.gauging_times.values(), *(moment for each in movements for moment in each[:2])]
+        near = Q(taken_at__range=(min(times) - OLDEST_SAMPLE, max(times) + OLDEST_SAMPLE)) if times else NOTHING
+        samples = Sample.objects.filter(near, tank=self.tank, cancelled_at=None).order_by("pk")
         return digest(
             [self.closed_until],
             tables.approved().filter(tank=self.tank).values_list("pk", "version", "valid_from"),
             samples.values_list("pk", "current"),
-            gaugings.values_list("pk", "result__table", "result__analysis", "result__gross_t").iterator(),
-            movements.values_list("pk", *ends, "sample", "analysis", "gross_t", "net_t", "claim__act").iterator(),
+            results.values_list("pk", "table", "analysis", "gross_t"),
+            (each[2:] for each in movements),
         )
 
 
@@ -96,7 +101,9 @@ def first_day_of(table: CalibrationTable, valid_from: date) -> date:
 
 def of_tables(tank: Tank, since: date) -> Scope:
     """The gaugings from that day on that were computed by another table than the one now in force for them."""
-    stale, before_newer, start_of = NOTHING, Q(), tank.site.midnight
+    stale = NOTHING
+    before_newer = Q()
+    start_of = tank.site.midnight
     for pk, valid_from in tables.approved().filter(tank=tank).values_list("pk", "valid_from"):
         assert valid_from  # Approval requires it.
         stale |= before_newer & Q(taken_at__gte=start_of(valid_from)) & ~Q(result__table=pk)
@@ -118,21 +125,3 @@ def of_method(tank: Tank) -> Scope:
     oil_lost = Q(operation__kind=Operation.Kind.DRAIN, figures__gross_error_pct__gt=0, figures__gross_error_pct__lt=100)
     movements = Q(method_version="1") & (Q(opening__in=ids) | Q(closing__in=ids) | two_tables | oil_lost)
     return Scope(tank, stale, movements, _closed_until(tank))
-
-
-def recalculate(site: Site, gauging_ids: list[int], movement_ids: list[int]) -> list[Change]:
-    """Stores new results, and returns was and is for each of these, changed or not."""
-    ids = id_list(gauging_ids)
-    results = GaugingResult.objects.filter(pk__in=ids).order_by("gauging__taken_at")
-    before = dict(results.values_list("pk", "gross_t"))
-    movements, changes = Movement.objects.filter(pk__in=movement_ids), list[Change]()
-    with watching(movements, changes):
-        # Their change is shown before it is kept, so they take the newest method too.
-        movements.update(method_version="")
-        gauging_results.recalculate(site, Gauging.objects.filter(pk__in=ids))
-        # Those on these gaugings have just followed them.
-        movement_results.recalculate(site, movements.exclude(Q(opening__in=ids) | Q(closing__in=ids)))
-    return changes + [
-        Change(gauging_id=pk, at=taken_at, was_gross_t=before[pk], gross_t=gross_t)
-        for pk, taken_at, gross_t in results.values_list("pk", "gauging__taken_at", "gross_t")
-    ]

@@ -19,7 +19,8 @@ from inventory.corrections.models import Recalculation
 
 CONFIRMERS = (Role.ACCOUNTANT, Role.MANAGER)
 TRIERS = (Role.METROLOGIST, *CONFIRMERS)
-State, Cause = Recalculation.State, Recalculation.Cause
+State = Recalculation.State
+Cause = Recalculation.Cause
 
 
 def _queue(recalculation: Recalculation) -> Recalculation:
@@ -34,7 +35,8 @@ def raise_if_needed(user: User | None, tank: Tank, cause: str, **source: Any) ->
     sample = recalculation.sample
     unconfirmed = Recalculation.objects.filter(sample=sample, state__in=[State.PREVIEWING, State.WAITING])
     if earlier := sample and unconfirmed.first():
-        recalculation, earlier.cause = earlier, cause
+        recalculation = earlier
+        recalculation.cause = cause
         passes.restart(recalculation)
     elif selectors.scope_of(recalculation).is_empty():
         return
@@ -82,7 +84,8 @@ def confirm(user: User, recalculation: Recalculation, preview: str) -> Recalcula
     if recalculation.state != State.WAITING or preview != recalculation.preview or selectors.is_stale(recalculation):
         text = _("The ledger has changed since this preview was made. Look at the new one before you confirm.")
         raise ValidationError(text, "stale_preview")
-    recalculation.confirmed_by, recalculation.confirmed_at = user, timezone.now()
+    recalculation.confirmed_by = user
+    recalculation.confirmed_at = timezone.now()
     passes.start_storing(recalculation)
     recalculation.save()
     audit.record(user, gettext_noop("recalculation confirmed"), recalculation)

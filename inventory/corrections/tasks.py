@@ -12,7 +12,8 @@ from inventory.corrections import passes
 from inventory.corrections.models import BUSY, Recalculation
 
 # SQLite has one writer, and those who wait for it look again ten times a second.
-WORK_S, PAUSE_S = 1.0, 0.12
+WORK_S = 1.0
+PAUSE_S = 0.12
 State = Recalculation.State
 
 
@@ -31,7 +32,8 @@ def resume_recalculations() -> None:
     """Picks up after a dead worker, and previews again when a period has been closed or reopened."""
     affected = Recalculation.objects.filter(Q(state=State.WAITING) | Q(state=State.DONE, held_count__gt=0))
     for each in affected.filter(trial_from=None).select_related("site"):
-        was, now = each.closed_until, each.site.closed_until
+        was = each.closed_until
+        now = each.site.closed_until
         is_reopened = was and (not now or now < was)
         if is_reopened or (was != now and each.state == State.WAITING):
             with transaction.atomic():

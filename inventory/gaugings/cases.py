@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any
 
 from calibration.instruments.models import Instrument
 from calibration.instruments.selectors import level_settings
@@ -12,13 +11,16 @@ from calibration.tables.selectors import calc_tank, table_in_force
 from farm.models import Product, Tank
 from inventory.conditions.facts import thermometers
 from inventory.gaugings.models import Gauging, GaugingResult
+from inventory.gaugings.rows import GaugingRow
+from inventory.gaugings.types import CaseSettings, Readings, Settings
 from labs import indicators
 from labs.models import Analysis
-from metrology import METHOD_VERSION
-from metrology.methods import Method, method_for
+from metrology import METHOD_VERSION, calc
+from metrology.messages import Json, Refusal
+from metrology.methods import Method
 
-Json = dict[str, Any]
-
+# A gauging with its result. A `GaugingRow` stands for both.
+Pair = tuple[Gauging | GaugingRow, GaugingResult | GaugingRow]
 
 _INSTRUMENT_ERRORS = {
     "level_mm": "level_error_mm",
@@ -28,7 +30,7 @@ _INSTRUMENT_ERRORS = {
 
 
 def method_of(tank: Tank, product: Product) -> Method:
-    return method_for("horizontal" if tank.is_horizontal else "vertical", product.group)
+    return tank.method_for(product)
 
 
 def _is_glass(thermometer: Instrument) -> bool:
@@ -37,14 +39,14 @@ def _is_glass(thermometer: Instrument) -> bool:
 
 def settings_at(
     tank: Tank, product: Product, moment: datetime, level_by: str = "dip", instruments: Iterable[Instrument] = ()
-) -> Json:
+) -> Settings:
     """All that shapes a result besides the readings, the table and the sample. It is frozen with the gauging."""
     instruments = list(instruments)
-    method = method_of(tank, product)
-    case = {"method": method.name, "rounding": tank.site.rounding, "product_group": product.group}
+    method = tank.method_for(product)
+    case: CaseSettings = {"method": method.name, "rounding": tank.site.rounding, "product_group": product.group}
     if product.is_mazut:
         case["grade"] = product.grade
-    settings: Json = {"case": case, "tank": {"wall_expansion": float(tank.wall_expansion_ppm.scaleb(-6))}}
+    settings: Settings = {"case": case, "tank": {"wall_expansion": float(tank.wall_expansion_ppm.scaleb(-6))}}
     for key, name in _INSTRUMENT_ERRORS.items():
         if known := [getattr(each, name) for each in instruments if getattr(each, name)]:
             settings.setdefault("errors", {})[key] = float(max(known))
@@ -66,21 +68,30 @@ def settings_at(
     return settings
 
 
-def tank_input(settings: Json, table: CalibrationTable | None) -> Json:
+def tank_input(settings: Settings, table: CalibrationTable | None) -> Json:
     tank = {**(calc_tank(table) if table else {}), **settings["tank"]}
     # A base height established after the table's holds only with that table.
-    if table and settings.get("base_height", {}).get("table") == table.pk:
+    if table and "base_height" in settings and settings["base_height"]["table"] == table.pk:
         tank["base_height_mm"] = settings["base_height"]["mm"]
     return tank
 
 
-def shared_part(settings: Json) -> str:
+def prepared_tank(settings: Settings, table: CalibrationTable | None) -> calc.Tank | Json:
+    """`tank_input`, read once for many cases. One that is refused stays as it is, and each calculation reports why."""
+    tank = tank_input(settings, table)
+    try:
+        return calc.prepare_tank(tank)
+    except Refusal:
+        return tank
+
+
+def shared_part(settings: Settings) -> str:
     """Gaugings with one table and the same shared part can be computed as one array."""
-    return repr([settings.get(key) for key in ("case", "tank", "base_height")])
+    return repr((settings["case"], settings["tank"], settings.get("base_height")))
 
 
-def add_to_readings(readings: Json, settings: Json, analysis: Analysis | None) -> Json:
-    """Turns this very object into `gauging_input`."""
+def add_to_readings(readings: Readings, settings: Settings, analysis: Analysis | None) -> Readings:
+    """Adds the offset, errors and laboratory density to `readings` in place."""
     if "offset_mm" in settings:
         readings["level"] = {**readings["level"], "offset_mm": settings["offset_mm"]}
     if "errors" in settings:
@@ -90,8 +101,9 @@ def add_to_readings(readings: Json, settings: Json, analysis: Analysis | None) -
     return readings
 
 
-def gauging_input(readings: Json, settings: Json, analysis: Analysis | None = None) -> Json:
-    return add_to_readings(dict(readings), settings, analysis)
+def gauging_input(readings: Readings, settings: Settings, analysis: Analysis | None = None) -> Json:
+    """One gauging of a `calc` input."""
+    return dict(add_to_readings(readings.copy(), settings, analysis))
 
 
 def _laboratory_errors(analysis: Analysis) -> Json:
@@ -103,21 +115,20 @@ def _laboratory_errors(analysis: Analysis) -> Json:
     return errors
 
 
-def case_of(
-    pairs: Sequence[tuple[Gauging, GaugingResult]], ballast_from: Analysis | None = None, version: str = METHOD_VERSION
-) -> Json:
+def case_of(pairs: Sequence[Pair], ballast_from: Analysis | None = None, version: str = METHOD_VERSION) -> Json:
     """The `calc` input of one gauging, or of an operation's two, with the tables and samples that their results name.
 
     An operation has one table, that of its opening: what a new table adds to the stock did not move.
     """
     tanks = [tank_input(gauging.settings, result.table) for gauging, result in pairs]
-    (opening, first), (closing, last) = pairs[0], pairs[-1]
+    opening, first = pairs[0]
+    closing, last = pairs[-1]
     if version != "1" and first.table != last.table:
-        tanks[-1] = tank_input(opening.settings | {"tank": closing.settings["tank"]}, first.table)
+        tanks[-1] = tank_input({**opening.settings, "tank": closing.settings["tank"]}, first.table)
     gaugings = [gauging_input(gauging.readings, gauging.settings, result.analysis) for gauging, result in pairs]
     if own := {key: tanks[-1].get(key) for key in tanks[0] | tanks[-1] if tanks[0].get(key) != tanks[-1].get(key)}:
         gaugings[-1]["tank"] = own
-    case = {**closing.settings["case"], "method_version": version, "tank": tanks[0], "gaugings": gaugings}
+    case: Json = {**closing.settings["case"], "method_version": version, "tank": tanks[0], "gaugings": gaugings}
     if ballast_from and ballast_from.ballast:
         errors = dict(ballast_from.errors or {}) if version == "1" else _laboratory_errors(ballast_from)
         case |= {"ballast": dict(ballast_from.ballast), "errors": errors}

@@ -4,11 +4,9 @@ from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cache
-from itertools import chain
-from typing import Any
 
 import orjson
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
@@ -19,127 +17,125 @@ from common.numbers import exact
 from common.wiring import events
 from farm.access import lock_ledger
 from farm.models import Site
-from inventory.gaugings.computing import READY, Work, compute, computed, densities_of
+from inventory.gaugings.computing import compute_all, densities_of, iter_computed_groups
 from inventory.gaugings.models import UNFINISHED, Gauging, GaugingResult, Status
+from inventory.gaugings.rows import GaugingRow
 from labs.models import Sample
 from metrology import METHOD_VERSION
 
 # A batch is one transaction. Its rows lie together on the disk, and are enough to give each tank a long array.
 BATCH = 100_000
-_REPLACED = "table", "level_mm", "gross_t", "figures", "findings", "refusal"
-# Written only where they may have changed: keeping their indexes takes a quarter of the database's time.
-_INDEXED = "status", "analysis"
 
 
 def evaluate(gaugings: Sequence[Gauging]) -> list[GaugingResult]:
     """What these gaugings, saved or not, come to with today's tables and samples. Stores nothing."""
-    batch, now = [Work.of(gauging) for gauging in gaugings], timezone.now()
-    compute(batch)
+    rows = [GaugingRow.of(gauging) for gauging in gaugings]
+    compute_all(rows)
+    now = timezone.now()
     return [
         GaugingResult(
-            gauging_id=work.pk,
-            status=work.status,
-            table=work.table,
-            analysis=work.analysis,
+            gauging_id=row.pk,
+            status=row.status,
+            table=row.table,
+            analysis=row.analysis,
             method_version=METHOD_VERSION,
-            level_mm=None if work.level_mm is None else int(work.level_mm),
-            gross_t=None if work.gross_t is None else exact(work.gross_t),
-            figures=orjson.loads(work.figures_text),
-            findings=work.findings,
-            refusal=work.refusal,
+            level_mm=row.level_mm,
+            gross_t=None if row.gross_t is None else exact(row.gross_t),
+            figures=row.figures,
+            findings=row.findings,
+            refusal=row.refusal,
             computed_at=now,
         )
-        for work in batch
+        for row in rows
     ]
 
 
-def _read(site: Site, gaugings: QuerySet[Gauging]) -> list[Work]:
+def read_rows(site: Site, gaugings: QuerySet[Gauging]) -> dict[int, GaugingRow]:
+    """By id, and not yet computed."""
     texts = bulk.IsoText("taken_at"), Cast("readings", TextField()), Cast("settings", TextField())
-    rows = gaugings.order_by("pk").values_list("pk", "tank", "product", *texts, "sample")
-    batch, named, settings_of = [], [], cache(orjson.loads)
-    for pk, tank, product, at, readings, settings, sample in rows.iterator():
-        batch.append(Work(pk, site, tank, product, datetime.fromisoformat(at), readings, settings_of(settings)))
-        if sample:
-            named.append((batch[-1], sample))
-    found = Sample.objects.select_related("current").filter(pk__in=bulk.id_list({pk for _work, pk in named}))
-    samples = {each.pk: each for each in found}
-    for work, pk in named:
-        work.sample = samples[pk]
-    return batch
-
-
-def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int | None, Work]:
-    """These gaugings with the tables and samples that their `current` results name."""
-    ids = bulk.id_list(gauging_ids)
-    works = {work.pk: work for work in _read(site, Gauging.objects.filter(pk__in=ids))}
-    stored = GaugingResult.objects.filter(pk__in=ids).exclude(status=Status.PENDING)
-    named = {pk: sources for pk, *sources in stored.values_list("pk", "table", "analysis")}
-    tables = CalibrationTable.objects.defer("rows", "review").in_bulk({table for table, _analysis in named.values()})
-    analyses = densities_of(analysis for _table, analysis in named.values())
-    for pk, (table, analysis) in named.items():
-        works[pk].table, works[pk].analysis = tables.get(table), analyses.get(analysis)
-    compute([work for pk, work in works.items() if pk not in named])
-    return works
-
-
-def _rows(group: list[Work]) -> list[tuple[Any, ...]]:
-    """In the order of `_REPLACED`."""
-    rows = [
-        (
-            work.table and work.table.id,
-            None if work.level_mm is None else int(work.level_mm),
-            work.gross_t,
-            work.figures_text,
-            bulk.as_json(work.findings) if work.findings else "[]",
-            work.refusal and bulk.as_json(work.refusal),
-            work.pk,
-        )
-        for work in group
-    ]
-    for work in group:
-        work.figures_text = ""  # Or the batch would hold them all.
+    stored = "result__status", "result__table", "result__analysis"
+    found = gaugings.order_by("pk").values_list("pk", "tank", "product", *texts, "sample", *stored)
+    parse_settings = cache(orjson.loads)
+    rows = {}
+    sample_ids = {}
+    for pk, tank_id, product_id, at, readings, settings, sample_id, *result in found.iterator():
+        taken_at = datetime.fromisoformat(at)
+        rows[pk] = GaugingRow(pk, site, tank_id, product_id, taken_at, readings, parse_settings(settings), *result)
+        if sample_id:
+            sample_ids[pk] = sample_id
+    if sample_ids:
+        named = Sample.objects.select_related("current").filter(pk__in=bulk.id_list(set(sample_ids.values())))
+        samples = {each.pk: each for each in named}
+        for pk, sample_id in sample_ids.items():
+            rows[pk].sample = samples[sample_id]
     return rows
 
 
-def _batches(site: Site, gaugings: QuerySet[Gauging]) -> Iterator[Any]:
+def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int, GaugingRow]:
+    """These gaugings by id, with the tables and samples that their `current` results name."""
+    if not gauging_ids:
+        return {}
+    rows = read_rows(site, Gauging.objects.filter(pk__in=bulk.id_list(gauging_ids)))
+    stored = [row for row in rows.values() if row.stored_status != Status.PENDING]
+    tables = CalibrationTable.objects.defer("rows", "review").in_bulk({row.stored_table_id for row in stored})
+    analyses = densities_of([row.stored_analysis_id for row in stored])
+    for row in stored:
+        row.table = tables.get(row.stored_table_id)
+        row.analysis = analyses.get(row.stored_analysis_id)
+    compute_all([row for row in rows.values() if row.stored_status == Status.PENDING])
+    return rows
+
+
+def store(rows: Sequence[GaugingRow]) -> None:
+    """Writes computed rows over their results. The caller holds the ledger's lock, and raises the event."""
+    bulk.update(
+        GaugingResult,
+        ["table", "level_mm", "gross_t", "figures", "findings", "refusal"],
+        [
+            (row.table and row.table.id, row.level_mm, row.gross_t, row.figures, row.findings, row.refusal, row.pk)
+            for row in rows
+        ],
+        method_version=METHOD_VERSION,
+        computed_at=timezone.now(),
+    )
+    # These two seldom change, and rewriting their indexes would take a quarter of the database's time.
+    changed = [row for row in rows if row.status != row.stored_status or row.analysis_id != row.stored_analysis_id]
+    bulk.update(GaugingResult, ["status", "analysis"], [(row.status, row.analysis_id, row.pk) for row in changed])
+
+
+def _batches(site: Site, gaugings: QuerySet[Gauging]) -> Iterator[list[int]]:
     own = gaugings.filter(bulk.checked("site", site.pk))
     ids = array("q", sorted(own.order_by().values_list("pk", flat=True).iterator()))
     for start in range(0, len(ids), BATCH):
-        yield bulk.id_list(ids[start : start + BATCH].tolist())
+        yield ids[start : start + BATCH].tolist()
 
 
-def _replace(batch: list[Work]) -> None:
-    now = connection.ops.adapt_datetimefield_value(timezone.now())
-    rows = chain.from_iterable(map(_rows, computed(batch)))
-    bulk.update(GaugingResult, _REPLACED, rows, method_version=METHOD_VERSION, computed_at=now)
-    span = {"pk__gte": batch[0].pk, "pk__lte": batch[-1].pk}
-    not_ready = GaugingResult.objects.filter(status__in=[*UNFINISHED, Status.REFUSED], **span)
-    unready = set(not_ready.values_list("pk", flat=True))
-    doubtful = (work for work in batch if work.pk in unready or work.status != READY or work.lacks_density)
-    bulk.update(
-        GaugingResult, _INDEXED, [(work.status, work.analysis and work.analysis.id, work.pk) for work in doubtful]
-    )
+def _replace_results(site: Site, gaugings: QuerySet[Gauging]) -> list[int]:
+    rows = read_rows(site, gaugings)
+    for group in iter_computed_groups(list(rows.values())):
+        store(group)
+        for row in group:
+            row.figures.clear()  # A whole batch's figures would take hundreds of megabytes.
+    return list(rows)
 
 
-@bulk.without_collecting()
 @transaction.atomic
-def _store(site: Site, gaugings: QuerySet[Gauging]) -> int:
+def _recalculate_batch(site: Site, gaugings: QuerySet[Gauging], ids: list[int]) -> int:
     lock_ledger(site)
-    if batch := _read(site, gaugings):
-        _replace(batch)
-        events.gaugings_computed([work.pk for work in batch if work.pk])
-    return len(batch)
+    if replaced := _replace_results(site, gaugings.filter(pk__in=bulk.id_list(ids))):
+        events.gaugings_computed(replaced)
+    return len(replaced)
 
 
 def recalculate(site: Site, gaugings: QuerySet[Gauging]) -> int:
     """Replaces these gaugings' results, and those of their operations, a batch to a transaction."""
-    return sum(_store(site, Gauging.objects.filter(pk__in=ids)) for ids in _batches(site, gaugings))
+    return sum(_recalculate_batch(site, Gauging.objects.all(), ids) for ids in _batches(site, gaugings))
 
 
 def complete(site: Site, gaugings: QuerySet[Gauging], statuses: Sequence[str] = UNFINISHED) -> int:
     """Computes those that are pending or waiting. A finished figure changes only by `recalculate`."""
     unfinished = Gauging.objects.filter(result__status__in=statuses)
-    return sum(_store(site, unfinished.filter(pk__in=ids)) for ids in _batches(site, gaugings & unfinished))
+    return sum(_recalculate_batch(site, unfinished, ids) for ids in _batches(site, gaugings & unfinished))
 
 
 def current(gauging: Gauging) -> GaugingResult:
@@ -150,9 +146,11 @@ def current(gauging: Gauging) -> GaugingResult:
 
 def current_of(site: Site, gaugings: Iterable[Gauging]) -> dict[int, GaugingResult]:
     """`current` for many of a site's gaugings, by id."""
-    found, pending = {}, []
+    found = {}
+    pending = []
     for gauging in gaugings:
-        gauging.site, found[gauging.pk] = site, gauging.result
+        gauging.site = site
+        found[gauging.pk] = gauging.result
         if gauging.result.status == Status.PENDING:
             pending.append(gauging)
     return found | ({result.pk: result for result in evaluate(pending)} if pending else {})

@@ -1,34 +1,15 @@
 """Which laboratory sample stands for a tank's contents at a gauging."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any
 
-from django.db.models import QuerySet
-
-from common.prepared import prepared
 from common.wiring import lookups
 from inventory.gaugings.models import Gauging
 from labs.models import Analysis, Sample
 
 SAMPLE_REACH = timedelta(hours=4)
 SAME_LEVEL_MM = 10
-
-# Apps above know when a tank was last filled, and so which other samples are of the same oil: best first.
-contents_sources: list[Callable[[Gauging], Iterable[Sample]]] = []
-
-
-@prepared
-def _samples_between(tank_id: int, first: datetime, last: datetime) -> QuerySet[Sample]:
-    samples = Sample.objects.filter(tank_id=tank_id, cancelled_at=None, taken_at__range=(first, last))
-    return samples.select_related("current").order_by("taken_at")
-
-
-@prepared
-def _levels_between(tank_id: int, first: datetime, last: datetime) -> QuerySet[Gauging, Any]:
-    around = Gauging.objects.live().filter(tank_id=tank_id, taken_at__range=(first, last))
-    return around.values_list("taken_at", "result__level_mm")
 
 
 class SampleFinder:
@@ -37,12 +18,17 @@ class SampleFinder:
     So a sample taken after a short receipt never lends its density to the gauging before it.
     """
 
-    def __init__(self, tank_id: int, moments: Iterable[datetime]) -> None:
-        moments = list(moments)
-        first, last = min(moments) - SAMPLE_REACH, max(moments) + SAMPLE_REACH
-        self.samples = _samples_between(tank_id, first, last)
+    def __init__(self, tank_id: int, moments: Sequence[datetime]) -> None:
+        first = min(moments) - SAMPLE_REACH
+        last = max(moments) + SAMPLE_REACH
+        samples = Sample.objects.filter(tank_id=tank_id, cancelled_at=None, taken_at__range=(first, last))
+        self.samples = list(samples.select_related("current").order_by("taken_at"))
         self.sample_times = [sample.taken_at for sample in self.samples]
-        self.levels = dict(_levels_between(tank_id, first - SAMPLE_REACH, last + SAMPLE_REACH)) if self.samples else {}
+        self.levels: dict[datetime, int | None] = {}
+        if self.samples:
+            span = first - SAMPLE_REACH, last + SAMPLE_REACH
+            around = Gauging.objects.live().filter(tank_id=tank_id, taken_at__range=span)
+            self.levels = dict(around.values_list("taken_at", "result__level_mm"))
         self.times = sorted(self.levels)
 
     def _stands_for(self, sample: Sample, moment: datetime, level_mm: float | None) -> bool:
@@ -55,22 +41,24 @@ class SampleFinder:
         other_mm = self.levels[nearest]
         return level_mm is not None and other_mm is not None and abs(other_mm - level_mm) <= SAME_LEVEL_MM
 
-    def near(self, gauging: Gauging, level_mm: float | None) -> list[Sample]:
+    def near(self, moment: datetime, product_id: int, level_mm: float | None) -> list[Sample]:
         """Nearest first, tested or not."""
-        moment = gauging.taken_at
         start = bisect_left(self.sample_times, moment - SAMPLE_REACH)
         reach = self.samples[start : bisect_right(self.sample_times, moment + SAMPLE_REACH)]
-        found = [
-            each for each in reach if each.product_id == gauging.product_id and self._stands_for(each, moment, level_mm)
-        ]
+        found = [each for each in reach if each.product_id == product_id and self._stands_for(each, moment, level_mm)]
         return sorted(found, key=lambda sample: abs(sample.taken_at - moment))
 
 
-def samples_of(gauging: Gauging, level_mm: float | None, finder: SampleFinder | None = None) -> list[Sample]:
+def named_sample(sample: Sample | None) -> list[Sample]:
+    """The one that the operator named for a gauging, unless it has been cancelled."""
+    return [sample] if sample and not sample.cancelled_at else []
+
+
+def samples_of(gauging: Gauging, level_mm: float | None) -> list[Sample]:
     """The sample that the operator named, or else those taken with the gauging."""
-    if gauging.sample and not gauging.sample.cancelled_at:
-        return [gauging.sample]
-    return (finder or SampleFinder(gauging.tank_id, [gauging.taken_at])).near(gauging, level_mm)
+    if named := named_sample(gauging.sample):
+        return named
+    return SampleFinder(gauging.tank_id, [gauging.taken_at]).near(gauging.taken_at, gauging.product_id, level_mm)
 
 
 def analysis_of_contents(gauging: Gauging, level_mm: float | None) -> Analysis | None:

@@ -14,7 +14,8 @@ def samples_of_contents(gauging: Gauging) -> list[Sample]:
     """Samples of what the tank held at this gauging: those taken with it, then any since and until it was filled."""
     moment = gauging.taken_at
     inflows = Movement.objects.live().filter(tank_id=gauging.tank_id, direction=Movement.Direction.IN)
-    earliest, latest = moment - OLDEST_SAMPLE, moment + OLDEST_SAMPLE
+    earliest = moment - OLDEST_SAMPLE
+    latest = moment + OLDEST_SAMPLE
     filled = inflows.filter(ended_at__range=(earliest, moment)).order_by("-ended_at").first()
     refilled = inflows.exclude(ended_at__lte=moment).order_by("started_at").values_list("started_at", flat=True).first()
     span = (filled.ended_at if filled else earliest, min(refilled or latest, latest))

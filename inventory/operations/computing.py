@@ -1,7 +1,6 @@
 """What movements come to from their gaugings and today's samples, for one or for thousands at a time."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 from common.numbers import exact
@@ -14,11 +13,11 @@ from inventory.operations.ballast import ballast_analysis
 from inventory.operations.models import Movement, Operation
 from inventory.tonnes import ZERO, error_t
 from metrology import METHOD_VERSION
-from metrology.calc import Tank, calculate_transfers, prepare_tank
-from metrology.messages import N_, Finding, Refusal
+from metrology.calc import Tank, calculate_transfers
+from metrology.messages import N_, Finding, Json, Refusal
+from metrology.methods import Method
 
-Json = dict[str, Any]
-# The opening and the closing gauging, each with its result: models, or records under their names.
+# The opening and the closing gauging, each with its result, as in `cases.Pair`.
 Ends = Sequence[tuple[Any, Any]]
 
 OIL_LOST = "oil_lost_in_draining"
@@ -37,12 +36,12 @@ _WRONG_WAY = {
 }
 
 
-def _settling_findings(movement: Movement, closing: Any) -> list[Json]:
+def _settling_findings(movement: Movement, method: Method) -> list[Json]:
     """Of an inflow's own pumping. Settling after an earlier inflow is tested when the findings are shown."""
     if movement.direction != Movement.Direction.IN or not movement.ended_at:
         return []
     settling = Filling(movement.started_at, movement.ended_at, movement.pumping_ended_at).settling_at(movement.ended_at)
-    facts = GaugingFacts(closing.method, movement.ended_at.date(), {}, settling=settling)
+    facts = GaugingFacts(method, movement.ended_at.date(), {}, settling=settling)
     return conditions.of_gauging(facts, 1, _SETTLING)
 
 
@@ -77,9 +76,9 @@ def _book_draining(movement: Movement) -> None:
         movement.net_t = None if movement.net_t is None else -movement.net_t
 
 
-def _take_figures(movement: Movement, ends: Ends, outcome: Json) -> None:
+def _apply_figures(movement: Movement, ends: Ends, outcome: Json) -> None:
     movement.waiting_for = sorted({need for each in outcome["gaugings"] for need in each.get("waiting_for", [])})
-    movement.findings = outcome["findings"] + _settling_findings(movement, ends[1][0])
+    movement.findings = outcome["findings"] + _settling_findings(movement, ends[1][0].method)
     for index, (gauging, result) in enumerate(ends):
         movement.findings += stored_findings(gauging, result.table, index)
     if movement.analysis:
@@ -94,36 +93,41 @@ def _take_figures(movement: Movement, ends: Ends, outcome: Json) -> None:
         movement.waiting_for.append("ballast")
 
 
-def _take(movement: Movement, ends: Ends, outcome: Json) -> None:
+def _apply_result(movement: Movement, ends: Ends, outcome: Json) -> None:
     movement.gross_t = movement.net_t = None
-    movement.figures, movement.findings, movement.waiting_for = {}, [], []
+    movement.figures = {}
+    movement.findings = []
+    movement.waiting_for = []
     movement.refusal = outcome.get("refusal") or _wrong_direction(movement, *outcome["gaugings"])
     if not movement.refusal:
-        _take_figures(movement, ends, outcome)
+        _apply_figures(movement, ends, outcome)
     movement.status = Status.REFUSED if movement.refusal else Status.WAITING if movement.waiting_for else Status.READY
 
 
-def _case(movement: Movement, ends: Ends, prepared: dict[Any, Tank]) -> Json:
+def _cases(batch: Sequence[tuple[Movement, Ends]]) -> list[Json]:
     """Cases with the same tank get the same object, and so are computed as one array."""
-    case, (gauging, result) = cases.case_of(ends, movement.analysis, movement.method_version), ends[0]
-    key = id(result.table), cases.shared_part(gauging.settings)
-    with suppress(Refusal):  # The calculation reports it.
-        case["tank"] = prepared[key] = prepared.get(key) or prepare_tank(case["tank"])
-    return case
+    tanks: dict[tuple[int | None, str], Tank | Json] = {}
+    found = []
+    for movement, ends in batch:
+        opening, result = ends[0]
+        key = result.table and result.table.pk, cases.shared_part(opening.settings)
+        if key not in tanks:
+            tanks[key] = cases.prepared_tank(opening.settings, result.table)
+        found.append(cases.case_of(ends, movement.analysis, movement.method_version) | {"tank": tanks[key]})
+    return found
 
 
-def compute(batch: Sequence[tuple[Movement, Ends]]) -> None:
+def compute_all(batch: Sequence[tuple[Movement, Ends]]) -> None:
     """Sets these closed movements' derived fields.
 
     One that has a mass keeps its method version, so that an upgrade changes no mass unseen. Clear the version to
     compute by the newest.
     """
-    prepared: dict[Any, Tank] = {}
     for movement, _ends in batch:
         if movement.gross_t is None or not movement.method_version:
             movement.method_version = METHOD_VERSION
         if (analysis := ballast_analysis(movement)) != movement.analysis:
             movement.analysis = analysis
-    outcomes = calculate_transfers([_case(movement, ends, prepared) for movement, ends in batch], partial=True)
+    outcomes = calculate_transfers(_cases(batch), partial=True)
     for (movement, ends), outcome in zip(batch, outcomes, strict=True):
-        _take(movement, ends, outcome)
+        _apply_result(movement, ends, outcome)

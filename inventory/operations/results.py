@@ -1,8 +1,7 @@
 """Reading and storing movements' results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Prefetch, QuerySet
@@ -15,18 +14,18 @@ from farm.models import Site
 from inventory.gaugings import cases
 from inventory.gaugings import results as gauging_results
 from inventory.gaugings.models import Gauging, GaugingResult
+from inventory.gaugings.rows import GaugingRow
 from inventory.operations.ballast import ballast_analysis
-from inventory.operations.computing import compute
+from inventory.operations.computing import compute_all
 from inventory.operations.models import Movement
 from metrology import METHOD_VERSION
-
-Json = dict[str, Any]
+from metrology.messages import Json
 
 DERIVED = ["status", "waiting_for", "analysis", "method_version", "gross_t", "net_t", "figures", "findings", "refusal"]
 # What computing a movement reads.
 _READ = (
     "site", "tank", "direction", "basis", "opening", "closing", "started_at", "ended_at", "pumping_ended_at",
-    "figures", "gross_t", "net_t", "method_version", "operation__kind",
+    "gross_t", "net_t", "method_version", "operation__kind", "operation__number",
     "analysis__ballast", "analysis__errors", "analysis__findings", "analysis__results",
     "sample__cancelled_at", "sample__current__ballast",
     "analysis__sample__cancelled_at", "analysis__sample__current__ballast",
@@ -47,7 +46,7 @@ def by_newest_method(movements: Sequence[Movement]) -> list[Movement]:
     copies = {each.pk: copy(each) for each in movements if each.method_version not in ("", METHOD_VERSION)}
     for each in copies.values():
         each.method_version = ""
-    compute([(each, ends_of(each)) for each in copies.values()])
+    compute_all([(each, ends_of(each)) for each in copies.values()])
     return [copies.get(each.pk, each) for each in movements]
 
 
@@ -74,7 +73,7 @@ def is_outdated(movement: Movement) -> bool:
 def evaluate(movement: Movement) -> Movement:
     """Sets a closed movement's derived fields from its gaugings' results and today's samples. Stores nothing."""
     if not movement.is_stated:
-        compute([(movement, ends_of(movement))])
+        compute_all([(movement, ends_of(movement))])
     return movement
 
 
@@ -89,25 +88,34 @@ def with_inputs(movements: QuerySet[Movement]) -> QuerySet[Movement]:
     )
 
 
-def _row(movement: Movement) -> tuple[Any, ...]:
-    """In the order of `DERIVED`."""
-    masses = (None if mass_t is None else str(mass_t) for mass_t in (movement.gross_t, movement.net_t))
-    texts = map(bulk.as_json, (movement.figures, movement.findings, movement.refusal))
-    head = str(movement.status), bulk.as_json(movement.waiting_for), movement.analysis_id, movement.method_version
-    return *head, *masses, *texts, movement.pk
+def read_closed(site: Site, movements: QuerySet[Movement]) -> list[Movement]:
+    """The live and closed ones among these, with no more loaded than computing them needs."""
+    found = movements.filter(bulk.checked("site", site.pk), is_cancelled=False, closing__isnull=False)
+    return list(found.select_related("operation", "sample__current", "analysis__sample__current").only(*_READ))
+
+
+def compute_from_rows(site: Site, movements: Sequence[Movement], new_rows: Mapping[int, GaugingRow]) -> None:
+    """`evaluate` for many. A gauging counts by its computed row in `new_rows`, or else by its `current` result."""
+    measured = [each for each in movements if each.is_measured]
+    end_ids = [[pk for pk in (each.opening_id, each.closing_id) if pk] for each in measured]
+    rows = {**gauging_results.inputs_of(site, {pk for ids in end_ids for pk in ids} - new_rows.keys()), **new_rows}
+    compute_all([(each, [(rows[pk], rows[pk]) for pk in ids]) for each, ids in zip(measured, end_ids, strict=True)])
+
+
+def store(movements: Sequence[Movement]) -> None:
+    """Writes the derived fields of computed movements, and raises the event. The caller holds the ledger's lock."""
+    if not movements:
+        return
+    rows = [[*(each.serializable_value(name) for name in DERIVED), each.pk] for each in movements if each.is_measured]
+    bulk.update(Movement, DERIVED, rows)
+    events.movements_computed(movements)
 
 
 @transaction.atomic
 def recalculate(site: Site, movements: QuerySet[Movement]) -> int:
     """Replaces the results of the closed ones among these."""
     lock_ledger(site)
-    found = movements.filter(bulk.checked("site", site.pk), is_cancelled=False, closing__isnull=False)
-    closed = list(found.select_related("operation", "sample__current", "analysis__sample__current").only(*_READ))
-    if measured := [each for each in closed if not each.is_stated]:
-        ids: list[Any] = [(each.opening_id, each.closing_id) for each in measured]
-        works = gauging_results.inputs_of(site, {pk for pair in ids for pk in pair})
-        compute([(each, [(works[pk], works[pk]) for pk in pair]) for each, pair in zip(measured, ids, strict=True)])
-        bulk.update(Movement, DERIVED, [_row(each) for each in measured])
-    if closed:
-        events.movements_computed(closed)
+    closed = read_closed(site, movements)
+    compute_from_rows(site, closed, {})
+    store(closed)
     return len(closed)

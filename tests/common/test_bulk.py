@@ -1,7 +1,10 @@
+from datetime import UTC, datetime
+from decimal import Decimal
+
 import pytest
 
 from common import bulk
-from common.models import Counter, Notification
+from common.models import AuditEntry, Counter, Notification
 
 
 @pytest.mark.parametrize("count", [0, 3, 40_000])
@@ -12,7 +15,8 @@ def test_any_number_of_ids_may_be_named(db, count):
 
 
 @pytest.mark.parametrize("count", [2, 120])
-def test_an_update_stores_text_as_it_is_and_leaves_other_rows(depot, count):
+def test_an_update_stores_text_as_it_is_and_leaves_other_rows(depot, count, monkeypatch):
+    monkeypatch.setattr(bulk, "ROWS_AT_ONCE", 50)
     notes = [Notification(user=depot.operator, key=str(number), texts={}, url="was") for number in range(count + 1)]
     *changed, spared = Notification.objects.bulk_create(notes)
     texts = {each.pk: f"%s '\t\\N\n«{each.pk}»" for each in changed}
@@ -21,15 +25,13 @@ def test_an_update_stores_text_as_it_is_and_leaves_other_rows(depot, count):
     assert dict(Notification.objects.values_list("pk", "url")) == texts | {spared.pk: "was"}
 
 
-def test_nothing_is_sent_after_a_part_has_failed(db, monkeypatch):
-    sent = []
+def test_an_insert_stores_what_the_orm_would(depot):
+    at = datetime(2025, 3, 10, 8, 0, 0, 250, depot.site.zone)
+    own = {"object_id": 7, "labels": None, "changes": {"мера": [Decimal("1.500"), at.astimezone(UTC)]}}
+    same = {"at": at, "action": "tried", "model": "farm.tank", "label": "%s «Р-1»", "reason": ""}
+    AuditEntry.objects.create(user=depot.operator, **own, **same)
 
-    def fail(statements, database, rows):
-        sent.append(rows[0])
-        raise OSError("No space left")
+    bulk.insert(AuditEntry, list(own), [list(own.values())], user=depot.operator.pk, **same)
 
-    for name in ("on_sqlite", "on_postgresql"):
-        monkeypatch.setattr(bulk._Update, name, fail)
-    with pytest.raises(OSError, match="No space left"):
-        bulk.update(Counter, ["value"], [(0, pk) for pk in range(20_000)])
-    assert sent == [(0, 0)]
+    by_orm, in_bulk = AuditEntry.objects.filter(at=at, labels__isnull=True).values("user", "site_id", *own, *same)
+    assert in_bulk == by_orm

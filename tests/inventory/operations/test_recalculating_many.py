@@ -17,8 +17,8 @@ def test_batches_and_their_parts_lose_no_gauging_and_no_operation(depot, monkeyp
     GaugingResult.objects.update(gross_t=0, figures={})
     Movement.objects.update(gross_t=0, net_t=None, figures={})
     monkeypatch.setattr(results, "BATCH", 5)
-    monkeypatch.setattr(bulk, "_FEW", 1)
-    monkeypatch.setattr(bulk, "_PARAMETERS", 14)
+    monkeypatch.setattr(bulk, "_FEW_IDS", 1)
+    monkeypatch.setattr(bulk, "ROWS_AT_ONCE", 2)
 
     assert results.recalculate(depot.site, Gauging.objects.all()) == 8
 
