@@ -10,7 +10,8 @@ def write() -> tuple[float, int]:
 
     from config.upkeep import archive
 
-    path, started = settings.DATA_DIR / "benchmark.zip", time.perf_counter()
+    path = settings.DATA_DIR / "benchmark.zip"
+    started = time.perf_counter()
     try:
         archive.write(path)
         return time.perf_counter() - started, path.stat().st_size

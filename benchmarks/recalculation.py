@@ -1,17 +1,27 @@
-"""Recalculating stored gaugings, database to database, against LibreOffice Calc on the same journal."""
+"""Recalculating stored gaugings with all that follows, against LibreOffice Calc and against another checkout."""
 
+import resource
 import shutil
-import time
+from collections import defaultdict
 from copy import copy
-from typing import Any
-from unittest.mock import patch
+from typing import NamedTuple
 
 from benchmarks import spreadsheet
+from benchmarks.clocks import CLOCKS
 from benchmarks.farm.place import Place
 
-GOAL_RATIO = 3
 RUNS = 3
 TANKS_CONFIRMED = 10
+WORKS = {
+    "recalculate_all": "with their operations, acts and books",
+    "preview_and_confirm": "previewed, confirmed and audited",
+}
+
+
+class Run(NamedTuple):
+    seconds: float
+    peak_mb: float
+    gauging_count: int
 
 
 def _back_date_tables() -> None:
@@ -21,36 +31,32 @@ def _back_date_tables() -> None:
     from farm.models import Site
 
     Site.objects.update(closed_until=None)
+    newest = max(CalibrationTable.objects.values_list("number", flat=True), key=lambda number: number or 0) or 0
     for table in list(approved().defer(None)):
         larger = copy(table)
-        larger.pk, larger.corrects, larger.number = None, table, (table.number or 0) + 2
+        larger.pk = None
+        larger.corrects = table
+        larger.number = (table.number or 0) + newest
         larger.rows = [[level_mm, round(volume_m3 * 1.001, 3)] for level_mm, volume_m3 in table.rows]
         CalibrationTable.objects.bulk_create([larger])
 
 
-def _figures(seconds: float) -> dict[str, Any]:
-    import resource
-
-    return {"seconds": seconds, "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
+def _peak_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def recalculate(with_all_that_follows: bool, with_new_tables: bool) -> dict[str, Any]:
+def recalculate_all(clock: str) -> Run:
     from farm.models import Site
     from inventory.gaugings import results
     from inventory.gaugings.models import Gauging
-    from inventory.gaugings.signals import gaugings_computed
-    from inventory.operations.models import Movement
 
-    if with_new_tables:
-        _back_date_tables()
-    with patch.object(gaugings_computed, "receivers", gaugings_computed.receivers if with_all_that_follows else []):
-        started = time.perf_counter()
-        count = results.recalculate(Site.objects.get(), Gauging.objects.all())
-        seconds = time.perf_counter() - started
-    return _figures(seconds) | {"count": count, "operations": Movement.objects.count()}
+    _back_date_tables()
+    started = CLOCKS[clock]()
+    count = results.recalculate(Site.objects.get(), Gauging.objects.all())
+    return Run(CLOCKS[clock]() - started, _peak_mb(), count)
 
 
-def preview_and_confirm() -> dict[str, Any]:
+def preview_and_confirm(clock: str) -> Run:
     """As an accountant has it done, tank by tank."""
     from django.db import transaction
 
@@ -60,22 +66,25 @@ def preview_and_confirm() -> dict[str, Any]:
     from inventory.corrections.models import Recalculation
 
     _back_date_tables()
-    accountant, started = User.objects.get(username="accountant"), time.perf_counter()
-    for table in list({table.tank_id: table for table in approved()}.values())[:TANKS_CONFIRMED]:
+    accountant = User.objects.get(username="accountant")
+    oldest_tables = list({table.tank_id: table for table in approved()}.values())[:TANKS_CONFIRMED]
+    started = CLOCKS[clock]()
+    for table in oldest_tables:
         with transaction.atomic():
             cause = Recalculation.Cause.TABLE
             services.raise_if_needed(accountant, table.tank, cause, table=table, since=table.valid_from)
-    for each in Recalculation.objects.all():
+    raised = Recalculation.objects.filter(table__in=oldest_tables)
+    for each in raised.all():
         services.confirm(accountant, each, each.preview)
-    assert set(Recalculation.objects.values_list("state", flat=True)) == {"done"}
-    seconds = time.perf_counter() - started
-    return _figures(seconds) | {"count": sum(Recalculation.objects.values_list("total_count", flat=True))}
+    seconds = CLOCKS[clock]() - started
+    assert set(raised.values_list("state", flat=True)) == {"done"}
+    return Run(seconds, _peak_mb(), sum(raised.values_list("total_count", flat=True)))
 
 
-def _on_a_copy(farm: Place, function: str, *arguments: Any) -> Any:
+def _on_a_copy(farm: Place, work: str, clock: str) -> Run:
     twin = farm.copy("copy")
     try:
-        return twin.call(f"benchmarks.recalculation:{function}", *arguments)
+        return Run(*twin.call(f"benchmarks.recalculation:{work}", clock))
     finally:
         twin.remove()
 
@@ -85,29 +94,38 @@ def prepare(small: Place) -> None:
         total.write_text(str(small.call("benchmarks.spreadsheet:write_journal", str(small.folder / "journal.xlsx"))))
 
 
-def run(small: Place) -> None:
+def run(small: Place, other: Place | None, clock: str) -> None:
+    """`other` is the small farm of another checkout. All take turns, and each one's best run counts."""
     prepare(small)
-    workbook, total_t = small.folder / "journal.xlsx", float((small.folder / "journal.sum").read_text())
-    ours, calc = [], []
+    total_t = float((small.folder / "journal.sum").read_text())
+    runs: dict[tuple[str, Place], list[Run]] = defaultdict(list)
+    calc_runs = []
     for _ in range(RUNS):
-        ours.append(_on_a_copy(small, "recalculate", False, True))
-        calc += [spreadsheet.calc_seconds(workbook, total_t)] if shutil.which("soffice") else []
-    alone, calc_s = min(ours, key=lambda figures: figures["seconds"]), min(calc, default=None)
-    print(f"\nRecalculating {alone['count']:,} gaugings (goal: {GOAL_RATIO} times faster than Calc, under 500 MB)")
-    print(f"  {'LibreOffice Calc':52}" + (f"{calc_s:6.1f} s" if calc_s else "is not installed"))
+        for work in WORKS:
+            for farm in filter(None, (small, other)):
+                runs[work, farm].append(_on_a_copy(farm, work, clock))
+        if shutil.which("soffice"):
+            calc_runs.append(spreadsheet.calc_seconds(small.folder / "journal.xlsx", total_t, CLOCKS[clock]))
 
-    def show(name: str, figures: dict[str, Any]) -> None:
-        whole_s = figures["seconds"] * alone["count"] / figures["count"]
-        ratio = f"  {calc_s / whole_s:.1f} times Calc's speed" if calc_s else ""
-        print(f"  {name:52}{figures['seconds']:6.1f} s{figures['peak_mb']:5.0f} MB{ratio}", flush=True)
+    calc_s = min(calc_runs, default=None)
+    all_count = runs["recalculate_all", small][0].gauging_count
+    print(f"\nRecalculating, best of {RUNS}, in {clock} time")
+    name = f"{all_count:,} gaugings in LibreOffice Calc"
+    print(f"  {name:56}" + (f"{calc_s:6.1f} s" if calc_s else "is not installed"))
 
-    show("the gaugings' results", alone)
-    following = f"with {alone['operations']:,} operations, their acts and the books"
-    show(following, _on_a_copy(small, "recalculate", True, True))
-    confirmed = _on_a_copy(small, "preview_and_confirm")
-    show(f"{confirmed['count']:,} of them previewed, confirmed and audited", confirmed)
+    def show(name: str, best: Run, remark: str = "") -> None:
+        rate = f"  {calc_s / all_count * best.gauging_count / best.seconds:.2f}× Calc's rate" if calc_s else ""
+        print(f"  {name:56}{best.seconds:6.1f} s{best.peak_mb:5.0f} MB{rate}{remark}", flush=True)
+
+    for work, title in WORKS.items():
+        ours = min(runs[work, small])
+        show(f"{ours.gauging_count:,} {title}", ours)
+        if other:
+            theirs = min(runs[work, other])
+            show(f"  by {other.checkout}", theirs, f"; this checkout is {theirs.seconds / ours.seconds:.2f}× as fast")
 
 
-def run_for_memory(large: Place) -> None:
-    figures = large.call("benchmarks.recalculation:recalculate", False, False)
-    print(f"\nRecalculating the results of {figures['count']:,} gaugings takes at most {figures['peak_mb']:.0f} MB")
+def run_for_memory(large: Place, clock: str) -> None:
+    found = _on_a_copy(large, "recalculate_all", clock)
+    name = f"{found.gauging_count:,} gaugings {WORKS['recalculate_all']}"
+    print(f"\nRecalculating {name}: {found.seconds:.0f} s, at most {found.peak_mb:.0f} MB")

@@ -5,7 +5,7 @@ The formulas do less than the product does: they check nothing, correct for no r
 
 import csv
 import subprocess
-import time
+from collections.abc import Callable
 from pathlib import Path
 
 # The cells A to H hold the table's column, two level readings, water, t, density, its t, and the product's constant.
@@ -34,10 +34,12 @@ def write_journal(path: str) -> float:
     from inventory.gaugings.models import Gauging
     from metrology.density import beta15
 
-    book, total_t = xlsxwriter.Workbook(path, {"constant_memory": True}), 0.0
+    book = xlsxwriter.Workbook(path, {"constant_memory": True})
+    total_t = 0.0
     summary, journal, volumes = (book.add_worksheet(name) for name in ("Sum", "Journal", "Tables"))
     tables = dict(CalibrationTable.objects.order_by("number").values_list("tank", "rows"))
-    height, columns = max(map(len, tables.values())), {tank: column for column, tank in enumerate(tables, 1)}
+    height = max(map(len, tables.values()))
+    columns = {tank: column for column, tank in enumerate(tables, 1)}
     for row in range(height):
         volumes.write_row(row, 0, [rows[row][1] if row < len(rows) else None for rows in tables.values()])
     book.define_name("tables", f"=Tables!{xlsxwriter.utility.xl_range_abs(0, 0, height, len(tables) - 1)}")
@@ -57,14 +59,14 @@ def write_journal(path: str) -> float:
     return total_t
 
 
-def calc_seconds(workbook: Path, total_t: float) -> float:
+def calc_seconds(workbook: Path, total_t: float, clock: Callable[[], float]) -> float:
     """Opening and recalculating. Only the sheet with the two sums is written out."""
     profile = f"-env:UserInstallation={(workbook.parent / 'libreoffice').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "csv", "--outdir", str(workbook.parent), str(workbook)]
     (sums := workbook.with_suffix(".csv")).unlink(missing_ok=True)
-    started = time.perf_counter()
+    started = clock()
     subprocess.run(command, check=True, capture_output=True, timeout=900)
-    seconds = time.perf_counter() - started
+    seconds = clock() - started
     found_t = float(next(csv.reader(sums.read_text().splitlines()))[0])
     assert abs(found_t / total_t - 1) < 0.001, f"the workbook comes to {found_t} t, and the farm to {total_t} t"
     return seconds

@@ -14,6 +14,7 @@ from django.utils import timezone, translation
 from benchmarks.farm import cycle
 from benchmarks.farm.repeating import COPIES, SHIFT, repeat
 from calibration.tables.models import CalibrationTable
+from calibration.tables.validity import last_verified_day
 from common import triggers
 from common.models import Counter
 from config.demo.farm import Farm
@@ -32,6 +33,8 @@ from labs.services import register_sample
 
 WITHOUT_ACTS = timedelta(days=2)
 NEW_TABLES_AGO = timedelta(days=200)
+# A tank's verification holds for five years.
+BETWEEN_TABLES = timedelta(days=5 * 365 - 30)
 
 
 def migrate() -> None:
@@ -56,21 +59,32 @@ def _twin(record: Any, **changes: Any) -> Any:
     return twin
 
 
-def _add_tanks(farm: Farm, new_tables: datetime) -> None:
-    """Nine more of each tank, and for all of them a second version of the table, with the same rows."""
-    tanks, tables = list(farm.tanks.values()), list(CalibrationTable.objects.order_by("pk"))
+def _table_starts(site: Site, start: datetime, end: datetime) -> list[datetime]:
+    """When each table after the first comes into force, oldest first."""
+    count = (end - NEW_TABLES_AGO - start) // BETWEEN_TABLES + 1
+    moments = (end - NEW_TABLES_AGO - number * BETWEEN_TABLES for number in reversed(range(count)))
+    return [site.midnight(site.local_date(moment)) for moment in moments]
+
+
+def _add_tanks(farm: Farm, new_tables: list[datetime]) -> None:
+    """Nine more of each tank, and for all of them the later versions of the table, with the same rows."""
+    tanks = list(farm.tanks.values())
+    tables = list(CalibrationTable.objects.order_by("pk"))
     for number in range(1, COPIES):
         twins = Tank.objects.bulk_create(_twin(tank, name=f"{tank.name}/{number}") for tank in tanks)
         CalibrationTable.objects.bulk_create(_twin(table, tank=tank) for table, tank in zip(tables, twins, strict=True))
-    CalibrationTable.objects.bulk_create(
-        _twin(table, number=2, valid_from=new_tables.date(), approved_at=new_tables)
-        for table in CalibrationTable.objects.order_by("pk")
-    )
+    first_tables = list(CalibrationTable.objects.order_by("pk"))
+    for number, since in enumerate(new_tables, 2):
+        day = farm.site.local_date(since)
+        dates = {"verified_on": day, "valid_from": day, "valid_until": last_verified_day(day), "approved_at": since}
+        CalibrationTable.objects.bulk_create(_twin(table, number=number, **dates) for table in first_tables)
 
 
 def _add_shifts(farm: Farm, first: datetime) -> None:
-    operator, states = farm.people["operator"], shifts.tank_states(farm.site, timezone.now())
-    Shift.objects.all()._raw_delete("default")
+    operator = farm.people["operator"]
+    states = shifts.tank_states(farm.site, timezone.now())
+    # The ORM would refuse, because gaugings already name the shifts that are about to be made.
+    connection.cursor().execute("DELETE FROM gaugings_shift")
     count = (timezone.now() - first) // SHIFT + 1
     rows = []
     for index in range(count):
@@ -78,7 +92,8 @@ def _add_shifts(farm: Farm, first: datetime) -> None:
         day, number = farm.site.shift_at(opened_at)
         rows.append(Shift(index + 1, site=farm.site, day=day, number=number, opened_by=operator, opened_at=opened_at))
     for shift in rows[:-1]:
-        shift.closed_at, shift.closed_by, shift.handed_to = shift.opened_at + SHIFT, operator, operator
+        shift.closed_at = shift.opened_at + SHIFT
+        shift.closed_by = shift.handed_to = operator
         shift.tank_states = states
     Shift.objects.bulk_create(rows, batch_size=100)
     if connection.vendor == "postgresql":
@@ -96,12 +111,13 @@ def _take_back_last_acts(end: datetime) -> None:
     recent = Act.objects.filter(issued_at__gt=end - WITHOUT_ACTS)
     Movement.objects.filter(claim__act__in=recent).update(awaits_act=True)
     for rows in (Claim.objects.filter(act__in=recent), ActLine.objects.filter(act__in=recent), recent):
-        rows._raw_delete("default")
+        rows.delete()
 
 
 def _close_months(farm: Farm, start: datetime, end: datetime) -> None:
     """The last stocktaking goes through the services. Earlier ones post their own masses, and borrow its papers."""
-    site, accountant = farm.site, farm.people["accountant"]
+    site = farm.site
+    accountant = farm.people["accountant"]
     for tank_id in Tank.objects.values_list("pk", flat=True):
         review(tank_id, start, start + timedelta(days=1))
     days = (start.date() + timedelta(days=days) for days in range(3, (end - start - 2 * WITHOUT_ACTS).days))
@@ -146,7 +162,7 @@ def build(cycles: int) -> int:
         timezone.activate(farm.site.zone)
         cycle.live_through(farm, start)
         first_shift = farm.at(1, 8)
-        new_tables = (end - NEW_TABLES_AGO).astimezone(farm.site.zone).replace(hour=0)
+        new_tables = _table_starts(farm.site, start, end)
         with _unguarded():
             _add_tanks(farm, new_tables)
             for derived in (Holding, UnexplainedChange):

@@ -8,10 +8,11 @@ import time_machine
 
 from calibration.instruments.services import record_verification
 from calibration.tables import services as tables
+from calibration.tables.validity import last_verified_day
 from config.demo.farm import TANKS, Farm, create_farm
 from config.demo.parts import instruments
 from config.demo.parts.history import Vessel
-from config.demo.parts.lab import believable_results
+from config.demo.parts.lab import believable_results, conditions_of_test
 from config.demo.parts.tables import _particulars, rows_of
 from inventory.acts import readiness
 from inventory.acts import services as acts
@@ -23,6 +24,7 @@ from labs import services as laboratory
 ROUNDS = 40
 BETWEEN_ROUNDS = timedelta(minutes=526)
 BETWEEN_TANKS = timedelta(minutes=50)
+SETTLING = timedelta(hours=3)
 CYCLE = ROUNDS * BETWEEN_ROUNDS
 
 
@@ -32,7 +34,7 @@ def set_up(start: datetime, end: datetime) -> Farm:
         metrologist = farm.people["metrologist"]
         for plan in TANKS:
             draft = tables.create_draft(metrologist, farm.tanks[plan.name], rows_of(plan))
-            dates: dict[str, Any] = {"valid_from": farm.day(1), "valid_until": end.date() + timedelta(days=1000)}
+            dates: dict[str, Any] = {"valid_from": farm.day(1), "valid_until": last_verified_day(farm.day(1))}
             tables.approve_table(metrologist, draft, certificate="GENERATED", **dates, **_particulars(plan))
         used = [
             instruments.register(farm, kind, model_name, serial, 1, **facts)
@@ -43,8 +45,8 @@ def set_up(start: datetime, end: datetime) -> Farm:
     for instrument in used:
         interval = instrument.interval_months * 29
         for days in range(interval, (end - start).days, interval):
-            day, papers = farm.day(-days), {"certificate": f"GENERATED-{days}", "verifier": instruments.VERIFIER}
-            record_verification(metrologist, instrument, verified_on=day, **papers)  # type: ignore[arg-type]
+            papers = {"certificate": f"GENERATED-{days}", "verifier": instruments.VERIFIER}
+            record_verification(metrologist, instrument, verified_on=farm.day(-days), **papers)  # type: ignore[arg-type]
     return farm
 
 
@@ -52,11 +54,13 @@ def _test(vessel: Vessel, moment: datetime) -> None:
     chemist = vessel.farm.people["laboratory"]
     results = believable_results(vessel.farm, vessel.tank.product, vessel.density15_kg_m3)
     results.pop("flash_point", None)
-    laboratory.record_results(chemist, laboratory.register_sample(chemist, vessel.tank, moment), results, approve=True)
+    sample = laboratory.register_sample(chemist, vessel.tank, moment)
+    laboratory.record_results(chemist, sample, results, approve=True, **conditions_of_test(vessel.farm, sample))
 
 
 def _account_for(farm: Farm, kind: str, opening: Gauging, closing: Gauging) -> None:
     papers: dict[str, Any] = {"contract": farm.contracts["supplier" if kind == "receipt" else "buyer"]}
+    papers["pumping_ended_at"] = closing.taken_at - SETTLING
     movement = open_operation(farm.people["operator"], kind, [opening], closings=[closing], **papers).movements.get()
     assert movement.net_t and movement.net_t > Decimal(0)
     if readiness.lacks_reason(movement):

@@ -2,9 +2,11 @@
 
 import json
 import os
+import sqlite3
 import subprocess
 import sys
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,8 @@ class Place:
     root: Path
     name: str
     postgres: str = ""
+    # Whose product works on this farm.
+    checkout: Path = CHECKOUT
 
     @property
     def folder(self) -> Path:
@@ -39,13 +43,13 @@ class Place:
         inherited = {name: value for name, value in os.environ.items() if name not in OUTSIDE_SETTINGS}
         return inherited | own | {"TANKFARM_BACKUPS_KEPT": "0"}
 
-    def start(self, function: str, *arguments: Any) -> "subprocess.Popen[str]":
+    def start(self, function: str, *arguments: object) -> "subprocess.Popen[str]":
         """Calls `module:function` on this farm. What it returns comes as a line of JSON."""
-        command = [sys.executable, "-m", "benchmarks.farm.place", function, json.dumps(arguments)]
+        command = [sys.executable, "-m", "benchmarks.farm.worker", str(self.checkout), function, json.dumps(arguments)]
         pipe = subprocess.PIPE
         return subprocess.Popen(command, cwd=CHECKOUT, env=self.environment, stdin=pipe, stdout=pipe, text=True)
 
-    def call(self, function: str, *arguments: Any) -> Any:
+    def call(self, function: str, *arguments: object) -> Any:
         process = self.start(function, *arguments)
         answer = process.communicate()[0]
         if process.returncode:
@@ -75,29 +79,31 @@ class Place:
             (self.folder / "built").touch()
         self.call("benchmarks.farm.building:migrate")
 
-    def copy(self, name: str) -> "Place":
-        import sqlite3
-        from contextlib import closing
-
-        twin = Place(self.root, name, self.postgres)
-        twin.remove()
-        twin.folder.mkdir(exist_ok=True)
-        if self.postgres:
-            self._on_server(f"CREATE DATABASE {twin.database} TEMPLATE {self.database}")
-            return twin
+    def _copy_file_to(self, twin: "Place") -> None:
+        twin.folder.mkdir(parents=True, exist_ok=True)
         source, target = (sqlite3.connect(each.folder / "tankfarm.sqlite3") for each in (self, twin))
         with closing(source), closing(target):
             source.backup(target)
+
+    def take_from(self, other: "Place") -> None:
+        """Has another checkout build its farm and makes this one a copy of it, so that both work on the same rows."""
+        if not (other.folder / "built").exists():
+            command = [sys.executable, "-m", "benchmarks.farm", "--only", "build", "--folder", other.root.resolve()]
+            subprocess.run([str(word) for word in command], cwd=other.checkout, check=True)
+        built = self.folder / "built"
+        origin = f"{other.folder} at {(other.folder / 'built').stat().st_mtime}"
+        if not built.exists() or built.read_text() != origin:
+            print(f"Copying the {self.name} farm from {other.folder}", flush=True)
+            self.remove()
+            other._copy_file_to(self)
+            built.write_text(origin)
+
+    def copy(self, name: str) -> "Place":
+        twin = replace(self, name=name)
+        twin.remove()
+        if self.postgres:
+            twin.folder.mkdir(exist_ok=True)
+            self._on_server(f"CREATE DATABASE {twin.database} TEMPLATE {self.database}")
+        else:
+            self._copy_file_to(twin)
         return twin
-
-
-if __name__ == "__main__":
-    from pkgutil import resolve_name
-
-    import django
-
-    from config import memory
-
-    django.setup()
-    memory.settle()
-    print(json.dumps(resolve_name(sys.argv[1])(*json.loads(sys.argv[2]))))

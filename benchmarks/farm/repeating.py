@@ -45,8 +45,11 @@ def _epoch(moment: str) -> str:
 class _Statements:
     """`t` is a row of the cycle, and `copy` says which tank of its kind the new row is for."""
 
-    def __init__(self, cycles: int, start: datetime, first_shift: datetime, new_tables: datetime) -> None:
-        self.cycles, self.start, self.first_shift, self.new_tables = cycles, start, first_shift, new_tables
+    def __init__(self, cycles: int, start: datetime, first_shift: datetime, new_tables: list[datetime]) -> None:
+        self.cycles = cycles
+        self.start = start
+        self.first_shift = first_shift
+        self.new_tables = new_tables
         self.counts = {model: model.objects.aggregate(last=models.Max("pk"))["last"] or 0 for model in REPEATED}
 
     def _id(self, model: Any, column: str, cycle: int) -> str:
@@ -61,8 +64,9 @@ class _Statements:
         if target is Tank:
             return f"{column} + copy * {len(TANKS)}"
         if target is CalibrationTable:
-            is_new = f"{_epoch('t.computed_at')} + {seconds} >= {int(self.new_tables.timestamp())}"
-            return f"{column} + (copy + CASE WHEN {is_new} THEN {COPIES} ELSE 0 END) * {len(TANKS)}"
+            moment = f"{_epoch('t.computed_at')} + {seconds}"
+            later = (f"CASE WHEN {moment} >= {int(since.timestamp())} THEN 1 ELSE 0 END" for since in self.new_tables)
+            return f"{column} + (copy + ({' + '.join(later)}) * {COPIES}) * {len(TANKS)}"
         if target is Shift:
             since = f"{_epoch('t.taken_at')} + {seconds} - {int(self.first_shift.timestamp())}"
             return f"({since}) / {int(SHIFT.total_seconds())} + 1"
@@ -86,7 +90,7 @@ class _Statements:
         return f"INSERT INTO {table} ({columns}) SELECT {values} FROM cycle_{table} t, copies ORDER BY {order}"
 
 
-def repeat(cycles: int, start: datetime, first_shift: datetime, new_tables: datetime) -> None:
+def repeat(cycles: int, start: datetime, first_shift: datetime, new_tables: list[datetime]) -> None:
     """The caller has switched off the triggers and the checks of foreign keys."""
     statements = _Statements(cycles, start, first_shift, new_tables)
     with connection.cursor() as cursor:

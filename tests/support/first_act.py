@@ -1,7 +1,4 @@
-"""The steps from an empty database to the first act, in Chromium. Each starts from a link on the page that is open.
-
-The browser test takes them role by role; benchmarks/first_act.py takes them as one person and counts the effort.
-"""
+"""The steps from an empty database to the first act, in Chromium. Each starts from a link on the page that is open."""
 
 from playwright.sync_api import expect
 
