@@ -81,7 +81,12 @@ def read_text(text: str) -> Grid:
 
 def _is_comma_table(lines: list[str], rival: str) -> bool:
     """Whether commas part both the header and the rows under it, and `rival` is only text in some of their cells."""
-    commas = [line.count(",") if _BARE_COMMA.search(line) else 0 for line in lines]
+
+    def parting_commas(line: str) -> int:
+        """A comma and a space may be punctuation, so those count only where they far outnumber `rival`."""
+        return line.count(",") if _BARE_COMMA.search(line) or line.count(", ") > line.count(rival) + 1 else 0
+
+    commas = [parting_commas(line) for line in lines]
     if not (widths := Counter(filter(None, commas))):
         return False
     usual = widths.most_common(1)[0][0]

@@ -111,7 +111,9 @@ def test_search_and_waiting_work(depot, sample, record, web):
 
 def test_search_finds_by_the_start_of_a_number_and_by_any_part_of_a_text(depot, sample):
     Sample.objects.update(label="Пломба 4417")
-    passport = services.record_results(depot.laboratory, sample, {"water": 0.1}, approve=True, source="ЦЗЛ, протокол 88")
+    passport = services.record_results(
+        depot.laboratory, sample, {"water": 0.1}, approve=True, source="ЦЗЛ, протокол 88"
+    )
     year = passport.passport_number.partition("/")[2]
 
     def found(text):

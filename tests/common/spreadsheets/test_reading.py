@@ -88,7 +88,7 @@ def test_refusals_name_the_cause(cause):
         read_grids(io.BytesIO(REFUSED[cause]))
 
 
-@pytest.mark.parametrize(("separator", "stray"), list(permutations(",;\t|", 2)))
+@pytest.mark.parametrize(("separator", "stray"), [*permutations(",;\t|", 2), (", ", ";"), (", ", "\t")])
 @pytest.mark.parametrize("stray_in", [{0}, {1}, {2}, {1, 2}])
 @pytest.mark.parametrize("title", [[], [["Журнал за 2025 год"]]])
 def test_another_separator_inside_a_cell_is_text(separator, stray, stray_in, title):
@@ -104,3 +104,8 @@ def test_another_separator_inside_a_cell_is_text(separator, stray, stray_in, tit
 def test_decimal_commas_and_units_do_not_outvote_semicolons(title):
     rows = read_grids(f"{title}Уровень,см;Объём,м3\n1,5;36,2\n2,5;72,4")[0].rows
     assert rows[-3:] == [["Уровень,см", "Объём,м3"], ["1,5", "36,2"], ["2,5", "72,4"]]
+
+
+def test_punctuation_in_a_title_and_in_notes_does_not_outvote_semicolons():
+    text = "Журнал, март, 2025, склад\nРезервуар;Уровень;Примечание\nР-1;1500;утро, дождь, ветер\nР-2;900;ночь, снег"
+    assert read_grids(text)[0].rows[-1] == ["Р-2", "900", "ночь, снег"]
