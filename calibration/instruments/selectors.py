@@ -100,7 +100,8 @@ def unverified(instruments: Iterable[Instrument], day: date) -> list[Instrument]
 
 def doubtful_periods(instrument: Instrument) -> list[tuple[date, date]]:
     """From each last good verification to the failure after it, both days included. A repair clears none."""
-    periods, since = {}, date(1950, 1, 1)
+    periods = {}
+    since = date(1950, 1, 1)
     for verdict in histories([instrument])[instrument.pk]:
         if verdict.passed:
             since = verdict.day

@@ -58,7 +58,8 @@ class ProtocolViewSet(rest.EditViewSet):
     @action(["post"], detail=True, url_path="import", parser_classes=[MultiPartParser])
     def import_file(self, request: Request, pk: str) -> Response:
         """Reads measurements into a draft: all of the file, or none of it."""
-        protocol, sent = self.get_object(), self.read(serializers.ProtocolFileSerializer)
+        protocol = self.get_object()
+        sent = self.read(serializers.ProtocolFileSerializer)
         content = sent["file"].read(MAX_UPLOAD_BYTES + 1)
         found = services.import_measurements(
             self.user, protocol, content, sent["file"].name, sent.get("angle_unit", "")

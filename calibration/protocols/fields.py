@@ -27,7 +27,8 @@ class ReadingsInput(NumberInput):
 
     def __init__(self, label: Any, boxes: int, attrs: dict[str, Any]) -> None:
         super().__init__(attrs)
-        self.label, self.boxes = label, boxes
+        self.label = label
+        self.boxes = boxes
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
         return [text for text in data.getlist(name) if text.strip()]

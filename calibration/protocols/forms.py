@@ -53,7 +53,9 @@ class PartForm(forms.Form):
 
     def __init__(self, *args: Any, protocol: Protocol, part: Part, page: int, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.measurements, self.table, self.page = protocol.measurements, part.table, page
+        self.measurements = protocol.measurements
+        self.table = part.table
+        self.page = page
         self.values = [value for value in part.values if _concerns(value, protocol)]
         self.layout = [(title, [value.name for value in values]) for title, values in part.groups]
         for value in self.values:

@@ -12,11 +12,15 @@ from common.numbers import show
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import section_label
 
-CIRCLE, SWING = 58, 28
+CIRCLE = 58
+SWING = 28
 FULL_SWINGS_MM = (5, 10, 20, 50, 100, 200, 500, 1000, 5000, 250_000)
 # The rings are drawn evenly, not to scale, so that each reading has room for its figure.
-CENTRE_CELL, RING_WIDTH = 14, 10
-NEUTRAL, HIGH, LOW = (247, 247, 245), (230, 160, 80), (110, 165, 210)
+CENTRE_CELL = 14
+RING_WIDTH = 10
+NEUTRAL = (247, 247, 245)
+HIGH = (230, 160, 80)
+LOW = (110, 165, 210)
 
 
 def _at(radius: float, angle_deg: float) -> tuple[str, str]:
@@ -83,7 +87,9 @@ def bottom_plot(radii_mm: list[list[float]], result: Json) -> Json:
 
 
 def _sector(inner: float, angle_deg: float) -> str:
-    outer, start, end = inner + RING_WIDTH, angle_deg - 22.5, angle_deg + 22.5
+    outer = inner + RING_WIDTH
+    start = angle_deg - 22.5
+    end = angle_deg + 22.5
     a, b, c, d = (",".join(_at(*corner)) for corner in ((inner, start), (outer, start), (outer, end), (inner, end)))
     return f"M{a} L{b} A{outer},{outer} 0 0 0 {c} L{d} A{inner},{inner} 0 0 1 {a}Z"
 

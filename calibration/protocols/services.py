@@ -206,9 +206,13 @@ def _ready_to_finish(user: User, protocol: Protocol, version: int | None) -> Pro
 
 
 def _finish(user: User, protocol: Protocol, status: str, outcome: Outcome, conclusion: str) -> None:
-    protocol.measurements, protocol.result = outcome.measurements, outcome.result
-    protocol.status, protocol.conclusion, protocol.names = status, conclusion.strip(), selectors.names_of(protocol)
-    protocol.finished_by, protocol.finished_at = user, timezone.now()
+    protocol.measurements = outcome.measurements
+    protocol.result = outcome.result
+    protocol.status = status
+    protocol.conclusion = conclusion.strip()
+    protocol.names = selectors.names_of(protocol)
+    protocol.finished_by = user
+    protocol.finished_at = timezone.now()
     protocol.full_clean()
     protocol.save()
     action = (

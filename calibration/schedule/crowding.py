@@ -33,7 +33,8 @@ def crowdings(site: Site) -> list[Crowding]:
     """From today on. Each is a run of days with the same tanks out."""
     if not (plans := [plan for plan in open_plans(site) if plan.job == Job.TANK]):
         return []
-    limit, today = settings_of(site).most_tanks_out, site.local_date()
+    limit = settings_of(site).most_tanks_out
+    today = site.local_date()
     out: dict[Product, dict[date, list[Tank]]] = defaultdict(lambda: defaultdict(list))
     for plan in plans:
         assert plan.tank

@@ -63,9 +63,11 @@ class CheckForm(Form):
         self.fields["instrument"] = forms.ModelChoiceField(tapes, label=_("Measured with"), required=False)
         hint: Any
         if tank.is_concrete:
-            boxes, hint = 10, _("Five or more. An outlier is dropped by РМГ 108 10.2.1.")
+            boxes = 10
+            hint = _("Five or more. An outlier is dropped by РМГ 108 10.2.1.")
         else:
-            boxes, hint = 2, _("Two readings within %(tolerance)s mm.") % {"tolerance": 1 if tank.is_horizontal else 2}
+            boxes = 2
+            hint = _("Two readings within %(tolerance)s mm.") % {"tolerance": 1 if tank.is_horizontal else 2}
         boxes = max(boxes, len(self.initial.get("readings_mm", ())))
         self.fields["readings_mm"] = ReadingsField(boxes, label=_("Readings of the base height, mm"), help_text=hint)
         self.fields |= forms.fields_for_model(

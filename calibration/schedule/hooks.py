@@ -72,7 +72,8 @@ def _waiting_link(item: agenda.Item) -> Link:
 @registry.work.register(Role.METROLOGIST, Role.MANAGER, order=40)
 def waiting_work(user: User, site: Site) -> Iterator[Link]:
     """The site manager sees only what is overdue or stops work."""
-    is_metrologist, today = access.has_role(user, site, Role.METROLOGIST), site.local_date()
+    is_metrologist = access.has_role(user, site, Role.METROLOGIST)
+    today = site.local_date()
     restricted = [pk for pk, state in selectors.base_height_states(site).items() if state.ullage_only]
     for tank in (each for each in tanks_of(site) if each.pk in restricted):
         label = _("Find why the base height of tank %(name)s changed") % {"name": tank}

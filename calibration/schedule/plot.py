@@ -20,7 +20,8 @@ MOST_DAILY_CHECKS = 6000
 
 def chart(tank: Tank) -> dict[str, Any] | None:
     """The band is 0.1 % of the base height then in force, as for operators' checks."""
-    site, tables = tank.site, list(approved().filter(tank=tank))
+    site = tank.site
+    tables = list(approved().filter(tank=tank))
     if not tables:
         return None
     events = list(selectors.standing_events().filter(tank=tank))

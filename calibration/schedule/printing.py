@@ -37,7 +37,8 @@ def _names(members: str) -> list[str]:
 
 @pdf.in_russian()
 def act_pdf(check: BaseHeightCheck) -> bytes:
-    tank, site = check.tank, check.site
+    tank = check.tank
+    site = check.site
     method = "ГОСТ Р 8.786—2012" if tank.is_horizontal else "РМГ 108—2011" if tank.is_concrete else "РМГ 86—2009"
     data = {
         "organisation": site.organisation,

@@ -39,7 +39,9 @@ def _text(item: Item, today: date) -> str:
 
 def remind(site: Site) -> int:
     """Returns how many notifications are new."""
-    settings, today, told = settings_of(site), site.local_date(), 0
+    settings = settings_of(site)
+    today = site.local_date()
+    told = 0
     with_manager = list(people(site, Role.METROLOGIST, Role.MANAGER))
     metrologists = list(people(site, Role.METROLOGIST)) or with_manager
     for item in agenda(site):

@@ -80,27 +80,31 @@ class CalibrationTableViewSet(rest.ReadViewSet):
     @action(detail=True, methods=["post"])
     def decide(self, request: Request, pk: str) -> Response:
         """Mends, confirms or removes a row of a draft."""
-        table, values = self.get_object(), self.read(serializers.TableDecisionSerializer)
+        table = self.get_object()
+        values = self.read(serializers.TableDecisionSerializer)
         return self.show(services.decide_row(self.user, table, values.pop("index", None), **values))
 
     @extend_schema(request=serializers.TableVersionSerializer)
     @action(detail=True, methods=["post"])
     def confirm(self, request: Request, pk: str) -> Response:
         """Confirms every suspect row of a draft."""
-        table, values = self.get_object(), self.read(serializers.TableVersionSerializer)
+        table = self.get_object()
+        values = self.read(serializers.TableVersionSerializer)
         return self.show(services.confirm_suspect_rows(self.user, table, **values))
 
     @extend_schema(request=serializers.TableApprovalSerializer)
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
-        table, values = self.get_object(), self.read(serializers.TableApprovalSerializer)
+        table = self.get_object()
+        values = self.read(serializers.TableApprovalSerializer)
         return self.show(services.approve_table(self.user, table, **values))
 
     @extend_schema(request=rest.ReasonSerializer, responses={201: Full})
     @action(detail=True, methods=["post"])
     def correct(self, request: Request, pk: str) -> Response:
         """Makes a draft copy of an approved table, to take its place."""
-        table, values = self.get_object(), self.read(rest.ReasonSerializer)
+        table = self.get_object()
+        values = self.read(rest.ReasonSerializer)
         return self.show(services.start_correction(self.user, table, **values), 201)
 
     @extend_schema(

@@ -70,7 +70,8 @@ class Review:
         except ChoiceNeededError as choice:
             self.needs = list(choice.options)
             return {"question": str(choice)}
-        self.rows, self.dead_cavity_mm = list(reading.rows), round(reading.dead_cavity_mm or 0)
+        self.rows = list(reading.rows)
+        self.dead_cavity_mm = round(reading.dead_cavity_mm or 0)
         return {
             "skipped": [asdict(skipped) for skipped in reading.skipped[:SKIPPED_KEPT]],
             "skipped_count": len(reading.skipped),
@@ -100,7 +101,8 @@ class Review:
         table.review = {name: getattr(self, name) for name in self.__dataclass_fields__} | {
             "rows": [row and _stored(row) for row in self.rows]
         }
-        table.row_count, table.open_issues = len(pairs), len(self.issues)
+        table.row_count = len(pairs)
+        table.open_issues = len(self.issues)
         table.top_level_mm, table.capacity_m3 = table.rows[-1] if pairs else (None, None)
         table.implied_diameter_mm = None if table.tank.is_horizontal else _implied_diameter_mm(table.rows)
 

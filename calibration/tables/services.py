@@ -52,9 +52,13 @@ def upload_table(
     """
     require(user, tank.site, Role.METROLOGIST)
     if isinstance(source, str):
-        field, name, content = "text", PASTED_FILE_NAME, source.encode(errors="replace")
+        field = "text"
+        name = PASTED_FILE_NAME
+        content = source.encode(errors="replace")
     else:
-        field, name, content = "file", source.name or "table", source.read(MAX_UPLOAD_BYTES + 1)
+        field = "file"
+        name = source.name or "table"
+        content = source.read(MAX_UPLOAD_BYTES + 1)
     review = _read(content, options, field, ask_later)
     with transaction.atomic():
         kept = files.store(name, content, "application/octet-stream")
@@ -221,7 +225,9 @@ def approve_table(
     _require_replaceable(table)
     if certificate_scan:
         table.certificate_file = files.store_attachment(certificate_scan, "certificate_scan")
-    table.number, table.approved_by, table.approved_at = next_number("table", table.tank_id), user, timezone.now()
+    table.number = next_number("table", table.tank_id)
+    table.approved_by = user
+    table.approved_at = timezone.now()
     table.save()
     audit.record(user, gettext_noop("approved"), table, reason=table.reason)
     events.table_approved(table, user)

@@ -71,12 +71,15 @@ def check_base_height(
     """The yearly check of РМГ 108 10.2.4. Past 0.1 % it carries the finding `base_height_drift`."""
     measured = measure_base_height(readings_mm, concrete=concrete)
     inputs = {"Hк": measured.value_mm, "Hп": number(verified_mm, "verified_mm", 1, LONGEST_MM)}
-    clause, formula = "РМГ 108 (5)", "δHб = (Hк − Hп)/Hп·100"
+    clause = "РМГ 108 (5)"
+    formula = "δHб = (Hк − Hп)/Hп·100"
     if roof_top_mm is not None:
-        clause, formula = "РМГ 108 (4)", "δHб = (Hк − Hп)/hв·100"
+        clause = "РМГ 108 (4)"
+        formula = "δHб = (Hк − Hп)/hв·100"
         inputs["hв"] = number(roof_top_mm, "roof_top_mm", 1, LONGEST_MM)
     exact_pct = base_height_change_pct(measured.value_mm, verified_mm, roof_top_mm)
-    change_pct, within_limit = float(round_half_away(exact_pct, 3)), is_within_limit(exact_pct)
+    change_pct = float(round_half_away(exact_pct, 3))
+    within_limit = is_within_limit(exact_pct)
     findings = measured.findings
     if not within_limit:
         template = N_("The base height has changed by %(change_pct)s %%, more than the 0.1 %% allowed.")

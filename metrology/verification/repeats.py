@@ -43,11 +43,15 @@ class Repeated:
 
 def without_outliers(readings_mm: Sequence[float], quantity: Quantity) -> Repeated:
     """РМГ 108 (1)–(3): drops the farthest reading while |v| reaches table 3 and more than three readings remain."""
-    kept, dropped, steps = list(readings_mm), [], []
+    kept = list(readings_mm)
+    dropped = []
+    steps = []
     while len(kept) > 3 and max(kept) > min(kept):
-        mean, deviation = float(np.mean(kept)), float(np.std(kept, ddof=1))
+        mean = float(np.mean(kept))
+        deviation = float(np.std(kept, ddof=1))
         farthest = max(kept, key=lambda reading: round(abs(reading - mean), 9))
-        statistic, limit = abs(farthest - mean) / deviation, OUTLIER_LIMITS[len(kept)]
+        statistic = abs(farthest - mean) / deviation
+        limit = OUTLIER_LIMITS[len(kept)]
         steps.append(
             Step(
                 "РМГ 108 (3)",

@@ -26,7 +26,9 @@ def volumetric_protocol(
     levels_mm = np.round(np.arange(count) * step_mm, 3)
     tank_c = np.round(np.linspace(12, 14, count), 2)
     meter_c = np.r_[tank_c[0], tank_c[1:] + 1]
-    density, pressure_mpa, pulses_per_m3 = 858.0, 0.4, 1000
+    density = 858.0
+    pressure_mpa = 0.4
+    pulses_per_m3 = 1000
     beta = beta15(to_density15(density, tank_c[0]))
     held_m3 = area_m2 * (origin_mm + levels_mm) / 1000 / (1 + (2 * CONCRETE_EXPANSION + TAPE_EXPANSION) * (20 - tank_c))
     poured_m3 = np.diff(held_m3 * ctl(beta, tank_c), prepend=0) / ctl(beta, meter_c)
@@ -79,12 +81,14 @@ def geometric_protocol(
     for course in range(1, courses + 1):
         for name, share in (("lower", 0.2), ("upper", 0.8))[course == 1 :]:
             above_station_mm = (course - 1 + share) * course_mm - 1700
-            a_mm, b_mm = 180, -120 + tilt * above_station_mm
+            a_mm = 180
+            b_mm = -120 + tilt * above_station_mm
             dents = np.cos(2 * angles + 0.3 * course) + random.normal(0, 0.3, 12)
             radii_mm = diameter_mm / 2 + roughness_mm * (dents - dents.mean())
             along_mm = a_mm * np.cos(angles) + b_mm * np.sin(angles)
             level_mm = along_mm + np.sqrt(radii_mm**2 - a_mm**2 - b_mm**2 + along_mm**2)
-            slope_mm, zenith = np.hypot(level_mm, above_station_mm), np.arctan2(level_mm, above_station_mm)
+            slope_mm = np.hypot(level_mm, above_station_mm)
+            zenith = np.arctan2(level_mm, above_station_mm)
             points = zip(shown(slope_mm, 1), range(0, 360, 30), shown(np.degrees(zenith), 5), strict=True)
             sections.append({"course": course, "section": name, "points": [list(point) for point in points]})
     bumps_mm = roughness_mm * random.normal(0, 0.5, (BOTTOM_RADII, len(RINGS) - 1))

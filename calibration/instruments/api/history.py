@@ -71,7 +71,8 @@ class OutcomeViewSet(WithdrawableViewSet):
     @extend_schema(request={"multipart/form-data": CertificateScanSerializer})
     @action(["post"], detail=True)
     def attach(self, request: Request, pk: str) -> Response:
-        outcome, attachment = self.get_object(), self.read(CertificateScanSerializer)["attachment"]
+        outcome = self.get_object()
+        attachment = self.read(CertificateScanSerializer)["attachment"]
         return self.show(outcomes.attach_certificate(self.user, outcome, attachment))
 
     @extend_schema(responses={(200, "application/octet-stream"): bytes})

@@ -91,7 +91,8 @@ def is_accuracy_class(cell: Cell) -> bool:
 
 def errors(cell: Cell, own_field: str, usual_unit: str | None = None) -> dict[str, Decimal]:
     """`±2 мм; ±0,1 °С` by error field. A bare number is in `usual_unit`, or else that of `own_field`."""
-    example, found = f"±2 {_('mm')}; ±0,1 °C", {}
+    example = f"±2 {_('mm')}; ±0,1 °C"
+    found = {}
     for part in re.split(r";|,\s+|(?=±)", re.sub(r"^пг\s*|\+/?-", "±", _tidy(cell))):
         if not (part := part.strip(" ±,")):
             continue
@@ -125,7 +126,8 @@ def months(cell: Cell, heading: str) -> int:
     example = _("12 months")
     if not (match := re.fullmatch(r"(?:1? ?раз в )?([0-9]{1,3})(?:[.,]0+)?\s*([^\W\d_]*)\.?", _tidy(cell))):
         raise _unreadable(cell, example)
-    count, unit = int(match[1]), match[2] or _tidy(heading)
+    count = int(match[1])
+    unit = match[2] or _tidy(heading)
     if re.search(r"\b(год|лет|г\b|year)", unit):
         return count * 12
     if re.search(r"\b(мес|month)", unit) or (not match[2] and count > 5):

@@ -55,7 +55,8 @@ def import_rows(user: User, site: Site, rows: list[dict[str, Any]], *, preview: 
     """An instrument that the register has already keeps its facts, and gains only a new verification."""
     access.require(user, site, Role.METROLOGIST)
     access.lock_ledger(site)
-    report, tanks = Report(), {tank.name: tank for tank in Tank.objects.filter(site=site)}
+    report = Report()
+    tanks = {tank.name: tank for tank in Tank.objects.filter(site=site)}
     for row in rows:
         try:
             with transaction.atomic():

@@ -101,7 +101,8 @@ def withdraw(user: User, outcome: Entry, reason: str) -> Entry:
     outcome = _standing(user, outcome)
     if not reason.strip():
         raise ValidationError({"reason": _("This field is required.")})
-    outcome.withdrawn_at, outcome.withdrawal_reason = timezone.now(), reason
+    outcome.withdrawn_at = timezone.now()
+    outcome.withdrawal_reason = reason
     outcome.save(update_fields=["withdrawn_at", "withdrawal_reason"])
     audit.record(user, gettext_noop("withdrawn as a mistake"), outcome, reason=reason)
     return outcome

@@ -22,7 +22,8 @@ class MetrologistForm(ActionPage):
 
 
 class RecordVerification(MetrologistForm):
-    form_class, title = forms.OutcomeForm, _("Outcome of verification")
+    form_class = forms.OutcomeForm
+    title = _("Outcome of verification")
     success_message = _("The outcome is recorded.")
 
     def get_initial(self) -> dict[str, Any]:
@@ -34,7 +35,8 @@ class RecordVerification(MetrologistForm):
 
 class RecordRepair(MetrologistForm):
     roles = (Role.METROLOGIST, Role.MANAGER)
-    form_class, title = forms.RepairForm, _("Repair")
+    form_class = forms.RepairForm
+    title = _("Repair")
     intro = _("A repair or a change of construction ends the last verification: a new one is due at once.")
 
     def get_initial(self) -> dict[str, Any]:
@@ -45,7 +47,9 @@ class RecordRepair(MetrologistForm):
 
 
 class AttachScan(MetrologistForm):
-    model, form_class, title = InstrumentVerification, forms.ScanForm, _("Scan of the certificate")
+    model = InstrumentVerification
+    form_class = forms.ScanForm
+    title = _("Scan of the certificate")
 
     def submit(self, form: forms.ScanForm) -> Any:
         return outcomes.attach_certificate(self.user, self.object, form.cleaned_data["attachment"])
@@ -54,7 +58,8 @@ class AttachScan(MetrologistForm):
 class Withdraw(MetrologistForm):
     model: Any = InstrumentVerification
     form_class = ReasonForm
-    title, submit_label = _("Withdraw the entry of a verification"), _("Withdraw the entry")
+    title = _("Withdraw the entry of a verification")
+    submit_label = _("Withdraw the entry")
     intro = _("For an entry made by mistake. It stops counting, and stays in the history with your reason.")
 
     def submit(self, form: ReasonForm) -> Any:
@@ -62,7 +67,8 @@ class Withdraw(MetrologistForm):
 
 
 class WithdrawRepair(Withdraw):
-    model, parent = Repair, None
+    model = Repair
+    parent = None
 
     def get_title(self) -> str:
         return _("Withdraw the entry of a repair: %(name)s") % {"name": self.object.subject}
@@ -79,7 +85,8 @@ class Scan(Page):
 
 class Levelling(MetrologistForm):
     template_name = "instruments/constant.html"
-    form_class, title = forms.LevellingForm, _("Levelling")
+    form_class = forms.LevellingForm
+    title = _("Levelling")
     intro = _("G = b₁ − b₂ by ГОСТ Р 8.786 6.5. A new G voids the gauge's correction: compare it with a tape again.")
 
     def submit(self, form: forms.LevellingForm) -> Any:
@@ -88,7 +95,8 @@ class Levelling(MetrologistForm):
 
 class Comparison(MetrologistForm):
     template_name = "instruments/constant.html"
-    form_class, title = forms.ComparisonForm, _("Comparison with a tape")
+    form_class = forms.ComparisonForm
+    title = _("Comparison with a tape")
     intro = _("By ГОСТ Р 8.786 5.1.2, the difference from a tape of class 2 is added to every later level.")
 
     def get_form(self) -> Any:
@@ -102,7 +110,8 @@ class Comparison(MetrologistForm):
 
 class Zero(MetrologistForm):
     template_name = "instruments/constant.html"
-    form_class, title = forms.ZeroForm, _("Zero of the gauge")
+    form_class = forms.ZeroForm
+    title = _("Zero of the gauge")
     intro = _("Levels count from the dip point. This height is added to every later level, in place of any correction.")
 
     def submit(self, form: forms.ZeroForm) -> Any:

@@ -21,9 +21,12 @@ from farm.pages import Page
 
 
 class Import(ImportPage):
-    roles, parent = (Role.METROLOGIST,), REGISTER
-    title, confirm_label = _("Import the register"), _("Import these rows")
-    preview_template_name, blank_url_name = "instruments/import.html", "instruments:blank"
+    roles = (Role.METROLOGIST,)
+    parent = REGISTER
+    title = _("Import the register")
+    confirm_label = _("Import these rows")
+    preview_template_name = "instruments/import.html"
+    blank_url_name = "instruments:blank"
 
     def get_file_notes(self) -> list[Any]:
         return [

@@ -85,7 +85,9 @@ class InstrumentTable(Table):
 
 
 class Register(ListPage):
-    model, table_class, filterset_class = Instrument, InstrumentTable, InstrumentFilter
+    model = Instrument
+    table_class = InstrumentTable
+    filterset_class = InstrumentFilter
     title = REGISTER[0]
     empty_text = _("No instruments yet. The metrologist adds them one by one, or imports the register.")
 
@@ -99,8 +101,11 @@ class Register(ListPage):
 
 
 class InstrumentEdit(EditPage):
-    model, form_class, roles = Instrument, forms.InstrumentForm, (Role.METROLOGIST,)
-    add_title, parent = _("New instrument"), REGISTER
+    model = Instrument
+    form_class = forms.InstrumentForm
+    roles = (Role.METROLOGIST,)
+    add_title = _("New instrument")
+    parent = REGISTER
     template_name = "instruments/edit.html"
 
     def get_context(self) -> dict[str, Any]:
@@ -115,7 +120,8 @@ class InstrumentEdit(EditPage):
 
 
 class InstrumentPage(DetailPage):
-    model, parent = Instrument, REGISTER
+    model = Instrument
+    parent = REGISTER
     template_name = "instruments/instrument.html"
 
     def get_actions(self) -> Iterator[Link]:

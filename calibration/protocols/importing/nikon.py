@@ -58,10 +58,13 @@ def read_nikon_raw(text: str, angle_unit: str = "") -> Found:
     lines = text.splitlines()
     if len(lines) > MOST_LINES:
         raise SpreadsheetError(_("The file has more than %(limit)s lines.") % {"limit": MOST_LINES})
-    found, settings, shots = Found(), _Settings(angle_unit), []
+    found = Found()
+    settings = _Settings(angle_unit)
+    shots = []
     for number, line in enumerate(lines, 1):
         fields = [field.strip() for field in line.strip("\x1a").split(",")]
-        kind, place = fields[0].upper(), _("Line %(number)s") % {"number": number}
+        kind = fields[0].upper()
+        place = _("Line %(number)s") % {"number": number}
         try:
             if kind == "CO":
                 _read_comment(fields, settings, angle_unit)

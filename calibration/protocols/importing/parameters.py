@@ -27,7 +27,8 @@ def read_parameters(grid: Grid, method: str, found: Found) -> None:
     known = {
         words(name): value for value in METHODS[method].values for name in (value.key, *in_every_language(value.label))
     }
-    records, style = read_records([grid], parameter_columns()), NumberStyle.of_sheet(grid)
+    records = read_records([grid], parameter_columns())
+    style = NumberStyle.of_sheet(grid)
     for record in records:
         cells = {column.key: record[column.key] for column in READINGS if record[column.key] is not None}
         value = known.get(words(record[PARAMETER.key]))

@@ -18,7 +18,8 @@ def read_measurements(method: str, source: bytes | str, angle_unit: str = "") ->
     main = METHODS[method].main_table
     if from_instrument := METHODS[method].read_instrument_file(source, angle_unit):
         return from_instrument
-    found, recognised = Found(), False
+    found = Found()
+    recognised = False
     for grid in read_grids(source):
         header, table = (None, None) if grid.hidden else _recognise(grid, method)
         recognised = recognised or header is not None

@@ -15,7 +15,8 @@ SAME_GENERATRIX_DEG = 3
 SECTION_GAP_MM = 150
 USUAL_POINTS = (12, 13)
 # Latin B and H are left out: they look like Cyrillic В and Н, but also stand for bottom and high.
-LOWER, UPPER = "нnl", "вvu"
+LOWER = "нnl"
+UPPER = "вvu"
 _CODE = re.compile(rf"([0-9]{{1,2}})[-_ ]?([{LOWER}{UPPER}])(?:[-_ ]?[0-9]{{1,2}})?")
 
 

@@ -79,10 +79,13 @@ def _points(records: Records, table: Table, chosen_unit: str) -> list[Json]:
     units = {key: angle_unit_in(records.headings[key]) for key in ("horizontal", "zenith")}
     for unit in units.values():
         refuse_other_unit(unit, chosen_unit)
-    rows, course, section = [], None, None
+    rows = []
+    course = None
+    section = None
     for record in records:
         if record["course"] not in (None, course):
-            course, section = record["course"], None
+            course = record["course"]
+            section = None
         section = record["section"] or section
         if is_blank(row := _row(record, records, table)):
             continue

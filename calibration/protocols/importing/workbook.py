@@ -21,7 +21,8 @@ def write_workbook(method: str, measurements: Json) -> bytes:
 
 
 def _parameters(method: str, measurements: Json) -> Sheet:
-    rows, hints = [], []
+    rows = []
+    hints = []
     for value in METHODS[method].values:
         rows.append([value.label, *(value.choices.get(cell, cell) for cell in as_list(get(measurements, value.key)))])
         if value.choices:

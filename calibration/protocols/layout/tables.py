@@ -67,12 +67,14 @@ class Table:
 
     def page_lines(self, measurements: Json, page: int) -> dict[int, Json]:
         """The page's rows by their numbers."""
-        rows, start = self.rows(measurements), (page - 1) * self.page_rows
+        rows = self.rows(measurements)
+        start = (page - 1) * self.page_rows
         spare = min(self.spare_rows, self.most_rows - len(rows)) if start + self.page_rows >= len(rows) else 0
         return dict(enumerate(rows[start : start + self.page_rows] + [{}] * spare, start + self.first))
 
     def store_page(self, measurements: Json, page: int, lines: list[Json]) -> None:
-        rows, start = self.rows(measurements), (page - 1) * self.page_rows
+        rows = self.rows(measurements)
+        start = (page - 1) * self.page_rows
         self.store(measurements, rows[:start] + lines + rows[start + self.page_rows :])
 
     def locate(self, measurements: Json, path: Path) -> Spot:

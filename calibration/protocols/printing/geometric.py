@@ -10,7 +10,8 @@ from common.numbers import show
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import section_label
 
-BLOCKS, ROWS_ON_PAGE = 4, 180
+BLOCKS = 4
+ROWS_ON_PAGE = 180
 GENERATRICES_ACROSS = 13
 COURSES_ACROSS = 13
 
@@ -80,7 +81,8 @@ def _section_tables(given: Json) -> list[Json]:
 
 
 def _seam_tables(given: Json) -> list[Json]:
-    seams, tables = SEAMS.rows(given) or [{}], []
+    seams = SEAMS.rows(given) or [{}]
+    tables = []
     for start in range(0, len(seams), COURSES_ACROSS):
         courses = seams[start : start + COURSES_ACROSS]
         head: list[Heading] = [("Номер образующей", 1, 2), ("Высота превышения поясов th_{i}, мм", len(courses), 1)]
@@ -201,7 +203,8 @@ def calibration_table(protocol: PrintedProtocol, result: Json) -> list[Json]:
     left = [row for row in printed.rows if row[0] >= dead_mm]
     for course in result["courses"]:
         count = len(left) if course is result["courses"][-1] else sum(row[0] <= course["top_mm"] for row in left)
-        rows, left = left[:count], left[count:]
+        rows = left[:count]
+        left = left[count:]
         if rows:
             caption = f"Таблица В.1 — Посантиметровая вместимость пояса {roman(course['course'])}"
             pages += [*_centimetres(protocol, caption, rows), _millimetres(course["m3_per_mm"])]

@@ -31,7 +31,8 @@ def general_data(protocol: PrintedProtocol, error_name: str = "Погрешно�
     widths: list[float] = [1, 1, 1, 4]
     if tank_title:
         date_head = [("Код документа", 1, 2), ("Регистрационный номер", 1, 2), *date_head]
-        dated, widths = [protocol.document_code or None, protocol.shown_number, *dated], [2, 2.5, *widths]
+        dated = [protocol.document_code or None, protocol.shown_number, *dated]
+        widths = [2, 2.5, *widths]
         tank |= {"Наименование": tank_title}
     tank[f"{error_name} определения вместимости резервуара, %"] = ERROR
     return [

@@ -13,7 +13,8 @@ from metrology.verification.volumetric.protocol import CONCRETE_EXPANSION, OIL_C
 
 ERROR_NAME = "Относительная погрешность"
 TABLE_HEAD = ["Уровень наполнения, см", "Вместимость, м³", "Коэффициент вместимости, м³/мм"]
-BLOCKS, ROWS_ON_PAGE = 3, 150
+BLOCKS = 3
+ROWS_ON_PAGE = 150
 
 
 def protocol_form(protocol: PrintedProtocol, result: Json) -> list[Json]:
@@ -62,7 +63,8 @@ def protocol_form(protocol: PrintedProtocol, result: Json) -> list[Json]:
 
 
 def _tank_tables(given: Json) -> list[Json]:
-    dead, neck = padded(given.get("dead_height_mm"), 2), padded(given.get("neck_height_mm"), 5)
+    dead = padded(given.get("dead_height_mm"), 2)
+    neck = padded(given.get("neck_height_mm"), 5)
     expansions = [given.get("wall_expansion", CONCRETE_EXPANSION), given.get("tape_expansion", TAPE_EXPANSION)]
     return [
         readings(

@@ -28,7 +28,8 @@ class Start(FormPage):
     parent = PARENT
     title = _("New verification protocol")
     intro = _("A concrete tank is verified by РМГ 108, and a vertical steel one by МП 0074.")
-    form_class, template_name = StartForm, "protocols/start.html"
+    form_class = StartForm
+    template_name = "protocols/start.html"
     submit_label = _("Start the protocol")
 
     def get_initial(self) -> dict[str, Any]:

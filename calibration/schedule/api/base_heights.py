@@ -48,7 +48,8 @@ class BaseHeightStateSerializer(serializers.Serializer):
     since = serializers.DateTimeField(allow_null=True)
 
     def to_representation(self, instance: Tank) -> dict[str, object]:
-        state, table = selectors.base_height_state(instance), table_in_force(instance)
+        state = selectors.base_height_state(instance)
+        table = table_in_force(instance)
         in_force_mm = state.established_mm or (table and table.base_height_mm)
         return super().to_representation({"tank": instance.pk, "base_height_mm": in_force_mm, **vars(state)})
 

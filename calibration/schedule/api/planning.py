@@ -45,7 +45,8 @@ class PlanViewSet(rest.EditViewSet):
     def save(self, record: Plan, values: dict[str, Any], version: int | None) -> Plan:
         if record.pk:
             return services.change_plan(self.user, record, values, version)
-        job, subject = values.pop("job"), history.one_subject(values)
+        job = values.pop("job")
+        subject = history.one_subject(values)
         return services.create_plan(self.user, job, subject, **values)
 
     @extend_schema(request=rest.ReasonSerializer)

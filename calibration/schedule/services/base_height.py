@@ -66,7 +66,8 @@ def measuring_instruments(tank: Tank, moment: datetime) -> Any:
 
 
 def _compute(check: BaseHeightCheck) -> None:
-    tank, readings = check.tank, check.readings_mm
+    tank = check.tank
+    readings = check.readings_mm
     if tank.is_horizontal and readings and round(max(readings) - min(readings), 6) > HORIZONTAL_TOLERANCE_MM:
         raise ValidationError({"readings_mm": _("The readings differ by more than 1 mm. Measure again.")})
     with refusals_by_field():
@@ -76,8 +77,10 @@ def _compute(check: BaseHeightCheck) -> None:
     if abs(found.change_mm) > check.reference_mm * SLIP_PCT / 100:
         text = _("The readings are far from the base height of %(height)s mm. Check the tank and the units.")
         raise ValidationError({"readings_mm": text % {"height": show(check.reference_mm)}})
-    check.measured_mm, check.dropped_mm = found.base_height_mm, list(found.dropped_mm)
-    check.change_pct, check.within_limit = found.change_pct, found.within_limit
+    check.measured_mm = found.base_height_mm
+    check.dropped_mm = list(found.dropped_mm)
+    check.change_pct = found.change_pct
+    check.within_limit = found.within_limit
     check.steps = [step.as_json() for step in found.steps]
 
 
@@ -92,7 +95,8 @@ def record_check(
     require_past(measured_at, "measured_at")
     table = _table(tank, measured_at)
     check = BaseHeightCheck(site=tank.site, tank=tank, table=table, measured_at=measured_at, recorded_by=user, **values)
-    check.readings_mm, check.reference_mm = list(readings_mm), reference_mm(tank, table, measured_at)
+    check.readings_mm = list(readings_mm)
+    check.reference_mm = reference_mm(tank, table, measured_at)
     _check_conditions(check)
     _compute(check)
     check.full_clean()
@@ -174,7 +178,8 @@ def _unanswered_drift_mm(tank: Tank) -> float | None:
     latest = next(lookups.operators_base_heights(tank), None)
     if not latest or not (table := table_in_force(tank)):
         return None
-    (moment, measured_mm), state = latest, selectors.base_height_state(tank)
+    (moment, measured_mm) = latest
+    state = selectors.base_height_state(tank)
     if state.ullage_only or (state.since and moment <= state.since):
         return None
     if is_within_limit(base_height_change_pct(measured_mm, state.established_mm or table.base_height_mm or 0)):

@@ -80,7 +80,8 @@ def change_plan(user: User, plan: Plan, values: dict[str, Any], version: int | N
 @transaction.atomic
 def cancel_plan(user: User, plan: Plan, reason: str) -> Plan:
     plan = _still_open(user, plan)
-    plan.state, plan.version = Plan.State.CANCELLED, plan.version + 1
+    plan.state = Plan.State.CANCELLED
+    plan.version = plan.version + 1
     plan.save()
     audit.record(user, gettext_noop("plan cancelled"), plan, reason=reason)
     return plan
@@ -94,7 +95,9 @@ def fulfil_plan(user: User, job: str, subject: Tank | Instrument, day: date) -> 
     planned_since = subject.site.local_date(plan.created_at)
     if item and (item.last_on != day or (planned_since - day).days > agenda.DUE_WITHIN_DAYS):
         return
-    plan.state, plan.done_on, plan.version = Plan.State.DONE, day, plan.version + 1
+    plan.state = Plan.State.DONE
+    plan.done_on = day
+    plan.version = plan.version + 1
     plan.save()
     audit.record(user, gettext_noop("plan fulfilled"), plan)
 

@@ -31,11 +31,13 @@ def ways_back(tank: Tank) -> Iterator[Link]:
 
 
 class BaseHeights(Page):
-    template_name, title = "schedule/base_heights.html", BASE_HEIGHTS[0]
+    template_name = "schedule/base_heights.html"
+    title = BASE_HEIGHTS[0]
     intro = _("Measured every year. A change of more than 0.1 % restricts the tank to ullage gauging.")
 
     def get_context(self) -> dict[str, Any]:
-        states, tables = selectors.base_height_states(self.site), tables_in_force(self.site)
+        states = selectors.base_height_states(self.site)
+        tables = tables_in_force(self.site)
         latest = {check.tank_id: check for check in selectors.standing_checks().filter(site=self.site).reverse()}
         items = {item.subject.pk: item for item in agenda.agenda(self.site) if item.job == Job.BASE_HEIGHT}
         return {
@@ -47,7 +49,9 @@ class BaseHeights(Page):
 
 
 class TankBaseHeight(Page):
-    model, parent, template_name = Tank, BASE_HEIGHTS, "schedule/base_height.html"
+    model = Tank
+    parent = BASE_HEIGHTS
+    template_name = "schedule/base_height.html"
 
     def get_title(self) -> str:
         return _("Base height of tank %(name)s") % {"name": self.object}
@@ -70,7 +74,9 @@ class TankBaseHeight(Page):
 
 
 class Measure(MetrologistForm):
-    model, form_class, parent = Tank, forms.CheckForm, BASE_HEIGHTS
+    model = Tank
+    form_class = forms.CheckForm
+    parent = BASE_HEIGHTS
     title = _("Yearly base height")
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -96,7 +102,9 @@ class Measure(MetrologistForm):
 
 
 class Correct(MetrologistForm):
-    model, form_class, parent = BaseHeightCheck, forms.CheckForm, BASE_HEIGHTS
+    model = BaseHeightCheck
+    form_class = forms.CheckForm
+    parent = BASE_HEIGHTS
     title = _("Correct the measurement")
     intro = _("The corrected measurement replaces this one. Both stay visible.")
 
@@ -112,7 +120,9 @@ class Correct(MetrologistForm):
 
 
 class CheckPage(DetailPage):
-    model, parent, template_name = BaseHeightCheck, BASE_HEIGHTS, "schedule/check.html"
+    model = BaseHeightCheck
+    parent = BASE_HEIGHTS
+    template_name = "schedule/check.html"
 
     def get_actions(self) -> Iterator[Link]:
         check = self.object
@@ -150,7 +160,10 @@ class Act(Page):
 
 
 class CauseRemoved(MetrologistForm):
-    model, form_class, parent, title = Tank, ReasonForm, BASE_HEIGHTS, _("The cause is removed")
+    model = Tank
+    form_class = ReasonForm
+    parent = BASE_HEIGHTS
+    title = _("The cause is removed")
     intro = _("Say what the cause was and what was done. The tank may then be dipped again, with its old base height.")
 
     def submit(self, form: ReasonForm) -> Any:
@@ -159,7 +172,9 @@ class CauseRemoved(MetrologistForm):
 
 class Establish(MetrologistForm):
     template_name = "instruments/constant.html"
-    model, form_class, parent = BaseHeightCheck, ReasonForm, BASE_HEIGHTS
+    model = BaseHeightCheck
+    form_class = ReasonForm
+    parent = BASE_HEIGHTS
     title = submit_label = _("Establish a new base height")
 
     def get_title(self) -> str:

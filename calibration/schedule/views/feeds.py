@@ -30,9 +30,12 @@ def feed_address(request: HttpRequest, secret: str) -> str:
 
 
 class Feeds(SecretPage):
-    form_class, parent, revoke_url_name = forms.FeedForm, SCHEDULE, "schedule:feed_revoke"
+    form_class = forms.FeedForm
+    parent = SCHEDULE
+    revoke_url_name = "schedule:feed_revoke"
     copy_hint = _("Copy the address now: it is not shown again.")
-    title, submit_label = _("Calendar feed"), _("Create an address")
+    title = _("Calendar feed")
+    submit_label = _("Create an address")
     intro = _("Subscribe to the address in your calendar program. Whoever knows it can read the schedule, and no more.")
 
     def get_actions(self) -> list[Link]:
@@ -47,7 +50,10 @@ class Feeds(SecretPage):
 
 
 class RevokeFeed(MetrologistForm):
-    roles, model, form_class, parent = EVERYONE, CalendarFeed, Form, (_("Calendar feed"), "schedule:feeds")
+    roles = EVERYONE
+    model = CalendarFeed
+    form_class = Form
+    parent = (_("Calendar feed"), "schedule:feeds")
     title = submit_label = _("Revoke")
     intro = _("Calendars that use this address stop getting the schedule.")
 

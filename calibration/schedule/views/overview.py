@@ -75,7 +75,8 @@ class DoneTable(WorkTable):
 
 
 class ScheduleList(Page):
-    template_name, title = "schedule/list.html", SCHEDULE[0]
+    template_name = "schedule/list.html"
+    title = SCHEDULE[0]
 
     def get_actions(self) -> Iterator[Link]:
         yield Link(_("Calendar of the year"), reverse("schedule:year", args=[self.site.local_date().year]))
@@ -102,7 +103,8 @@ class ScheduleList(Page):
 
 
 class YearPage(Page):
-    template_name, parent = "schedule/year.html", SCHEDULE
+    template_name = "schedule/year.html"
+    parent = SCHEDULE
 
     @property
     def year(self) -> int:
@@ -121,7 +123,8 @@ class YearPage(Page):
         yield Link("XLSX", reverse("schedule:year_xlsx", args=[self.year]))
 
     def get_context(self) -> dict[str, Any]:
-        entries, year = yearly.entries(self.site, self.year), self.year
+        entries = yearly.entries(self.site, self.year)
+        year = self.year
         starts = [date(year, month, 1) for month in range(1, 13)]
         return {
             "earlier": [entry for entry in entries if entry.day.year < year],

@@ -25,7 +25,9 @@ from farm.registry import Link
 
 
 class NewPlan(MetrologistForm):
-    form_class, parent, submit_label = forms.PlanForm, SCHEDULE, _("Plan it")
+    form_class = forms.PlanForm
+    parent = SCHEDULE
+    submit_label = _("Plan it")
     template_name = "schedule/plan_form.html"
     job = ""
 
@@ -55,7 +57,10 @@ class NewPlan(MetrologistForm):
 
 
 class PlanEdit(EditPage):
-    model, form_class, roles, parent = Plan, forms.PlanForm, (Role.METROLOGIST,), SCHEDULE
+    model = Plan
+    form_class = forms.PlanForm
+    roles = (Role.METROLOGIST,)
+    parent = SCHEDULE
     template_name = "schedule/plan_form.html"
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -69,7 +74,9 @@ class PlanEdit(EditPage):
 
 
 class PlanPage(DetailPage):
-    model, parent, template_name = Plan, SCHEDULE, "schedule/plan.html"
+    model = Plan
+    parent = SCHEDULE
+    template_name = "schedule/plan.html"
 
     def get_actions(self) -> Iterator[Link]:
         plan = self.object
@@ -88,7 +95,8 @@ class PlanPage(DetailPage):
         return super().get_facts() + [(_("Done on"), plan.done_on)] * bool(plan.done_on)
 
     def get_context(self) -> dict[str, Any]:
-        plan, context = self.object, super().get_context()
+        plan = self.object
+        context = super().get_context()
         if plan.state == Plan.State.OPEN:
             context["item"] = agenda.item_of(plan.job, plan.subject)
             context["crowdings"] = [
@@ -98,7 +106,9 @@ class PlanPage(DetailPage):
 
 
 class CancelPlan(MetrologistForm):
-    model, form_class, parent = Plan, ReasonForm, SCHEDULE
+    model = Plan
+    form_class = ReasonForm
+    parent = SCHEDULE
     title = submit_label = _("Cancel the plan")
 
     def submit(self, form: ReasonForm) -> Plan:
@@ -106,7 +116,9 @@ class CancelPlan(MetrologistForm):
 
 
 class TankVerifications(Page):
-    model, parent, template_name = Tank, SCHEDULE, "schedule/tank.html"
+    model = Tank
+    parent = SCHEDULE
+    template_name = "schedule/tank.html"
 
     def get_title(self) -> str:
         return _("Verification of tank %(name)s") % {"name": self.object}
@@ -130,7 +142,8 @@ class TankVerifications(Page):
 
 
 class RecordTankVerification(RecordVerification):
-    model, parent = Tank, SCHEDULE
+    model = Tank
+    parent = SCHEDULE
     intro = _("Approving the tank's new calibration table records a passed verification by itself.")
 
     def submit(self, form: OutcomeForm) -> Any:
@@ -138,7 +151,8 @@ class RecordTankVerification(RecordVerification):
 
 
 class RecordTankRepair(RecordRepair):
-    model, parent = Tank, SCHEDULE
+    model = Tank
+    parent = SCHEDULE
 
     def submit(self, form: Any) -> str:
         super().submit(form)
@@ -146,7 +160,9 @@ class RecordTankRepair(RecordRepair):
 
 
 class Settings(EditPage):
-    roles, form_class, parent = services.SETTING_ROLES, forms.SettingsForm, SCHEDULE
+    roles = services.SETTING_ROLES
+    form_class = forms.SettingsForm
+    parent = SCHEDULE
     add_title = _("Reminders and limits")
     intro = _("Metrologists are reminded of what falls due. What is overdue reaches the site manager too.")
 

@@ -70,7 +70,8 @@ class _Check:
     def _find_bad_cells(self) -> None:
         present = set(self.level.values())
         for index in range(len(self.rows)):
-            level, volume = self.level.get(index), self.volume.get(index)
+            level = self.level.get(index)
+            volume = self.volume.get(index)
             middle = self._level_between_neighbours(index)
             if middle is not None and middle not in present:
                 self.likely_levels[index] = middle
@@ -165,8 +166,10 @@ class _Check:
         return Decimal(f"{estimate:.{decimals}f}")
 
     def _issue(self, index: int, curve: tuple[Floats, Floats]) -> Issue:
-        row, code = self.rows[index], self.codes[index]
-        likely_level, likely_volume = self.likely_levels.get(index), self._likely_volume(index, curve)
+        row = self.rows[index]
+        code = self.codes[index]
+        likely_level = self.likely_levels.get(index)
+        likely_volume = self._likely_volume(index, curve)
         level = "" if row.level_mm is None else level_text(row.level_mm, row.level_unit)
         volume = "" if row.volume_m3 is None else volume_text(row.volume_m3, row.volume_unit)
         where = place(row.sheet, row.line)
@@ -184,7 +187,8 @@ def _slips(typed: str) -> Iterator[Decimal]:
     """What the number would be without one slip of the hand: a wrong, swapped, extra or missing digit, or point."""
     typed = typed.lstrip("-")
     for at in range(len(typed)):
-        head, tail = typed[:at], typed[at + 1 :]
+        head = typed[:at]
+        tail = typed[at + 1 :]
         spellings = [head + tail, head + tail[:1] + typed[at] + tail[1:]]
         spellings += [head + digit + rest for digit in "0123456789" for rest in (tail, typed[at:])]
         yield from (Decimal(text) for text in spellings if text.count(".") == 1 and text != ".")

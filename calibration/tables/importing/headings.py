@@ -8,7 +8,9 @@ from common.spreadsheets import Cell
 from common.spreadsheets.numbers import is_number
 from common.spreadsheets.units import as_unit, quantity_of, units_in
 
-LEVEL, VOLUME, OTHER = "length", "volume", "other"
+LEVEL = "length"
+VOLUME = "volume"
+OTHER = "other"
 
 _NAMED = re.compile(
     r"(?P<length>уров[ен]|высот|взлив|\bналив|\blevel|\bheight|\bdepth|\bdip\b|\binnage|\bsounding|^[hн]\b)"

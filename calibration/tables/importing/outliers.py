@@ -44,7 +44,8 @@ def spikes(levels: Floats, volumes: Floats, run: int) -> list[int]:
     """The rows of every run of `run` rows that leaves the line and comes back to it."""
     if len(levels) < run + 4:
         return []
-    slopes, tolerance = np.diff(volumes) / np.diff(levels), _tolerance(levels, volumes)
+    slopes = np.diff(volumes) / np.diff(levels)
+    tolerance = _tolerance(levels, volumes)
     first = np.arange(1, len(levels) - run)
     after = first + run
     across = (volumes[after] - volumes[first - 1]) / (levels[after] - levels[first - 1])
@@ -54,7 +55,8 @@ def spikes(levels: Floats, volumes: Floats, run: int) -> list[int]:
         # Beside a pontoon the slope changes sharply on one side; the quiet side is the one to judge by.
         sides = np.take_along_axis(sides, np.nanargmin(np.abs(sides - across), axis=0)[np.newaxis], axis=0)
     around = np.vstack([sides, across])
-    low, high = np.nanmin(around, axis=0), np.nanmax(around, axis=0)
+    low = np.nanmin(around, axis=0)
+    high = np.nanmax(around, axis=0)
     strays = [slopes[side] - np.clip(slopes[side], low, high) for side in (first - 1, after - 1)]
     margins = [
         np.abs(stray) / np.maximum(tolerance[side], _TIMES_BEND * (high - low))
@@ -73,7 +75,8 @@ def stray_ends(levels: Floats, volumes: Floats) -> list[int]:
     """The first or last row, if it breaks a steady slope. A bottom may start slowly, and from an empty zero."""
     if len(levels) < 8:
         return []
-    slopes, tolerance = np.diff(volumes) / np.diff(levels), _tolerance(levels, volumes)
+    slopes = np.diff(volumes) / np.diff(levels)
+    tolerance = _tolerance(levels, volumes)
     found = []
     for row, inward, allowed in ((0, slopes[:5], tolerance[0]), (len(levels) - 1, slopes[:-6:-1], tolerance[-1])):
         stray = inward[0] - inward[1]
@@ -86,8 +89,10 @@ def jumps(levels: Floats, volumes: Floats) -> list[int]:
     """Rows from which every volume is too high, as when a line is missed in copying. No fitting widens a tank."""
     if len(levels) < 8:
         return []
-    slopes, tolerance = np.diff(volumes) / np.diff(levels), _tolerance(levels, volumes)
-    low, high = np.minimum(slopes[:-2], slopes[2:]), np.maximum(slopes[:-2], slopes[2:])
+    slopes = np.diff(volumes) / np.diff(levels)
+    tolerance = _tolerance(levels, volumes)
+    low = np.minimum(slopes[:-2], slopes[2:])
+    high = np.maximum(slopes[:-2], slopes[2:])
     jumped = (slopes[1:-1] - high > np.maximum(high / 2, 2 * tolerance[1:-1])) & (low > 0.9 * high)
     return (np.flatnonzero(jumped) + 2).tolist()
 
@@ -100,7 +105,8 @@ def falls(volumes: Floats) -> list[int]:
     for row, volume in enumerate(volumes.tolist()):
         length = bisect_right(tails, volume)
         previous.append(ends[length - 1] if length else -1)
-        tails[length : length + 1], ends[length : length + 1] = [volume], [row]
+        tails[length : length + 1] = [volume]
+        ends[length : length + 1] = [row]
     dropped = set(range(len(volumes)))
     # Of two last rows that fall, blame the last.
     row = next((end for end in range(len(volumes)) if previous[end] == previous[ends[-1]]), ends[-1])

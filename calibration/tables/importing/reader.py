@@ -141,10 +141,13 @@ def _drop_unused_rows(reading: Reading) -> None:
     table = table_of(reading.rows)
     if len(table) < 2:
         raise TableError(_("A table needs at least two rows with both a level and a volume."))
-    kept, seen, unfilled = [], set(), []
+    kept = []
+    seen = set()
+    unfilled = []
     filled = dict(table)
     for row in reading.rows:
-        level, reason = row.level_mm, ""
+        level = row.level_mm
+        reason = ""
         if level is not None and row.volume_m3 is None and not row.unread:
             if level in filled or not table[0][0] < level < table[-1][0]:
                 reason = _("a level with no volume")
@@ -169,7 +172,8 @@ def _judge_whole(reading: Reading) -> None:
     table = table_of(reading.rows)
     if len(table) > 3 and sum(after[1] < before[1] for before, after in pairwise(table)) > 0.7 * len(table):
         raise TableError(_("The volume falls as the level rises throughout. The table must be by level, not ullage."))
-    (low, low_volume), (high, high_volume) = table[len(table) // 4], table[len(table) * 3 // 4]
+    (low, low_volume) = table[len(table) // 4]
+    (high, high_volume) = table[len(table) * 3 // 4]
     diameter_m = math.sqrt(max(4000 * float((high_volume - low_volume) / (high - low)), 0) / math.pi)
     if table[-1][0] < 500 or not 0.4 < diameter_m < 120:
         reading.warnings.append(

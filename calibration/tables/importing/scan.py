@@ -124,7 +124,8 @@ class Scan:
                 block.doubt = _("%s: the lines of the heading name different units.") % place(
                     self.grid.name, 0, column_letter(block.level_column)
                 )
-            block.level_unit, block.volume_unit = block.level_unit or level, block.volume_unit or volume
+            block.level_unit = block.level_unit or level
+            block.volume_unit = block.volume_unit or volume
             taken = taken or bool(level or volume)
         if taken:
             self._headed |= set(texts)

@@ -19,7 +19,8 @@ from .blocks import Block, rough
 from .rows import LEVEL_UNITS, VOLUME_UNITS, ChoiceNeededError, Row, TableError
 
 _SAME_AS = {"1000 l": "m3"}
-_LEVEL_QUANTUM_MM, _VOLUME_QUANTUM_M3 = Decimal("0.001"), Decimal("0.000001")
+_LEVEL_QUANTUM_MM = Decimal("0.001")
+_VOLUME_QUANTUM_M3 = Decimal("0.000001")
 
 
 def settle_units(blocks: list[Block], level_unit: str, volume_unit: str) -> None:
@@ -84,7 +85,8 @@ def rows_of(block: Block, level_style: NumberStyle, volume_style: NumberStyle) -
         except CellError:
             return None
 
-    to_mm, to_m3 = factor(block.level_unit, "mm"), factor(block.volume_unit, "m3")
+    to_mm = factor(block.level_unit, "mm")
+    to_m3 = factor(block.volume_unit, "m3")
     rows = []
     for entry in block.entries:
         level = value(entry.level, level_style, block.level_unit, entry.line)

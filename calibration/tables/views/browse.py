@@ -32,7 +32,8 @@ from farm.registry import Link
 
 PARENT = (_("Calibration tables"), "tables:tables")
 ISSUES_SHOWN = 30
-ROWS_IN_BLOCK, BLOCKS_ON_PAGE = 50, 8
+ROWS_IN_BLOCK = 50
+BLOCKS_ON_PAGE = 8
 _TONES = {Status.DRAFT: "warning", Status.EXPIRED: "danger"}
 
 
@@ -64,7 +65,9 @@ class VersionFilter(filters.FilterSet):
 
 
 class TableList(ListPage):
-    model, table_class, filterset_class = CalibrationTable, VersionTable, VersionFilter
+    model = CalibrationTable
+    table_class = VersionTable
+    filterset_class = VersionFilter
     title = PARENT[0]
     empty_text = _("No tables yet. The metrologist uploads each tank's table; until then its gaugings have no mass.")
 
@@ -93,7 +96,8 @@ def row_form(review: Review, issue: Issue) -> RowForm:
 
 
 class TableDetail(DetailPage):
-    model, parent = CalibrationTable, PARENT
+    model = CalibrationTable
+    parent = PARENT
     template_name = "tables/table.html"
 
     def get_actions(self) -> Iterator[Link]:
@@ -139,7 +143,8 @@ class TableDetail(DetailPage):
         return facts
 
     def get_context(self) -> dict[str, Any]:
-        table, review = self.object, Review.of(self.object)
+        table = self.object
+        review = Review.of(self.object)
         issues = [] if table.approved_at else sorted(review.issues, key=lambda issue: not issue.blocking)
         rows = (review.rows[issue.index] for issue in issues)
         marked_mm = [float(row.level_mm) for row in rows if row and row.level_mm is not None]
@@ -162,7 +167,8 @@ class TableDetail(DetailPage):
 
 
 class TableRows(Page):
-    model, parent = CalibrationTable, PARENT
+    model = CalibrationTable
+    parent = PARENT
     template_name = "tables/rows.html"
 
     def get_actions(self) -> Iterator[Link]:

@@ -24,7 +24,9 @@ from farm.registry import Link
 
 
 class TablePage(ActionPage):
-    model, parent, roles = CalibrationTable, PARENT, (Role.METROLOGIST,)
+    model = CalibrationTable
+    parent = PARENT
+    roles = (Role.METROLOGIST,)
     form_class: Any = Form
 
     def get_context(self) -> dict[str, Any]:
@@ -52,7 +54,10 @@ def _next_step(table: CalibrationTable) -> str:
 
 
 class Upload(UploadPage):
-    parent, roles, form_class, title = PARENT, (Role.METROLOGIST,), forms.UploadForm, _("Upload a table")
+    parent = PARENT
+    roles = (Role.METROLOGIST,)
+    form_class = forms.UploadForm
+    title = _("Upload a table")
     intro = _("You will see what was read, and can mend it, before anything comes into force.")
     template_name = "tables/upload.html"
     file_notes = (
@@ -70,7 +75,9 @@ class Upload(UploadPage):
 
 
 class ReadAgain(TablePage):
-    form_class, title, submit_label = forms.ReadingForm, _("How to read the file"), READ_THE_FILE
+    form_class = forms.ReadingForm
+    title = _("How to read the file")
+    submit_label = READ_THE_FILE
     template_name = "tables/read.html"
 
     def get_initial(self) -> dict[str, Any]:
@@ -87,7 +94,8 @@ class ReadAgain(TablePage):
 
 
 class DecideRow(TablePage):
-    form_class, title = forms.RowForm, _("Change a row")
+    form_class = forms.RowForm
+    title = _("Change a row")
     intro = _("Give the level and its right volume. A level that the table lacks is added.")
     template_name = "tables/row.html"
 
@@ -104,7 +112,9 @@ class DecideRow(TablePage):
         return {"like": self.row()}
 
     def act(self, **values: Any) -> CalibrationTable:
-        row, level, volume = self.row(), values["level"], values["volume"]
+        row = self.row()
+        level = values["level"]
+        volume = values["volume"]
         return services.decide_row(
             self.user,
             self.object,
@@ -141,7 +151,9 @@ class Discard(TablePage):
 
 
 class Approve(TablePage):
-    form_class, title, submit_label = forms.ApprovalForm, _("Approval"), _("Approve the table")
+    form_class = forms.ApprovalForm
+    title = _("Approval")
+    submit_label = _("Approve the table")
     intro = _("Copy these from the table's title page and certificate. An approved table cannot be changed.")
     success_message = _("The table is approved.")
     template_name = "tables/approve.html"
@@ -150,7 +162,8 @@ class Approve(TablePage):
         return [Link(_("Back to the table"), self.object.get_absolute_url())]
 
     def get_context(self) -> dict[str, Any]:
-        table, names = self.object, ("row_count", "top_level_mm", "capacity_m3")
+        table = self.object
+        names = ("row_count", "top_level_mm", "capacity_m3")
         figures = [(table.label_of(name), getattr(table, name)) for name in names]
         return super().get_context() | {
             "panels": self.panels_of(table),
@@ -170,7 +183,9 @@ class Approve(TablePage):
 
 
 class Correct(TablePage):
-    form_class, title, submit_label = ReasonForm, _("Correct a mistake"), _("Make a draft copy")
+    form_class = ReasonForm
+    title = _("Correct a mistake")
+    submit_label = _("Make a draft copy")
     intro = _("You get a draft copy to mend. Once approved, it takes this table's place; both stay on record.")
 
     def act(self, **values: Any) -> CalibrationTable:

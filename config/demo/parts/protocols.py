@@ -23,7 +23,8 @@ SIGNED = {
 
 
 def build(farm: Farm) -> None:
-    concrete, steel = PLANS["Р-5"], PLANS["Р-8"]
+    concrete = PLANS["Р-5"]
+    steel = PLANS["Р-8"]
     poured = volumetric_protocol(math.pi * concrete.diameter_mm**2 / 4e6, concrete.height_mm + 400)
     rig = say("Поверочная установка № 01, уровнемер № 02, рулетка № 03", "Proving rig 01, level gauge 02, tape 03")
     _verify(farm, concrete.name, 75, measurements=poured, instruments=rig, liquid=farm.products["crude"].name)
@@ -40,7 +41,8 @@ def build(farm: Farm) -> None:
 
 
 def _verify(farm: Farm, tank: str, days_ago: int, **values: Any) -> None:
-    user, day = farm.people["metrologist"], farm.day(days_ago)
+    user = farm.people["metrologist"]
+    day = farm.day(days_ago)
     values["instruments_valid_until"] = farm.day(days_ago - 200)
     number = f"П-{day:%j/%y}"
     protocol = services.start_protocol(user, farm.tanks[tank], verified_on=day, number=number, **SIGNED, **values)

@@ -15,8 +15,10 @@ ORDER = 10
 VALID_DAYS = 1826
 COURSE_MM = 1490
 BOTTOM_CONE_MM = 120
-RESTS_BELOW_MM, AFLOAT_FROM_MM = 1500, 1700
-PONTOON_KG, CALIBRATION_DENSITY_KG_M3 = 18_500, 856
+RESTS_BELOW_MM = 1500
+AFLOAT_FROM_MM = 1700
+PONTOON_KG = 18_500
+CALIBRATION_DENSITY_KG_M3 = 856
 
 
 def rows_of(plan: TankPlan, scale: float = 1) -> list[list[float]]:
@@ -25,7 +27,8 @@ def rows_of(plan: TankPlan, scale: float = 1) -> list[list[float]]:
         angles = {level: math.acos(1 - 2 * level / plan.diameter_mm) for level in range(0, plan.diameter_mm + 1, 10)}
         ends_m2 = {level: radius_m**2 * (angle - math.sin(2 * angle) / 2) for level, angle in angles.items()}
         return [[level, round(area * plan.height_mm / 1000 * scale, 3)] for level, area in ends_m2.items()]
-    rows, volume_m3 = [[0, 0.0]], 0.0
+    rows = [[0, 0.0]]
+    volume_m3 = 0.0
     for level in range(10, plan.height_mm + 1, 10):
         # The bottom is a low cone, and each course is a little thinner than the one below.
         free = 1 - max(1 - level / BOTTOM_CONE_MM, 0) ** 2
@@ -58,7 +61,8 @@ def _particulars(plan: TankPlan) -> dict[str, Any]:
 
 
 def _approve(farm: Farm, plan: TankPlan, serial: int, days_ago: int, scale: float = 1) -> None:
-    user, day = farm.people["metrologist"], farm.day(days_ago)
+    user = farm.people["metrologist"]
+    day = farm.day(days_ago)
     draft = services.create_draft(user, farm.tanks[plan.name], rows_of(plan, scale))
     dates: dict[str, Any] = {"verified_on": day, "valid_from": day, "valid_until": last_verified_day(day)}
     services.approve_table(user, draft, certificate=f"DEMO/{day:%Y}/{serial:03}", **dates, **_particulars(plan))

@@ -8,7 +8,8 @@ from metrology.verification.geometric.protocol import BOTTOM_RADII, Bottom
 # Table 4: the centre and the rings I–VIII, as shares of the radius.
 RINGS = np.array([0, 0.35, 0.5, 0.61, 0.71, 0.79, 0.86, 0.93, 1])
 WEIGHTS = np.array([0.005104, 0.02281, 0.03863, 0.05455, 0.07038, 0.08513, 0.10018, 0.11645])
-_CELLS_ALONG, _CELLS_AROUND = 400, 128
+_CELLS_ALONG = 400
+_CELLS_AROUND = 128
 
 
 def heights_mm(bottom: Bottom) -> Floats:
@@ -53,7 +54,9 @@ def integrated_depths_mm(bottom: Bottom, levels_mm: Floats) -> Floats:
     cells_mm = along * (1 - turn) + np.roll(along, -1, axis=0) * turn
     areas = np.broadcast_to(shares / (shares.sum() * _CELLS_AROUND), cells_mm.shape).ravel()
     order = np.argsort(cells_mm, axis=None)
-    cells_mm, areas = cells_mm.ravel()[order], areas[order]
+    cells_mm = cells_mm.ravel()[order]
+    areas = areas[order]
     wet = np.searchsorted(cells_mm, levels_mm)
-    wet_area, under_wet = np.r_[0, np.cumsum(areas)][wet], np.r_[0, np.cumsum(areas * cells_mm)][wet]
+    wet_area = np.r_[0, np.cumsum(areas)][wet]
+    under_wet = np.r_[0, np.cumsum(areas * cells_mm)][wet]
     return np.asarray(levels_mm * wet_area - under_wet)

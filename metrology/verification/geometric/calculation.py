@@ -112,7 +112,8 @@ def _require_same_base_height(previous: PreviousDeadCavity, base_height_mm: int)
 def _limit_level(journal: Journal, protocol: GeometricProtocol, base_mm: int, top_mm: float, tilt: Tilt) -> int:
     radius_mm = phi_deg = 0.0
     if point := protocol.dip_point:
-        radius_mm, phi_deg = point.radius_mm, shown((mean_angle_deg(point.angles_deg) - tilt.direction_deg) % 360, 1)
+        radius_mm = point.radius_mm
+        phi_deg = shown((mean_angle_deg(point.angles_deg) - tilt.direction_deg) % 360, 1)
     limit_mm = int(round_half_even(limit_level_mm(base_mm, top_mm, tilt.slope, radius_mm, phi_deg)))
     formula = "Hпр = Hб·η²/(1 + η²) + (Hв + η·r0·cos φ°)/√(1 + η²)"
     inputs = {"Hб": base_mm, "η": tilt.slope, "Hв": top_mm, "r0": radius_mm, "φ": phi_deg}

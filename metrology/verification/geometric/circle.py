@@ -47,7 +47,9 @@ class FittedSection:
 
 def coordinates(points: Floats) -> tuple[Floats, Floats, Floats]:
     """(Г.3), (Г.4), and the height above the station. A shot in face two gives the same point."""
-    distance_mm, horizontal, zenith = points[:, 0], np.radians(points[:, 1]), np.radians(points[:, 2])
+    distance_mm = points[:, 0]
+    horizontal = np.radians(points[:, 1])
+    zenith = np.radians(points[:, 2])
     level_mm = distance_mm * np.sin(zenith)
     return level_mm * np.cos(horizontal), level_mm * np.sin(horizontal), distance_mm * np.cos(zenith)
 

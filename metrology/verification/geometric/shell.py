@@ -43,14 +43,20 @@ def measure_courses(
     for number in range(1, seams_mm.shape[1]):
         upper = radii[number, "upper"]
         if number == 1:
-            clause, formula, inputs, diameter = "МП 0074 (Г.1)", "D = 2·Rв", {"Rв": upper}, 2 * upper
+            clause = "МП 0074 (Г.1)"
+            formula = "D = 2·Rв"
+            inputs = {"Rв": upper}
+            diameter = 2 * upper
         else:
             lower = radii[number, "lower"]
-            clause, formula, inputs = "МП 0074 (Г.10)", "D = Rн + Rв", {"Rн": lower, "Rв": upper}
+            clause = "МП 0074 (Г.10)"
+            formula = "D = Rн + Rв"
+            inputs = {"Rн": lower, "Rв": upper}
             diameter = shown(lower + upper, 2)
         journal.step(clause, N_("Diameter of course %(number)s"), formula, inputs, diameter, N_("mm"), number=number)
 
-        below, above = seams_mm[:, number - 1], seams_mm[:, number]
+        below = seams_mm[:, number - 1]
+        above = seams_mm[:, number]
         height = shown((above - below).mean())
         formula = "h = [(th1в − th1н) + (th2в − th2н)]/2"
         inputs = {"th1в": above[0], "th1н": below[0], "th2в": above[1], "th2н": below[1]}

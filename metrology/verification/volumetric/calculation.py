@@ -61,13 +61,17 @@ def calibrate_volumetric(protocol: VolumetricProtocol) -> Calibration:
 def _limit_level(journal: Journal, protocol: VolumetricProtocol, base_mm: int, neck_mm: int, origin_mm: int) -> int:
     inputs: Json
     if protocol.roof_top_mm is None:
-        limit_mm, clause, formula = base_mm - neck_mm - origin_mm, "РМГ 108 (Г.5)", "Hпр = Hб − hг − Hмн"
+        limit_mm = base_mm - neck_mm - origin_mm
+        clause = "РМГ 108 (Г.5)"
+        formula = "Hпр = Hб − hг − Hмн"
         inputs = {"Hб": base_mm, "hг": neck_mm, "Hмн": origin_mm}
     else:
         if protocol.roof_top_mm > base_mm:
             raise invalid("roof_top_mm", N_("%(field)s is above the base height, %(base_mm)s mm."), base_mm=base_mm)
         limit_mm = int(round_half_even(protocol.roof_top_mm - origin_mm))
-        clause, formula, inputs = "РМГ 108 (Г.6)", "Hпр = hв − Hмн", {"hв": protocol.roof_top_mm, "Hмн": origin_mm}
+        clause = "РМГ 108 (Г.6)"
+        formula = "Hпр = hв − Hмн"
+        inputs = {"hв": protocol.roof_top_mm, "Hмн": origin_mm}
     if limit_mm < ROW_STEP_MM:
         template = N_("%(field)s leaves no room for a table: the limit level is %(limit_mm)s mm.")
         raise invalid("initial_level_mm", template, limit_mm=limit_mm)
@@ -92,7 +96,8 @@ def _record_doses(journal: Journal, protocol: VolumetricProtocol, filling: Filli
 
 def _record_dose(journal: Journal, protocol: VolumetricProtocol, filling: Filling, index: int) -> None:
     doses = protocol.doses
-    clause, formula = "РМГ 108 (Г.9), Г.8.4", "ΔV = (Nj − Nпред)/K"
+    clause = "РМГ 108 (Г.9), Г.8.4"
+    formula = "ΔV = (Nj − Nпред)/K"
     inputs = {"Nj": doses.pulses[index], "Nпред": doses.pulses[index - 1] if index else 0, "K": protocol.pulses_per_m3}
     if filling.corrected[index]:
         clause = "РМГ 108 (Г.10)" if index else "РМГ 108 (Г.11)"
@@ -107,7 +112,9 @@ def _record_dose(journal: Journal, protocol: VolumetricProtocol, filling: Fillin
 
 
 def _record_capacity(journal: Journal, protocol: VolumetricProtocol, filling: Filling, index: int) -> None:
-    clause, formula, inputs = "РМГ 108 Г.10.3", "Vk = Vж", {"Vж": shown(filling.liquid_m3[index], 4)}
+    clause = "РМГ 108 Г.10.3"
+    formula = "Vk = Vж"
+    inputs = {"Vж": shown(filling.liquid_m3[index], 4)}
     if filling.temperature_corrected:
         clause = "РМГ 108 (Г.17), (Г.18)" if filling.interpolated.any() else "РМГ 108 (Г.16)"
         formula = "Vk = Vж·[1 + (2·αр + αs)·(20 − Tk)]"
@@ -120,7 +127,8 @@ def _record_last_row(
     journal: Journal, protocol: VolumetricProtocol, filling: Filling, level_mm: float, volume_m3: float
 ) -> None:
     above = int(np.searchsorted(protocol.doses.level_mm, level_mm))
-    levels, volumes = protocol.doses.level_mm[above - 1 : above + 1], shown(filling.capacity_m3[above - 1 :][:2], 4)
+    levels = protocol.doses.level_mm[above - 1 : above + 1]
+    volumes = shown(filling.capacity_m3[above - 1 :][:2], 4)
     inputs = {"V1": volumes[0], "V2": volumes[1], "H1": levels[0], "H2": levels[1], "H": level_mm}
     formula = "V = V1 + (V2 − V1)/(H2 − H1)·(H − H1)"
     journal.step("РМГ 108 (7), (8)", N_("Last row of the table"), formula, inputs, shown(volume_m3), N_("m³"))

@@ -53,7 +53,9 @@ def process_doses(protocol: VolumetricProtocol) -> Filling:
     wall = wall_factor(protocol, tank_c) if temperature_corrected else np.ones_like(tank_c)
     if not protocol.primary:
         # The previous table holds V0 at 20 °C: this is the oil that fills it today.
-        metered[0], corrected[0], dose[0] = 0, False, (protocol.initial_volume_m3 or 0) / wall[0]
+        metered[0] = 0
+        corrected[0] = False
+        dose[0] = (protocol.initial_volume_m3 or 0) / wall[0]
     liquid = liquid_volumes(dose, beta, tank_c, interpolated) if temperature_corrected else np.cumsum(dose)
     return Filling(
         tank_c=tank_c,
@@ -86,11 +88,14 @@ def densities_and_betas(initial_kg_m3: float, tank_c: Floats) -> tuple[Floats, F
         params = {"field": "density_kg_m3", "value": initial_kg_m3, "low": low, "high": high}
         raise Refusal("density_out_of_range", template, params, "density_kg_m3")
     beta15_per_c = float(beta15(density15))
-    density, density_at_c, beta = initial_kg_m3, float(tank_c[0]), 0.0
+    density = initial_kg_m3
+    density_at_c = float(tank_c[0])
+    beta = 0.0
     rows = []
     for temperature_c in tank_c.tolist():
         if abs(temperature_c - density_at_c) > NEGLIGIBLE_C:
-            density, density_at_c = density * (1 - beta * (temperature_c - density_at_c)), temperature_c
+            density = density * (1 - beta * (temperature_c - density_at_c))
+            density_at_c = temperature_c
         tabulated = tabulated_beta(density, temperature_c)
         beta = tabulated or computed_beta(beta15_per_c, temperature_c)
         rows.append((density, beta, tabulated is None))

@@ -26,7 +26,9 @@ _TABLE = {
 }
 _ROWS = tuple(_TABLE)
 _END_KG_M3 = 940
-_FIRST_C, _END_C, _COLUMN_C = 5, 50, 5
+_FIRST_C = 5
+_END_C = 50
+_COLUMN_C = 5
 
 
 def tabulated_beta(density_kg_m3: float, temperature_c: float) -> float | None:

@@ -161,7 +161,8 @@ def _doses(fields: Fields) -> Doses:
         column = getattr(doses, key)
         recorded = np.flatnonzero(~np.isnan(column))
         for place in np.flatnonzero(np.diff(column[recorded]) <= 0)[:1]:
-            before, index = recorded[place], recorded[place + 1]
+            before = recorded[place]
+            index = recorded[place + 1]
             template = N_("%(field)s is %(value)s after %(previous)s; it must grow from dose to dose.")
             raise invalid(f"doses[{index}].{key}", template, value=column[index], previous=column[before])
     return doses
