@@ -1,5 +1,6 @@
 """A set of repeated readings, on a form and in the API."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -18,7 +19,7 @@ class ReadingsWidget(forms.MultiWidget):
     def __init__(self, count: int) -> None:
         super().__init__([NumberInput() for _each in range(count)])
 
-    def decompress(self, value: Any) -> list[Any]:
+    def decompress(self, value: Sequence[float] | None) -> list[float]:
         return list(value or ())
 
 
@@ -28,7 +29,7 @@ class ReadingsField(forms.Field):
     def __init__(self, count: int, **kwargs: Any) -> None:
         super().__init__(widget=ReadingsWidget(count), **kwargs)
 
-    def to_python(self, value: Any) -> list[float]:
+    def to_python(self, value: Sequence[str] | None) -> list[float]:
         box = NumberField(required=False, min_value=0, max_value=LONGEST_MM)
         readings = []
         for position, text in enumerate(value or (), 1):

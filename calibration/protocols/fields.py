@@ -12,20 +12,21 @@ from calibration.protocols.angles import parse_angle
 from calibration.protocols.layout.values import Value, as_list
 from common.forms import NumberField, NumberInput
 from common.numbers import json_number
+from common.types import Text
 from metrology.verification.repeats import MOST_READINGS
 
 MOST_SPOTS = 3
 
 
 class SpotsInput(NumberInput):
-    def format_value(self, value: Any) -> str:
+    def format_value(self, value: object) -> str:
         return "; ".join(NumberInput().format_value(spot) or "" for spot in as_list(value))
 
 
 class ReadingsInput(NumberInput):
     """A row of boxes under one name, with a spare one after what was typed."""
 
-    def __init__(self, label: Any, boxes: int, attrs: dict[str, Any]) -> None:
+    def __init__(self, label: Text, boxes: int, attrs: dict[str, str]) -> None:
         super().__init__(attrs)
         self.label = label
         self.boxes = boxes
@@ -63,12 +64,12 @@ class MeasuredField(forms.Field):
             return spots[0] if len(spots) == 1 else spots or None
         return self._one(value) if value and value.strip() else None
 
-    def _several(self, texts: list[str], most: int) -> list[Any]:
+    def _several(self, texts: list[str], most: int) -> list[float | None]:
         if len(typed := [text for text in texts if text.strip()]) > most:
             raise ValidationError(_("Give at most %(limit)s values.") % {"limit": most})
         return [self._one(text) for text in typed]
 
-    def _one(self, text: str) -> Any:
+    def _one(self, text: str) -> float | None:
         if self.value.kind != "angle":
             return json_number(NumberField().to_python(text))
         try:
@@ -81,8 +82,8 @@ def _may_be_negative(value: Value) -> bool:
     return value.key.endswith(("_c", "from_mm", "centre_mm", ".height_mm")) or value.key.startswith("ring_")
 
 
-def field_for(value: Value, initial: Any) -> forms.Field:
-    usual = {"label": value.label, "help_text": value.help, "required": False, "initial": initial}
+def field_for(value: Value, initial: object) -> forms.Field:
+    usual: dict[str, Any] = {"label": value.label, "help_text": value.help, "required": False, "initial": initial}
     if value.kind == "text":
         return forms.CharField(max_length=200, **usual)
     if value.kind == "choice":

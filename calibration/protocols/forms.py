@@ -6,7 +6,6 @@ from typing import Any
 from django import forms as django_forms
 from django.utils.translation import gettext_lazy as _
 
-from calibration.labels import Label
 from calibration.protocols.angles import UNITS
 from calibration.protocols.fields import field_for
 from calibration.protocols.layout import cell_name
@@ -18,6 +17,7 @@ from calibration.protocols.selectors import needs_roof
 from common import forms
 from common.importing.forms import AS_THE_FILE_SAYS, FileOrCellsForm, file_field
 from common.spreadsheets import ACCEPTED_EXTENSIONS
+from common.types import Text
 from farm.models import Tank
 from metrology.messages import Json
 
@@ -60,7 +60,7 @@ class PartForm(forms.Form):
         self.layout = [(title, [value.name for value in values]) for title, values in part.groups]
         for value in self.values:
             self.fields[value.name] = field_for(value, get(self.measurements, value.key))
-        self.columns: list[tuple[Label, Value]] = []
+        self.columns: list[tuple[Text, Value]] = []
         self.cells: dict[int, dict[str, str]] = {}
         if not (table := self.table):
             return
@@ -72,12 +72,12 @@ class PartForm(forms.Form):
                 field.label = f"{table.row_heading} {number}, {group} {column.label}"
                 field.widget.attrs["aria-label"] = field.label
 
-    def groups(self) -> Iterator[tuple[Label, list[django_forms.BoundField]]]:
+    def groups(self) -> Iterator[tuple[Text, list[django_forms.BoundField]]]:
         for title, names in self.layout:
             if fields := [self[name] for name in names if name in self.fields]:
                 yield title, fields
 
-    def column_groups(self) -> list[tuple[Label, int]]:
+    def column_groups(self) -> list[tuple[Text, int]]:
         return [(title, len(list(run))) for title, run in groupby(group for group, _column in self.columns) if title]
 
     def lines(self) -> list[tuple[int, list[django_forms.BoundField]]]:

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -54,7 +53,7 @@ def related_protocols(request: HttpRequest, tank: Tank) -> str:
 
 
 @registry.record_panels.register()
-def protocol_of_table(request: HttpRequest, record: Any) -> str:
+def protocol_of_table(request: HttpRequest, record: object) -> str:
     if not isinstance(record, CalibrationTable) or not (protocol := lineage.protocol_of(record)):
         return ""
     context = {

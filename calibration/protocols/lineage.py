@@ -1,7 +1,6 @@
 """Which protocol a table came from, and which table stands for a protocol. A corrected copy keeps its protocol."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -11,13 +10,13 @@ from calibration.tables.models import CalibrationTable
 
 def protocol_ids(tables: QuerySet[CalibrationTable]) -> dict[int, int]:
     """By table id, for those that came from a protocol. One query."""
-    kin: Any = CalibrationTable.objects.filter(tank__in=tables.values("tank")).order_by("pk")
-    kin = kin.annotate(asked=Exists(tables.filter(pk=OuterRef("pk"))))
+    same_tanks = CalibrationTable.objects.filter(tank__in=tables.values("tank")).order_by("pk")
+    kin = same_tanks.annotate(asked=Exists(tables.filter(pk=OuterRef("pk"))))
     asked_ids = set()
     found: dict[int, int] = {}
     # A copy is made after its original, so the original has been seen.
-    for pk, asked, corrects_id, protocol_id in kin.values_list("pk", "asked", "corrects", "protocol_link__protocol"):
-        if protocol_id := protocol_id or found.get(corrects_id):
+    for pk, asked, corrects_id, own_id in kin.values_list("pk", "asked", "corrects", "protocol_link__protocol"):
+        if protocol_id := own_id or found.get(corrects_id):
             found[pk] = protocol_id
             if asked:
                 asked_ids.add(pk)
@@ -29,7 +28,7 @@ def protocol_of(table: CalibrationTable) -> Protocol | None:
     return Protocol.objects.get(pk=protocol_id) if protocol_id else None
 
 
-def _with_corrections(table: CalibrationTable | None, **only: Any) -> Iterator[CalibrationTable]:
+def _with_corrections(table: CalibrationTable | None, **only: object) -> Iterator[CalibrationTable]:
     while table:
         yield table
         table = CalibrationTable.objects.filter(corrects=table, approved_at__isnull=False, **only).first()

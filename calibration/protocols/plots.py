@@ -3,11 +3,11 @@
 import math
 from itertools import pairwise
 from statistics import median
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from calibration.protocols.layout.geometric import RING_NAMES
+from calibration.types import Chart, Series
 from common.numbers import show
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import section_label
@@ -99,7 +99,7 @@ def _colour(share: float) -> str:
     return "#" + "".join(f"{round(plain + (full - plain) * abs(share)):02x}" for plain, full in ends)
 
 
-def doses_chart(result: Json) -> dict[str, Any]:
+def doses_chart(result: Json) -> Chart:
     """The lines 1 % either side of the median keep a prism's noise from filling the plot."""
     doses = result["doses"]
     per_mm = [
@@ -107,7 +107,7 @@ def doses_chart(result: Json) -> dict[str, Any]:
         for below, above in pairwise(doses)
     ]
     usual = median(per_mm)
-    limits = [
+    limits: list[Series] = [
         {"label": label, "values": [round(usual * share, 4)] * len(per_mm), "kind": "limit"}
         for label, share in (("+1 %", 1.01), ("−1 %", 0.99))
     ]

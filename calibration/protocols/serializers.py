@@ -1,5 +1,3 @@
-from typing import Any
-
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -8,6 +6,7 @@ from calibration.protocols import selectors
 from calibration.protocols.angles import UNITS
 from calibration.protocols.models import GENERAL_FIELDS, Protocol
 from farm import rest
+from metrology.messages import Json
 
 _WORKED_OUT = [
     "site",
@@ -43,12 +42,12 @@ class ProtocolSerializer(ProtocolSummarySerializer):
     class Meta(ProtocolSummarySerializer.Meta):
         fields = [*ProtocolSummarySerializer.Meta.fields, "measurements", "result", "problem", "table_faults"]
 
-    def to_representation(self, instance: Protocol) -> dict[str, Any]:
+    def to_representation(self, instance: Protocol) -> Json:
         self.outcome = selectors.outcome_of(instance)
         return super().to_representation(instance)
 
     @extend_schema_field({"type": "object", "nullable": True})
-    def get_result(self, protocol: Protocol) -> Any:
+    def get_result(self, protocol: Protocol) -> Json | None:
         return self.outcome.result
 
     def get_table_faults(self, protocol: Protocol) -> list[str]:

@@ -1,7 +1,6 @@
 """Everything that writes a protocol. It is the metrologist's work throughout."""
 
 from datetime import date, timedelta
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -28,7 +27,7 @@ from metrology.messages import Json, Refusal
 
 
 @transaction.atomic
-def start_protocol(user: User, tank: Tank, **values: Any) -> Protocol:
+def start_protocol(user: User, tank: Tank, **values: object) -> Protocol:
     """The tank's type decides the method."""
     require(user, tank.site, Role.METROLOGIST)
     if not (method := selectors.method_for(tank)):
@@ -40,7 +39,7 @@ def start_protocol(user: User, tank: Tank, **values: Any) -> Protocol:
 
 @transaction.atomic
 def edit_protocol(
-    user: User, protocol: Protocol, values: dict[str, Any], version: int | None = None, *, source: str = ""
+    user: User, protocol: Protocol, values: Json, version: int | None = None, *, source: str = ""
 ) -> Protocol:
     """`version` is the one that the editor saw. `measurements` among the values replace the stored ones whole."""
     stored = _draft(user, protocol)
@@ -227,7 +226,7 @@ def _finish(user: User, protocol: Protocol, status: str, outcome: Outcome, concl
             tables.discard_draft(user, table)
 
 
-def _checked(protocol: Protocol, kind: str, measurements: Any) -> Json:
+def _checked(protocol: Protocol, kind: str, measurements: Json) -> Json:
     """A whole `calibrate` input may be given: its method and kind must then be the protocol's.
 
     Its `general` and `method_version` are left out: the protocol's own fields and the newest method stand for them.

@@ -17,13 +17,13 @@ from calibration.instruments import selectors as instruments
 from calibration.instruments.dates import TANK_INTERVAL_MONTHS, last_valid_day
 from calibration.instruments.models import Instrument, Repair
 from calibration.instruments.selectors import Verdict
-from calibration.labels import Label
 from calibration.protocols.models import Protocol
 from calibration.schedule import selectors
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import approved_of
 from common.memo import request_cached
+from common.types import Text
 from farm.models import Site, Tank
 from farm.selectors import tanks_of
 
@@ -108,7 +108,7 @@ class Work:
         return TANK_INTERVAL_MONTHS if self.job == Job.TANK else BASE_HEIGHT_INTERVAL_MONTHS
 
     @property
-    def status_label(self) -> Label:
+    def status_label(self) -> Text:
         return Status(self.status).label
 
     @property
@@ -140,7 +140,7 @@ class Item(Work):
     plan: Plan | None
 
     @property
-    def cause_label(self) -> Label:
+    def cause_label(self) -> Text:
         return Cause(self.cause).label
 
     @property

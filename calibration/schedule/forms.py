@@ -61,10 +61,9 @@ class CheckForm(Form):
         tapes = tapes if correcting else tapes.exclude(retired_on__lte=tank.site.local_date())
         tapes = tapes if tank.is_horizontal else tapes.exclude(kind=Instrument.Kind.ROD)
         self.fields["instrument"] = forms.ModelChoiceField(tapes, label=_("Measured with"), required=False)
-        hint: Any
         if tank.is_concrete:
             boxes = 10
-            hint = _("Five or more. An outlier is dropped by РМГ 108 10.2.1.")
+            hint = str(_("Five or more. An outlier is dropped by РМГ 108 10.2.1."))
         else:
             boxes = 2
             hint = _("Two readings within %(tolerance)s mm.") % {"tolerance": 1 if tank.is_horizontal else 2}

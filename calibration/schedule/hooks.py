@@ -1,6 +1,5 @@
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -52,7 +51,7 @@ def tank_panel(request: HttpRequest, tank: Tank) -> str:
 
 
 @registry.record_panels.register(order=10)
-def instrument_panel(request: HttpRequest, record: Any) -> str:
+def instrument_panel(request: HttpRequest, record: object) -> str:
     return _panel(request, record) if isinstance(record, Instrument) else ""
 
 

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from datetime import datetime
 from itertools import islice
-from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration.schedule import selectors
 from calibration.tables.selectors import approved, pick
+from calibration.types import Chart
 from common.wiring import lookups
 from farm.models import Tank
 from metrology.verification.base_height import CHANGE_LIMIT_PCT
@@ -18,7 +18,7 @@ from metrology.verification.base_height import CHANGE_LIMIT_PCT
 MOST_DAILY_CHECKS = 6000
 
 
-def chart(tank: Tank) -> dict[str, Any] | None:
+def chart(tank: Tank) -> Chart | None:
     """The band is 0.1 % of the base height then in force, as for operators' checks."""
     site = tank.site
     tables = list(approved().filter(tank=tank))

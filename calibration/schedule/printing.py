@@ -1,7 +1,6 @@
 """The base-height act of РМГ 108 Appendix В and the yearly график поверки. Both print in Russian."""
 
 from datetime import date
-from typing import Any
 
 from django.utils import dateformat
 
@@ -13,6 +12,8 @@ from common.numbers import show
 from common.spreadsheets import Sheet, write_xlsx
 from farm.access import people
 from farm.models import Role, Site
+
+Cell = str | int | date | None
 
 HEADER = [
     "№ п/п",
@@ -66,7 +67,7 @@ def act_pdf(check: BaseHeightCheck) -> bytes:
     return pdf.render("calibration/schedule/print/base_height_act.typ", data)
 
 
-def _row(number: int, entry: Entry) -> list[Any]:
+def _row(number: int, entry: Entry) -> list[Cell]:
     if instrument := entry.instrument:
         facts = "\n".join(filter(None, [accuracy.errors_text(instrument), accuracy.range_text(instrument)]))
         name = f"{instrument.get_kind_display()} {instrument.model_name}".strip()
@@ -80,7 +81,7 @@ def _row(number: int, entry: Entry) -> list[Any]:
     return [number, *what, entry.interval_months, *dates, entry.verifier, entry.day if entry.is_done else None, state]
 
 
-def _sections(site: Site, year: int) -> list[tuple[str, list[list[Any]]]]:
+def _sections(site: Site, year: int) -> list[tuple[str, list[list[Cell]]]]:
     order = list(SECTIONS)
     numbered = list(enumerate(sorted(entries(site, year), key=lambda entry: order.index(Job(entry.job))), 1))
     rows = [(title, [_row(*each) for each in numbered if each[1].job == job]) for job, title in SECTIONS.items()]
@@ -99,7 +100,7 @@ def _only(site: Site, role: str) -> str:
 
 @pdf.in_russian()
 def schedule_pdf(site: Site, year: int) -> bytes:
-    def text(cell: Any) -> str:
+    def text(cell: Cell) -> str:
         return f"{cell:%d.%m.%Y}" if isinstance(cell, date) else "" if cell is None else str(cell)
 
     data = {

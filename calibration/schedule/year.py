@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 from calibration.instruments.dates import last_valid_day
-from calibration.instruments.models import InstrumentVerification, Outcome
+from calibration.instruments.models import Instrument, InstrumentVerification, Outcome
 from calibration.schedule import selectors
 from calibration.schedule.agenda import Item, Status, Work, agenda, verified_on
 from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.tables.selectors import approved
-from farm.models import Site
+from farm.models import Site, Tank
 
 YEARS_AHEAD = 10
 
@@ -34,9 +34,18 @@ class Entry(Work):
         return self.status in (Status.DONE, Status.FAILED)
 
 
-def _outcomes(site: Site) -> Iterator[tuple[str, Any, date, bool, str, str]]:
-    def row(job: str, subject: Any, each: Outcome) -> tuple[str, Any, date, bool, str, str]:
-        return job, subject, each.verified_on, each.passed, each.verifier, each.certificate
+class _Done(NamedTuple):
+    job: str
+    subject: Tank | Instrument
+    day: date
+    passed: bool
+    verifier: str
+    certificate: str
+
+
+def _outcomes(site: Site) -> Iterator[_Done]:
+    def row(job: str, subject: Tank | Instrument, each: Outcome) -> _Done:
+        return _Done(job, subject, each.verified_on, each.passed, each.verifier, each.certificate)
 
     standing = {"site": site, "withdrawn_at": None}
     for of_instrument in InstrumentVerification.objects.filter(**standing).select_related("instrument__tank"):
@@ -50,17 +59,17 @@ def _outcomes(site: Site) -> Iterator[tuple[str, Any, date, bool, str, str]]:
     for table in approved().filter(site=site).select_related("tank"):
         day = verified_on(table, site)
         if seen.isdisjoint(marks := {(table.tank_id, day), (table.tank_id, table.certificate)}):
-            yield Job.TANK, table.tank, day, True, "", table.certificate
+            yield _Done(Job.TANK, table.tank, day, True, "", table.certificate)
         seen |= marks
     for check in selectors.standing_checks().filter(site=site).select_related("tank").defer("steps"):
-        yield Job.BASE_HEIGHT, check.tank, site.local_date(check.measured_at), True, check.chair, ""
+        yield _Done(Job.BASE_HEIGHT, check.tank, site.local_date(check.measured_at), True, check.chair, "")
 
 
 def _done(site: Site, year: int) -> Iterator[Entry]:
     fulfilled = Plan.objects.filter(site=site, state=Plan.State.DONE, done_on__year=year)
     plans = {(plan.job, plan.tank_id or plan.instrument_id, plan.done_on): plan for plan in fulfilled}
     previous: dict[tuple[str, object], date] = {}
-    for job, subject, day, passed, verifier, certificate in sorted(_outcomes(site), key=lambda row: row[2]):
+    for job, subject, day, passed, verifier, certificate in sorted(_outcomes(site), key=lambda done: done.day):
         if day.year == year:
             plan = plans.get((job, subject.pk, day))
             yield Entry(
@@ -84,9 +93,16 @@ def _coming(item: Item, year: int, today: date) -> Iterator[Entry]:
         day = item.due_on or today
     # Overdue work stays so in every coming year, and no later date follows from it until it is done.
     if (year >= today.year) if overdue else (year == max(day.year, today.year)):
-        planned: dict[str, Any] = {"planned_on": plan.planned_on, "verifier": plan.verifier} if plan else {}
         yield Entry(
-            item.job, item.subject, item.status, day, item.last_on, item.due_on, awaits_plan=not plan, **planned
+            item.job,
+            item.subject,
+            item.status,
+            day,
+            item.last_on,
+            item.due_on,
+            planned_on=plan.planned_on if plan else None,
+            verifier=plan.verifier if plan else "",
+            awaits_plan=not plan,
         )
     if overdue:
         return

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
@@ -28,11 +26,11 @@ class CalibrationTableViewSet(rest.ReadViewSet):
     filterset_class = VersionFilter
     write_roles = (Role.METROLOGIST,)
 
-    def get_queryset(self) -> QuerySet[Any]:
+    def get_queryset(self) -> QuerySet[CalibrationTable]:
         tables = super().get_queryset().select_related("tank").defer("rows", "review").order_by("tank", "-pk")
         return selectors.with_status(tables, timezone.localdate())
 
-    def get_serializer_class(self) -> Any:
+    def get_serializer_class(self) -> type[serializers.CalibrationTableSummarySerializer]:
         return serializers.CalibrationTableSummarySerializer if self.action == "list" else Full
 
     @extend_schema(request=serializers.TableDraftSerializer, responses={201: Full})

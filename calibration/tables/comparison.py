@@ -1,13 +1,14 @@
 """A table's curve, and how it differs from the one before."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
+from numpy.typing import NDArray
 
 from calibration.tables.importing.outliers import Floats
 from calibration.tables.models import CalibrationTable
+from calibration.types import Chart, Series
 
 MOST_POINTS = 2000
 LEAST_SPAN_SHARE = 0.02
@@ -57,7 +58,7 @@ def compare(table: CalibrationTable, previous: CalibrationTable | None) -> Compa
     )
 
 
-def _thinned(values: Floats) -> Any:
+def _thinned(values: Floats) -> NDArray[np.intp]:
     """Indexes of at most about MOST_POINTS, keeping each stretch's extremes so that a spike still shows."""
     if len(values) <= MOST_POINTS:
         return np.arange(len(values))
@@ -65,11 +66,11 @@ def _thinned(values: Floats) -> Any:
     return np.unique([[part[values[part].argmin()], part[values[part].argmax()]] for part in stretches])
 
 
-def _chart(title: str, unit: str, levels_mm: Floats, values: Floats, marked_mm: list[float]) -> dict[str, Any]:
+def _chart(title: str, unit: str, levels_mm: Floats, values: Floats, marked_mm: list[float]) -> Chart:
     marked = np.isin(levels_mm, marked_mm)
     shown = np.union1d(_thinned(values), np.flatnonzero(marked))
     points = values[shown].round(4).tolist()
-    series: list[dict[str, Any]] = [{"label": unit, "values": points, "kind": "line"}]
+    series: list[Series] = [{"label": unit, "values": points, "kind": "line"}]
     if marked.any():
         doubtful = [value if flag else None for value, flag in zip(points, marked[shown], strict=True)]
         series.append({"label": _("Rows to review"), "values": doubtful, "kind": "points", "tone": "danger"})
@@ -77,7 +78,7 @@ def _chart(title: str, unit: str, levels_mm: Floats, values: Floats, marked_mm: 
     return {"title": title, "x": x, "x_label": _("Level, cm"), "y_label": unit, "series": series}
 
 
-def table_charts(table: CalibrationTable, marked_mm: list[float]) -> list[dict[str, Any]]:
+def table_charts(table: CalibrationTable, marked_mm: list[float]) -> list[Chart]:
     if table.row_count < 2:
         return []
     levels, volumes = np.array(table.rows, dtype=float).T
@@ -90,5 +91,5 @@ def table_charts(table: CalibrationTable, marked_mm: list[float]) -> list[dict[s
     ]
 
 
-def difference_chart(comparison: Comparison) -> dict[str, Any]:
+def difference_chart(comparison: Comparison) -> Chart:
     return _chart(_("This table minus the previous one"), _("m³"), comparison.levels_mm, comparison.differences_m3, [])

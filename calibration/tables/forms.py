@@ -74,12 +74,12 @@ class NumberListField(forms.CharField):
         super().__init__(required=False, **kwargs)
         self.pairs = pairs
 
-    def prepare_value(self, value: Any) -> Any:
+    def prepare_value(self, value: object) -> object:
         if not isinstance(value, list):
             return value
         return "; ".join(": ".join(map(show, item)) if self.pairs else show(item) for item in value)
 
-    def clean(self, value: Any) -> list[Any]:
+    def clean(self, value: object) -> list[float] | list[list[float]]:
         items = [item.split(":") for item in re.split(r";|,\s", super().clean(value)[:5000]) if item.strip()]
         if any(len(item) != 1 + self.pairs for item in items):
             raise ValidationError(self.help_text)

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 from django.db.models import F
 from django.http import HttpRequest
@@ -12,6 +11,7 @@ from calibration.tables import selectors
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.views.browse import status_badge
 from calibration.tables.warnings import warnings_of
+from calibration.types import Facts
 from farm import registry
 from farm.filters import text_matches
 from farm.models import Role, Site, Tank, User
@@ -73,7 +73,7 @@ def upload_action(tank: Tank) -> Iterator[Link]:
     yield Link(_("Upload a table"), _upload_url(tank))
 
 
-def _facts(table: CalibrationTable) -> list[tuple[Any, Any]]:
+def _facts(table: CalibrationTable) -> Facts:
     names = ("certificate", "error_pct", "base_height_mm", "dead_cavity_mm", "capacity_m3")
     facts = [(table.label_of(name), getattr(table, name)) for name in names]
     return [facts[0], (_("Verified until"), table.verified_until), *facts[1:]]

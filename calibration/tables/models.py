@@ -1,7 +1,7 @@
 from datetime import UTC, date
 from typing import Any
 
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -9,16 +9,16 @@ from django.utils.formats import localize
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from calibration.labels import Label
 from calibration.tables.validity import LARGEST_UTC_OFFSET, last_verified_day
 from common.models import StoredFile, Versioned
+from common.types import Text
 from farm.models import SiteRecord, Tank, User
 
 ROOF_DIAMETER_TOLERANCE = 0.1
 PASTED_FILE_NAME = "pasted.txt"
 
 
-def _between(low: float, high: float) -> list[Any]:
+def _between(low: float, high: float) -> list[BaseValidator]:
     return [MinValueValidator(low), MaxValueValidator(high)]
 
 
@@ -113,7 +113,7 @@ class CalibrationTable(SiteRecord, Versioned):
         return reverse("tables:table", args=[self.pk])
 
     @classmethod
-    def label_of(cls, name: str) -> Label:
+    def label_of(cls, name: str) -> Text:
         return next(field.verbose_name for field in cls._meta.fields if field.name == name)
 
     @property

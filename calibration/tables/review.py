@@ -3,11 +3,11 @@
 import copy
 import math
 import statistics
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import Any
+from typing import TypedDict
 
 from django.conf import settings
 from django.utils import translation
@@ -19,26 +19,45 @@ from common.importing import preview
 from common.numbers import json_number
 from common.spreadsheets import Grid, Skipped
 from common.spreadsheets.cells import row_text
+from metrology.messages import Json
 
 SKIPPED_KEPT = 1000
 OPENING_ROWS = 8
 
 
-def decimal_of(value: Any, places: int) -> Decimal | None:
+def decimal_of(value: float | Decimal | None, places: int) -> Decimal | None:
     return None if value is None else Decimal(digits(round(Decimal(str(value)), places)))
+
+
+class Decision(TypedDict):
+    """`was` and `now` are [level_mm, volume_m3]; None where the row was added or removed."""
+
+    action: str
+    was: list[float | None] | None
+    now: list[float | None] | None
+    by: str
+
+
+class Notes(TypedDict, total=False):
+    """What the reader said of a file: the `question` that stopped it, or else the other three."""
+
+    question: str
+    skipped: list[Json]
+    skipped_count: int
+    warnings: list[str]
 
 
 @dataclass
 class Review:
     """A row keeps its index for good: a removed one becomes None, and an added one goes last.
 
-    `notes` holds what the reader said, in each language: `skipped`, `warnings`, or the `question` that stopped it.
+    `notes` are by language.
     """
 
     rows: list[Row | None] = field(default_factory=list)
     confirmed: list[int] = field(default_factory=list)
-    decisions: list[dict[str, Any]] = field(default_factory=list)
-    notes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    decisions: list[Decision] = field(default_factory=list)
+    notes: dict[str, Notes] = field(default_factory=dict)
     options: dict[str, str] = field(default_factory=dict)
     needs: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
@@ -64,7 +83,7 @@ class Review:
                 review.notes[language] = review._read(grids)
         return review
 
-    def _read(self, grids: list[Grid]) -> dict[str, Any]:
+    def _read(self, grids: list[Grid]) -> Notes:
         try:
             reading = read_table(grids, **self.options)
         except ChoiceNeededError as choice:
@@ -79,8 +98,8 @@ class Review:
         }
 
     @property
-    def said(self) -> dict[str, Any]:
-        return self.notes.get(translation.get_language() or "") or next(iter(self.notes.values()), {})
+    def said(self) -> Notes:
+        return self.notes.get(translation.get_language() or "") or next(iter(self.notes.values()), Notes())
 
     @property
     def skipped(self) -> preview.Skipped:
@@ -98,7 +117,7 @@ class Review:
     def write_to(self, table: CalibrationTable) -> None:
         pairs = table_of(row for row in self.rows if row)
         table.rows = [[json_number(level), json_number(volume)] for level, volume in pairs]
-        table.review = {name: getattr(self, name) for name in self.__dataclass_fields__} | {
+        table.review = {each.name: getattr(self, each.name) for each in fields(self)} | {
             "rows": [row and _stored(row) for row in self.rows]
         }
         table.row_count = len(pairs)
@@ -107,7 +126,7 @@ class Review:
         table.implied_diameter_mm = None if table.tank.is_horizontal else _implied_diameter_mm(table.rows)
 
 
-def _stored(row: Row) -> list[Any]:
+def _stored(row: Row) -> list[float | str | None]:
     values = [json_number(row.level_mm), json_number(row.volume_m3)]
     return [*values, row.level_unit, row.volume_unit, row.sheet, row.line, row.unread]
 

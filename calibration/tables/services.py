@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from datetime import datetime, time
 from decimal import Decimal
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
@@ -32,7 +31,7 @@ ACTIONS = ("mend", "confirm", "remove")
 
 
 @transaction.atomic
-def create_draft(user: User, tank: Tank, rows: list[list[float]], **values: Any) -> CalibrationTable:
+def create_draft(user: User, tank: Tank, rows: list[list[float]], **values: object) -> CalibrationTable:
     """From [level_mm, volume_m3] pairs. `values` may hold `source` and any of the particulars."""
     require(user, tank.site, Role.METROLOGIST)
     if not 2 <= len(rows) <= MAX_TABLE_ROWS:
@@ -76,7 +75,7 @@ def _read(content: bytes, options: dict[str, str], field: str, ask_later: bool) 
     return review
 
 
-def _create(user: User, tank: Tank, review: Review, **values: Any) -> CalibrationTable:
+def _create(user: User, tank: Tank, review: Review, **values: object) -> CalibrationTable:
     table = CalibrationTable(site=tank.site, tank=tank, created_by=user, **values)
     review.write_to(table)
     table.save()
@@ -160,7 +159,7 @@ def _mended(review: Review, was: Row | None, level_mm: Decimal | None, volume_m3
 def _note_decision(
     user: User, table: CalibrationTable, review: Review, action: str, was: Row | None, now: Row | None
 ) -> None:
-    pairs = [row and [json_number(row.level_mm), json_number(row.volume_m3)] for row in (was, now)]
+    pairs = [[json_number(row.level_mm), json_number(row.volume_m3)] if row else None for row in (was, now)]
     review.decisions.append({"action": action, "was": pairs[0], "now": pairs[1], "by": str(user)})
     words = {
         "mend": gettext_noop("row mended"),
@@ -211,7 +210,7 @@ def approve_table(
     *,
     version: int | None = None,
     certificate_scan: UploadedFile | None = None,
-    **values: Any,
+    **values: object,
 ) -> CalibrationTable:
     """`values` are the particulars. `version` is that of the draft whose rows the metrologist looked at."""
     lock_ledger(table.site)

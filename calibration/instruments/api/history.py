@@ -10,11 +10,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.instruments import services
-from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Repair
+from calibration.instruments.models import GaugeSetting, Instrument, InstrumentVerification, Outcome, Repair
 from calibration.instruments.services import outcomes
 from common import files
 from farm import filters, rest
-from farm.models import Role
+from farm.models import Role, Tank
 
 RECORDED = ["site", "recorded_by", "recorded_at", "withdrawn_at", "withdrawal_reason"]
 OUTCOME_FIELDS = ["verified_on", "passed", "valid_until", "certificate", "verifier", "note"]
@@ -29,7 +29,7 @@ class ByTankOrInstrument(ByInstrument):
     tank = filters.by_tank()
 
 
-def one_subject(values: dict[str, Any]) -> Any:
+def one_subject(values: dict[str, Any]) -> Tank | Instrument:
     """Takes the tank or the instrument out of a request's values."""
     subjects = [subject for name in ("tank", "instrument") if (subject := values.pop(name, None))]
     if len(subjects) != 1:
@@ -44,7 +44,7 @@ class OutcomeSerializer(rest.ModelSerializer):
     has_scan = serializers.SerializerMethodField()
     arshin_url = serializers.CharField(read_only=True)
 
-    def get_has_scan(self, outcome: Any) -> bool:
+    def get_has_scan(self, outcome: Outcome) -> bool:
         return bool(outcome.file_id)
 
     def validate_passed(self, passed: bool | None) -> bool:

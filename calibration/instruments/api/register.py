@@ -1,3 +1,5 @@
+from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import django_filters
@@ -16,7 +18,7 @@ from calibration.instruments.fields import LONGEST_MM, readings_list
 from calibration.instruments.forms import INSTRUMENT_FIELDS
 from calibration.instruments.importing.reader import read_register
 from calibration.instruments.importing.saving import import_rows
-from calibration.instruments.models import Instrument
+from calibration.instruments.models import GaugeSetting, Instrument
 from calibration.instruments.services import gauges
 from calibration.instruments.views.register import InstrumentFilter
 from common.spreadsheets import SpreadsheetError
@@ -43,7 +45,7 @@ class InstrumentApiFilter(InstrumentFilter):
     type_number = django_filters.CharFilter()
     valid_on = filters.DayFilter(method="keep_valid", help_text="Only those in use and verified on this day.")
 
-    def keep_valid(self, instruments: QuerySet[Instrument], name: str, day: Any) -> QuerySet[Instrument]:
+    def keep_valid(self, instruments: QuerySet[Instrument], name: str, day: date) -> QuerySet[Instrument]:
         doubtful = [instrument.pk for instrument in selectors.unverified(instruments, day)]
         return instruments.exclude(pk__in=doubtful).exclude(retired_on__lte=day)
 
@@ -104,7 +106,7 @@ class InstrumentViewSet(rest.EditViewSet):
     def save(self, record: Instrument, values: dict[str, Any], version: int | None) -> Instrument:
         return services.save_instrument(self.user, values.pop("site", None) or record.site, record, values, version)
 
-    def _set(self, service: Any, serializer_class: type[serializers.Serializer]) -> Response:
+    def _set(self, service: Callable[..., GaugeSetting], serializer_class: type[serializers.Serializer]) -> Response:
         setting = service(self.user, self.get_object(), **self.read(serializer_class))
         return Response(GaugeSettingSerializer(setting).data, 201)
 

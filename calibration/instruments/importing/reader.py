@@ -1,8 +1,9 @@
 """From a spreadsheet of instruments to plain rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from decimal import Decimal
+from typing import TypedDict
 
 from django.utils.translation import gettext as _
 
@@ -100,11 +101,18 @@ _PASSED = ("пригодно", "пригоден", "годен", "годно", "
 _FAILED = ("непригодно", "непригоден", "не пригодно", "не годен", "нет", "unfit for use", "unfit", "failed", "no")
 
 
+class RegisterRow(TypedDict):
+    """Every value is text, so that it survives a preview."""
+
+    sheet: str
+    row: int
+    instrument: dict[str, str]
+    verification: dict[str, str]
+
+
 @dataclass
 class Register:
-    """A row is {sheet, row, instrument, verification}, with every value as text, so that it survives a preview."""
-
-    rows: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[RegisterRow] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     ignored_columns: list[str] = field(default_factory=list)
@@ -137,9 +145,9 @@ def _passed(cell: Cell) -> dict[str, str]:
 
 
 def _add_row(register: Register, record: Record, kind: str, headings: dict[str, str]) -> None:
-    def read(key: str, parse: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+    def read(key: str, parse: Callable[..., Mapping[str, object]], *arguments: str | None) -> dict[str, object]:
         try:
-            return {} if record[key] in (None, "") else parse(record[key], *arguments)
+            return {} if record[key] in (None, "") else dict(parse(record[key], *arguments))
         except CellError as error:
             register.errors.append(str(RowError(record.sheet, record.row, quoted(headings[key]), str(error))))
             return {}
@@ -168,6 +176,6 @@ def _add_row(register: Register, record: Record, kind: str, headings: dict[str, 
     )
 
 
-def _texts(values: dict[str, Any]) -> dict[str, str]:
-    plain = {name: float(value) if hasattr(value, "quantize") else value for name, value in values.items()}
+def _texts(values: Mapping[str, object]) -> dict[str, str]:
+    plain = {name: float(value) if isinstance(value, Decimal) else value for name, value in values.items()}
     return {name: str(value) for name, value in plain.items() if value not in (None, "")}

@@ -10,6 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibration.instruments import accuracy, services
+from calibration.instruments.importing.reader import RegisterRow
 from calibration.instruments.models import Instrument, InstrumentVerification
 from common.quoting import quoted
 from common.spreadsheets import RowError
@@ -51,7 +52,7 @@ class Report:
 
 
 @transaction.atomic
-def import_rows(user: User, site: Site, rows: list[dict[str, Any]], *, preview: bool = False) -> Report:
+def import_rows(user: User, site: Site, rows: list[RegisterRow], *, preview: bool = False) -> Report:
     """An instrument that the register has already keeps its facts, and gains only a new verification."""
     access.require(user, site, Role.METROLOGIST)
     access.lock_ledger(site)
@@ -77,13 +78,14 @@ def _label(name: str) -> str:
     return next((quoted(capfirst(each.verbose_name)) for each in fields if each.name == name), "")
 
 
-def _save_row(user: User, site: Site, row: dict[str, Any], tanks: dict[str, Tank]) -> Line:
-    values = {"type_number": "", **row["instrument"]}
-    if "tank" in values:
-        if values["tank"] not in tanks:
-            raise ValidationError({"tank": _("The site has no tank “%(name)s”.") % {"name": values["tank"][:40]}})
-        values["tank"] = tanks[values["tank"]]
-    known = Instrument.objects.filter(site=site, type_number=values["type_number"], serial=values["serial"]).first()
+def _save_row(user: User, site: Site, row: RegisterRow, tanks: dict[str, Tank]) -> Line:
+    texts = {"type_number": "", **row["instrument"]}
+    values: dict[str, object] = {**texts}
+    if "tank" in texts:
+        if texts["tank"] not in tanks:
+            raise ValidationError({"tank": _("The site has no tank “%(name)s”.") % {"name": texts["tank"][:40]}})
+        values["tank"] = tanks[texts["tank"]]
+    known = Instrument.objects.filter(site=site, type_number=texts["type_number"], serial=texts["serial"]).first()
     if known and known.kind != values["kind"]:
         raise ValidationError({"serial": _("This type and serial number belong to %(other)s.") % {"other": known}})
     instrument = known or services.save_instrument(user, site, Instrument(), values)
@@ -93,7 +95,7 @@ def _save_row(user: User, site: Site, row: dict[str, Any], tanks: dict[str, Tank
     return Line(row["row"], instrument, not known, _save_verification(user, instrument, row["verification"]), warnings)
 
 
-def _differing(known: Instrument, values: dict[str, Any]) -> dict[str, str]:
+def _differing(known: Instrument, values: dict[str, object]) -> dict[str, str]:
     fields = [each for each in Instrument._meta.fields if each.name in values]
     names = [
         _label(each.name)

@@ -32,6 +32,9 @@ class Outcome(SiteRecord):
     class Meta:
         abstract = True
 
+    def get_absolute_url(self) -> str:
+        raise NotImplementedError
+
     @property
     def arshin_url(self) -> str:
         return arshin.record_url(self.certificate)

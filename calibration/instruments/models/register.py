@@ -10,6 +10,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from common.models import Versioned
+from common.types import Text
 from farm.models import SiteRecord, Tank
 
 LEVEL_KINDS = ("tape", "rod", "electronic_tape", "gauge", "radar")
@@ -27,7 +28,11 @@ ERROR_FIELDS = {
     "hydrometer": ("density_error_kg_m3", "temperature_error_c"),
     "density_meter": ("density_error_kg_m3", "temperature_error_c", "level_error_mm"),
 }
-RANGE_UNITS = {"level_error_mm": _("mm"), "temperature_error_c": "°C", "density_error_kg_m3": _("kg/m³")}
+RANGE_UNITS: dict[str, Text] = {
+    "level_error_mm": _("mm"),
+    "temperature_error_c": "°C",
+    "density_error_kg_m3": _("kg/m³"),
+}
 
 
 def _error(label: Any, most: int) -> "models.DecimalField[Any, Decimal | None]":
@@ -100,7 +105,7 @@ class Instrument(SiteRecord, Versioned):
         return self.kind in FIXED_KINDS
 
     @property
-    def range_unit(self) -> Any:
+    def range_unit(self) -> Text:
         return RANGE_UNITS[ERROR_FIELDS[self.kind][0]]
 
     def clean(self) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -47,7 +46,7 @@ def require_past(moment: datetime, field: str) -> None:
 
 @transaction.atomic
 def _record(
-    user: User, gauge: Instrument, kind: str, value_mm: float, effective_at: datetime | None, **readings: Any
+    user: User, gauge: Instrument, kind: str, value_mm: float, effective_at: datetime | None, **readings: object
 ) -> GaugeSetting:
     access.require(user, gauge.site, Role.METROLOGIST)
     if not gauge.is_fixed_gauge:
@@ -116,14 +115,15 @@ def record_comparison(
     temperature_c: float | None = None,
 ) -> GaugeSetting:
     """Takes the gauge's level with no correction, or a radar's ullage. The result replaces any earlier correction."""
-    radar: dict[str, Any] = {}
+    radar: dict[str, float] = {}
     if (gauge_level_mm is None) == (ullage_mm is None):
         raise ValidationError(_("Give either the level by the gauge, or a radar's ullage."))
-    if gauge_level_mm is None:
+    if ullage_mm is not None:
         if temperature_c is None:
             raise ValidationError({"temperature_c": _("This field is required.")})
         radar = {"ullage_mm": ullage_mm, "temperature_c": float(temperature_c)}
         gauge_level_mm = _radar_level_mm(gauge, effective_at or timezone.now(), **radar)
+    assert gauge_level_mm is not None
     with refusals_by_field():
         offset_mm = levels.gauge_correction_mm(tape_readings_mm, gauge_level_mm)
     readings = {"tape_readings_mm": list(tape_readings_mm), "gauge_level_mm": gauge_level_mm, **radar}

@@ -6,17 +6,19 @@ from typing import Any, TypeVar
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
+from django.db.models import Manager
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.instruments.arshin import is_notice_of_unfitness
 from calibration.instruments.dates import last_valid_day
-from calibration.instruments.models import Outcome, Repair
+from calibration.instruments.models import Instrument, Outcome, Repair
 from common import audit, files
 from common.notifications import notify
+from common.types import Text
 from farm.access import people, require
-from farm.models import Role, Site, User
+from farm.models import Role, Site, Tank, User
 
 Record = TypeVar("Record", bound=Outcome)
 Entry = TypeVar("Entry", bound=Outcome | Repair)
@@ -47,7 +49,7 @@ def settle_validity(site: Site, outcome: Outcome, interval_months: int) -> None:
 
 
 def save_outcome(
-    user: User, outcome: Record, earlier: Any, interval_months: int, attachment: UploadedFile | None
+    user: User, outcome: Record, earlier: Manager[Record], interval_months: int, attachment: UploadedFile | None
 ) -> Record:
     """`earlier` holds the other verifications of the same instrument or tank."""
     settle_validity(outcome.site, outcome, interval_months)
@@ -64,12 +66,12 @@ def save_outcome(
     return outcome
 
 
-def announce_failure(outcome: Any, subject: Any, kind: str, text: Any) -> None:
+def announce_failure(outcome: Outcome, subject: Tank | Instrument, kind: str, text: Text) -> None:
     """`text` is lazy, as each person is told in their own language."""
     notify(
         people(outcome.site, Role.METROLOGIST, Role.ACCOUNTANT, Role.MANAGER),
         f"{kind}-failed:{outcome.pk}",
-        lambda: text % {"subject": subject, "day": formats.localize(outcome.verified_on)},
+        lambda: str(text) % {"subject": subject, "day": formats.localize(outcome.verified_on)},
         outcome.get_absolute_url(),
         mail=True,
     )

@@ -1,7 +1,6 @@
 """Keeping the register and the history of verifications."""
 
 from datetime import date
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
@@ -21,7 +20,7 @@ from farm.services import save_record
 
 @transaction.atomic
 def save_instrument(
-    user: User, site: Site, instrument: Instrument, values: dict[str, Any], version: int | None = None
+    user: User, site: Site, instrument: Instrument, values: dict[str, object], version: int | None = None
 ) -> Instrument:
     """Pass a blank `Instrument()` to add one."""
     access.require(user, site, Role.METROLOGIST)
@@ -51,7 +50,7 @@ def record_verification(
     verified_on: date,
     passed: bool = True,
     attachment: UploadedFile | None = None,
-    **values: Any,
+    **values: object,
 ) -> InstrumentVerification:
     """`values` may hold valid_until, certificate, verifier and note."""
     site = instrument.site
@@ -72,7 +71,7 @@ def record_verification(
 
 
 @transaction.atomic
-def record_repair(user: User, subject: Tank | Instrument, **values: Any) -> Repair:
+def record_repair(user: User, subject: Tank | Instrument, **values: object) -> Repair:
     """`values` are finished_on, description and kind."""
     access.require(user, subject.site, Role.METROLOGIST, Role.MANAGER)
     whose = {"tank" if isinstance(subject, Tank) else "instrument": subject}

@@ -1,20 +1,19 @@
 """The register from a spreadsheet."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from calibration.instruments.importing.reader import MOST_INSTRUMENTS, read_register
+from calibration.instruments.importing.reader import MOST_INSTRUMENTS, RegisterRow, read_register
 from calibration.instruments.importing.saving import import_rows
 from calibration.instruments.views.register import REGISTER
 from common import files
 from common.importing.forms import FileOrCellsForm
 from common.importing.preview import Errors, Preview, Skipped
 from common.spreadsheets import Sheet, write_xlsx
+from common.types import Text
 from farm.import_pages import ImportPage
 from farm.models import Role
 from farm.pages import Page
@@ -28,14 +27,14 @@ class Import(ImportPage):
     preview_template_name = "instruments/import.html"
     blank_url_name = "instruments:blank"
 
-    def get_file_notes(self) -> list[Any]:
+    def get_file_notes(self) -> list[Text]:
         return [
             _("One row for each instrument, with its kind, type-approval number and serial number."),
             _("An instrument that the register has already keeps its facts, and gains only a new verification."),
             _("One file may hold at most %(limit)s instruments.") % {"limit": MOST_INSTRUMENTS},
         ]
 
-    def check(self, form: FileOrCellsForm) -> tuple[Preview, Any, dict[str, Any]]:
+    def check(self, form: FileOrCellsForm) -> tuple[Preview, list[RegisterRow], dict[str, object]]:
         register = read_register(form.source)
         report = import_rows(self.user, self.site, register.rows, preview=True)
         preview = Preview(
@@ -51,7 +50,7 @@ class Import(ImportPage):
         )
         return preview, register.rows, {"lines": report.lines}
 
-    def commit(self, rows: list[dict[str, Any]]) -> None:
+    def commit(self, rows: list[RegisterRow]) -> None:
         report = import_rows(self.user, self.site, rows)
         if report.errors:
             raise ValidationError(list(report.errors))
@@ -61,7 +60,7 @@ class Import(ImportPage):
 
 
 class BlankSpreadsheet(Page):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         header = [
             *(_("Kind of instrument"), _("Type designation"), _("Type-approval number"), _("Serial number")),
             *(_("Material"), capfirst(_("electronic thermometer"))),

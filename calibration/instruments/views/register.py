@@ -1,7 +1,6 @@
 """The register and an instrument's own page."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import django_filters
 import django_tables2 as tables
@@ -14,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.instruments import accuracy, forms, selectors, services
 from calibration.instruments.models import ERROR_FIELDS, Instrument
 from calibration.instruments.models.register import MATERIAL_KINDS, PORTABLE_KINDS
+from calibration.types import Facts
 from common.tables import NumberColumn, Table
 from common.templatetags.ui import badge
 from farm import filters
@@ -108,14 +108,14 @@ class InstrumentEdit(EditPage):
     parent = REGISTER
     template_name = "instruments/edit.html"
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         shown = {kind: list(names) for kind, names in ERROR_FIELDS.items()}
         for kind, names in shown.items():
             names += ["material"] * (kind in MATERIAL_KINDS) + ["tank"] * (kind not in PORTABLE_KINDS)
             names += ["is_electronic"] * (kind == Instrument.Kind.THERMOMETER)
         return super().get_context() | {"fields_by_kind": shown}
 
-    def save(self, record: Instrument, values: dict[str, Any], version: int | None) -> Instrument:
+    def save(self, record: Instrument, values: dict[str, object], version: int | None) -> Instrument:
         return services.save_instrument(self.user, self.site, record, values, version)
 
 
@@ -132,7 +132,7 @@ class InstrumentPage(DetailPage):
         if self.can(Role.METROLOGIST, Role.MANAGER):
             yield Link(_("Record a repair"), reverse("instruments:repair", args=pk))
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> Facts:
         instrument = self.object
         latest = selectors.with_latest(Instrument.objects.filter(pk=instrument.pk), self.site.local_date()).get()
         optional = [name for name in ("tank", "place", "retired_on") if getattr(instrument, name)]
@@ -147,7 +147,7 @@ class InstrumentPage(DetailPage):
             *super().get_facts(),
         ]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         instrument = self.object
         return super().get_context() | {
             "warnings": list(accuracy.warnings(instrument)),

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext as _
@@ -16,6 +15,7 @@ from calibration.protocols.layout.values import Value
 from common.languages import in_each_language
 from common.spreadsheets import Cell, CellError, Column, SpreadsheetError, parse_text
 from common.spreadsheets.headings import words
+from common.types import Text
 from metrology.verification.repeats import MOST_READINGS
 
 PARAMETER = Value("parameter", gettext_lazy("Parameter"), "text")
@@ -43,7 +43,7 @@ _SCALES = {
 }
 
 
-def in_every_language(label: Any) -> list[str]:
+def in_every_language(label: Text) -> list[str]:
     """The reader's own language comes first."""
     return list(dict.fromkeys([str(label), *in_each_language(lambda: label).values()]))
 

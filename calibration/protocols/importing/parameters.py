@@ -1,7 +1,5 @@
 """The workbook's sheet of single values and repeated readings: a row for each, found by its name."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
 
 from calibration.instruments.importing.cells import parse_yes_no
@@ -38,7 +36,7 @@ def read_parameters(grid: Grid, method: str, found: Found) -> None:
             cause = _("“%(text)s” is not a parameter of this protocol, or is given twice")
             refuse_cell(records, record, PARAMETER.key, cause % {"text": record[PARAMETER.key][:60]})
             continue
-        parsed: list[Any] = []
+        parsed: list[bool | float | str | None] = []
         for key, cell in cells.items():
             try:
                 if parsed and not value.readings:
@@ -50,7 +48,7 @@ def read_parameters(grid: Grid, method: str, found: Found) -> None:
     account_for(records, found)
 
 
-def _parse(value: Value, cell: Cell, style: NumberStyle) -> Any:
+def _parse(value: Value, cell: Cell, style: NumberStyle) -> bool | float | str | None:
     if value.kind == "yes_no":
         return parse_yes_no(cell)
     if value.kind == "angle":

@@ -1,7 +1,6 @@
 """A protocol's tables from a sheet, however many of its columns the sheet has."""
 
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -39,7 +38,7 @@ def account_for(records: Records, found: Found) -> None:
     found.skipped += [_("Column “%(name)s” was not used") % {"name": name[:60]} for name in records.ignored_columns]
 
 
-def refuse_cell(records: Records, record: Record, key: str, cause: Any) -> None:
+def refuse_cell(records: Records, record: Record, key: str, cause: str | Exception) -> None:
     heading = quoted(records.headings[key][:40]) if key in records.headings else ""
     records.errors.append(RowError(record.sheet, record.row, heading, str(cause)))
 

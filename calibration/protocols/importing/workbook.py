@@ -1,7 +1,5 @@
 """A protocol's measurements as a workbook that reads back; with no measurements, the blank one."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
 
 from calibration.protocols.importing.columns import PARAMETER, READINGS, SPOTS, sheet_values
@@ -47,7 +45,7 @@ def _table(table: Table, measurements: Json) -> Sheet:
 
 
 def _rows(table: Table, measurements: Json) -> list[Json]:
-    rows: list[Any] = table.rows(measurements)
+    rows = table.rows(measurements)
     if isinstance(table, Points):
         courses = table.courses(measurements) if rows or "seam_heights_mm" in measurements else BLANK_COURSES
         return [

@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
-from calibration.labels import Label
 from calibration.protocols.layout.values import Value, get, is_blank, put
+from common.types import Text
 from metrology.messages import Json
 from metrology.verification.geometric.protocol import BOTTOM_RADII, MOST_COURSES, SECTIONS, section_label
 
@@ -30,8 +30,8 @@ class Table:
     """A list of objects, numbered from `first`. A page shows `page_rows` of them, and the last one spare lines."""
 
     key: str
-    title: Label
-    row_heading: Label
+    title: Text
+    row_heading: Text
     columns: tuple[Value, ...]
     # A sheet with these columns is this table.
     telling: tuple[str, ...]
@@ -39,7 +39,7 @@ class Table:
     first: int = 1
     spare_rows: int = 3
     page_rows: int = 100
-    help: Label = ""
+    help: Text = ""
 
     @property
     def name(self) -> str:
@@ -61,7 +61,7 @@ class Table:
         count = len(self.rows(measurements))
         return [f"{start + self.first}…" for start in range(0, max(count, 1), self.page_rows)]
 
-    def page_columns(self, measurements: Json, page: int) -> list[tuple[Label, Value]]:
+    def page_columns(self, measurements: Json, page: int) -> list[tuple[Text, Value]]:
         """Each column with the heading of its group."""
         return [("", column) for column in self.columns]
 
@@ -154,7 +154,7 @@ class Points(Table):
         found = {name: [row for row in rows if row["section"] == name] for name in SECTIONS}
         return {name: shots for name, shots in found.items() if shots or (course, name) != (1, "lower")}
 
-    def page_columns(self, measurements: Json, page: int) -> list[tuple[Label, Value]]:
+    def page_columns(self, measurements: Json, page: int) -> list[tuple[Text, Value]]:
         return [
             (f"{section_name(name)} ({section_label(page, name)})", replace(column, key=f"{name}_{column.key}"))
             for name in self.shots(measurements, page)
@@ -200,8 +200,8 @@ class Part:
     """A page of the form: titled groups of values, then at most one table."""
 
     key: str
-    title: Label
-    groups: tuple[tuple[Label, tuple[Value, ...]], ...] = ()
+    title: Text
+    groups: tuple[tuple[Text, tuple[Value, ...]], ...] = ()
     table: Table | None = None
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from calibration.labels import Label
+from common.types import Text
 from metrology.messages import Json
 
 Kind = Literal["number", "angle", "spots", "text", "yes_no", "choice"]
@@ -19,11 +19,11 @@ class Value:
     """
 
     key: str
-    label: Label
+    label: Text
     kind: Kind = "number"
     readings: int = 0
-    help: Label = ""
-    choices: Mapping[str, Label] = field(default_factory=dict)
+    help: Text = ""
+    choices: Mapping[str, Text] = field(default_factory=dict)
     only: Literal["", "primary", "periodic", "floating_roof", "roof"] = ""
     headings: tuple[str, ...] = ()
     unit: str = ""

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 
-from calibration.labels import Facts, Label
 from calibration.protocols.importing.found import Found
 from calibration.protocols.layout.tables import Part, Table
 from calibration.protocols.layout.values import Value
 from calibration.protocols.printing.printed import Composer
+from calibration.types import Facts
+from common.types import Text
 from metrology.messages import Json
 from metrology.verification.conditions.condition import Conditions, Effect, codes_with
 from metrology.verification.result import Calibration
@@ -16,7 +17,7 @@ from metrology.verification.standards import Standard
 
 class VerificationMethod(ABC):
     standard: Standard
-    title: Label
+    title: Text
     # The standard with its year, as printed forms cite it.
     designation: str
     # Its scope, in values of `Tank.Kind`.
@@ -34,7 +35,7 @@ class VerificationMethod(ABC):
     parts: tuple[Part, ...]
     # The table that a file is expected to hold.
     main_table: Table
-    import_help: Label = ""
+    import_help: Text = ""
     # The fields of the general data that its forms lack.
     unused_fields: tuple[str, ...] = ()
     # Included in a protocol's page under the result, with `result_context`.

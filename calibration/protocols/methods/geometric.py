@@ -2,7 +2,6 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from calibration.labels import Facts
 from calibration.protocols import plots
 from calibration.protocols.importing import nikon
 from calibration.protocols.importing.found import Found
@@ -10,6 +9,7 @@ from calibration.protocols.layout import geometric as layout
 from calibration.protocols.methods.base import VerificationMethod
 from calibration.protocols.printing import geometric as printing
 from calibration.protocols.printing.sketch import sketch
+from calibration.types import Facts
 from metrology.messages import Json
 from metrology.verification.calibrate import by_mp0074
 from metrology.verification.conditions.table import conditions_of

@@ -4,12 +4,12 @@ from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
-from calibration.labels import Facts
 from calibration.protocols import plots
 from calibration.protocols.layout import volumetric as layout
 from calibration.protocols.methods.base import VerificationMethod
 from calibration.protocols.printing import volumetric as printing
 from calibration.protocols.printing.sketch import sketch
+from calibration.types import Facts
 from metrology.messages import Json
 from metrology.verification.calibrate import by_rmg108
 from metrology.verification.conditions.table import conditions_of

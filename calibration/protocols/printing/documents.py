@@ -3,7 +3,6 @@
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
-from calibration.labels import Label
 from calibration.protocols import approval, lineage, selectors
 from calibration.protocols.models import Protocol
 from calibration.protocols.printing import blocks, shared
@@ -11,6 +10,7 @@ from calibration.protocols.printing.printed import Composer, PrintedProtocol, Pr
 from calibration.tables.models import CalibrationTable
 from common import pdf
 from common.numbers import show
+from common.types import Text
 from metrology.messages import Json
 from metrology.verification.conditions.condition import Effect
 
@@ -30,7 +30,7 @@ def _composers(protocol: Protocol) -> dict[str, Composer]:
     return {"notice": shared.notice_of_unfitness, **protocol.verification_method.printed_forms}
 
 
-def available_forms(protocol: Protocol, result: Json | None) -> dict[str, Label]:
+def available_forms(protocol: Protocol, result: Json | None) -> dict[str, Text]:
     """An unfit tank has a notice and no table; a protocol that does not compute has only itself."""
     unfit = protocol.status == Protocol.Status.UNFIT
     offered = {"protocol": True, "journal": result, "notice": unfit}

@@ -85,7 +85,7 @@ def _checks_and_means(protocol: PrintedProtocol) -> list[Json]:
         table(
             "Пределы погрешности средств поверки",
             [*errors, "Поверены до"],
-            [[*errors.values(), until and blocks.day(until)]],
+            [[*errors.values(), blocks.day(until) if until else None]],
         ),
     ]
 

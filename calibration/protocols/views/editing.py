@@ -1,10 +1,9 @@
 """The pages of a draft. Every tab and button saves what was typed before it leads on."""
 
 import copy
-from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -32,7 +31,7 @@ class Start(FormPage):
     template_name = "protocols/start.html"
     submit_label = _("Start the protocol")
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         asked = super().get_initial()
         has_table = asked.get("tank") in {str(pk) for pk in tables_in_force(self.site)}
         kind = Protocol.Kind.PERIODIC if has_table else Protocol.Kind.PRIMARY
@@ -47,10 +46,10 @@ class DraftPage(FormPage):
     model = Protocol
     parent = PARENT
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"version": self.seen_version()}
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return super().get(request, **kwargs) if self.object.is_draft else redirect(self.object)
 
 
@@ -84,17 +83,17 @@ class TabPage(DraftPage):
             return pages[pages.index(self.request.path) + 1]
         return tabs[tabs.index(self.current_tab()) + 1]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {"tabs": self.tabs(), "current_tab": self.current_tab(), "pages": self.pages()}
 
 
 class General(TabPage):
     form_class = GeneralForm
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"instance": copy.copy(self.object)}
 
     def submit(self, form: GeneralForm) -> str:
@@ -119,15 +118,15 @@ class Measurements(TabPage):
         labels = self.part.table.pages(self.object.measurements) if self.part.table else [""]
         return [Link(label, self.part_url(self.part.key, page)) for page, label in enumerate(labels, 1)]
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         if not 1 <= self.kwargs["page"] <= len(self.pages()):
             raise Http404
         return {"protocol": self.object, "part": self.part, "page": self.kwargs["page"]}
 
-    def render_form(self, form: PartForm, **extra: Any) -> Any:
+    def render_form(self, form: PartForm, **extra: object) -> HttpResponse:
         asked = "mend" in self.request.GET and not form.is_bound
         if asked and (problem := selectors.outcome_of(self.object).problem):
             extra["problem"] = problem
@@ -149,7 +148,7 @@ class Import(TabPage):
     form_class = ImportForm
     template_name = "protocols/import.html"
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"protocol": self.object}
 
     def submit(self, form: ImportForm) -> str:

@@ -1,7 +1,6 @@
 """The decisions on a protocol: fit, unfit, discarded, corrected."""
 
 from functools import cached_property
-from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +10,7 @@ from calibration.protocols.forms import FinishForm, UnfitForm
 from calibration.protocols.models import Protocol
 from calibration.protocols.views.editing import DraftPage
 from calibration.protocols.views.reading import PARENT
+from calibration.tables.models import CalibrationTable
 from common.forms import Form, ReasonForm
 from farm.models import Role
 from farm.pages import ActionPage
@@ -31,19 +31,19 @@ class Finish(DraftPage, ActionPage):
     def outcome(self) -> selectors.Outcome:
         return selectors.outcome_of(self.object)
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         keys = {ASKED_CHECKS.get(finding["code"]) for finding in self.outcome.remarks}
         unanswered = [value for value in self.object.verification_method.values if value.key in keys]
         return {"unanswered": unanswered, "has_departures": bool(self.outcome.departures)}
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {"valid_until": selectors.latest_due_date(self.object.verified_on)}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         remarks = [each for each in self.outcome.remarks if each["code"] not in ASKED_CHECKS]
         return super().get_context() | {"findings": self.outcome.departures, "remarks": remarks}
 
-    def submit(self, form: FinishForm) -> Any:
+    def submit(self, form: FinishForm) -> CalibrationTable:
         typed = {name: form.cleaned_data[name] for name in ("valid_until", "conclusion")}
         return services.finish_as_fit(
             self.user, self.object, **typed, version=self.seen_version(), checks=form.answers()
@@ -88,5 +88,5 @@ class MakeTable(ActionPage):
     form_class = Form
     submit_label = _("Make the draft table again")
 
-    def submit(self, form: Form) -> Any:
+    def submit(self, form: Form) -> CalibrationTable:
         return services.make_table(self.user, self.object)

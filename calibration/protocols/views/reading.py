@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
 import django_tables2
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -18,9 +18,11 @@ from calibration.protocols.methods import METHODS
 from calibration.protocols.models import Protocol
 from calibration.protocols.printing import documents
 from calibration.protocols.selectors import Outcome
+from calibration.types import Facts
 from common import files, tables
 from common.tables import TimeColumn
 from common.templatetags.ui import badge
+from common.types import Text
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
@@ -63,7 +65,7 @@ class ProtocolList(ListPage):
     table_class = ProtocolTable
     filterset_class = ProtocolFilter
 
-    def get_queryset(self) -> Any:
+    def get_queryset(self) -> QuerySet[Protocol]:
         return selectors.listed().filter(site=self.site)
 
     def get_actions(self) -> Iterator[Link]:
@@ -80,7 +82,7 @@ class ProtocolPage(DetailPage):
     template_name = "protocols/protocol.html"
     facts = ("tank", "method", "kind", "verified_on", "verifier")
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> Facts:
         protocol = self.object
         optional = [
             (_("Calibration table"), selectors.table_of(protocol)),
@@ -112,10 +114,10 @@ class ProtocolPage(DetailPage):
         if not hasattr(protocol, "correction"):
             yield self._link(_("Correct the protocol"), "correct")
 
-    def _link(self, label: Any, name: str, primary: bool = False) -> Link:
+    def _link(self, label: Text, name: str, primary: bool = False) -> Link:
         return Link(label, reverse(f"protocols:{name}", args=[self.object.pk]), primary=primary)
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, **kwargs: str) -> HttpResponse:
         self.outcome = outcome = selectors.outcome_of(self.object)
         return self.render(
             outcome=outcome,
@@ -128,9 +130,9 @@ class ProtocolPage(DetailPage):
         )
 
 
-def _result_context(protocol: Protocol, outcome: Outcome, result: Json) -> dict[str, object]:
+def _result_context(protocol: Protocol, outcome: Outcome, result: Json) -> Json:
     method = protocol.verification_method
-    figures: list[tuple[Any, Any]] = [
+    figures: Facts = [
         (_("Base height, mm"), result["base_height_mm"]),
         (_("Height of the dead cavity, mm"), result["dead_height_mm"]),
         (_("Limit level, mm"), result["limit_level_mm"]),
@@ -166,10 +168,10 @@ def blank_workbook(method: str) -> HttpResponse:
 class Download(Page):
     model = Protocol
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, **kwargs: str) -> HttpResponse:
         return download(self.object, kwargs["name"])
 
 
 class BlankWorkbook(Page):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, **kwargs: str) -> HttpResponse:
         return blank_workbook(kwargs["method"])

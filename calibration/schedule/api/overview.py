@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from calibration.schedule import ical, selectors, services
 from calibration.schedule import year as yearly
 from calibration.schedule.agenda import Cause, Status
-from calibration.schedule.crowding import crowdings
+from calibration.schedule.crowding import Crowding, crowdings
 from calibration.schedule.forms import SETTINGS_FIELDS
 from calibration.schedule.models import CalendarFeed, Job, Plan, ScheduleSettings
 from calibration.schedule.views.feeds import feed_address
@@ -57,7 +57,7 @@ class ScheduleCrowdingSerializer(serializers.Serializer):
     last_day = serializers.DateField()
     limit = serializers.IntegerField()
 
-    def get_tanks(self, crowding: Any) -> list[int]:
+    def get_tanks(self, crowding: Crowding) -> list[int]:
         return [tank.pk for tank in crowding.tanks]
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -60,8 +60,8 @@ def _check_conditions(check: BaseHeightCheck) -> None:
             raise ValidationError({"reason": _("This field is required.")})
 
 
-def measuring_instruments(tank: Tank, moment: datetime) -> Any:
-    instruments: Any = valid_at(tank.site, moment).filter(kind__in=MEASURING_KINDS)
+def measuring_instruments(tank: Tank, moment: datetime) -> QuerySet[Instrument]:
+    instruments = valid_at(tank.site, moment).filter(kind__in=MEASURING_KINDS)
     return instruments if tank.is_horizontal else instruments.exclude(kind=Instrument.Kind.ROD)
 
 
@@ -86,7 +86,7 @@ def _compute(check: BaseHeightCheck) -> None:
 
 @transaction.atomic
 def record_check(
-    user: User, tank: Tank, *, measured_at: datetime, readings_mm: Sequence[float], **values: Any
+    user: User, tank: Tank, *, measured_at: datetime, readings_mm: Sequence[float], **values: object
 ) -> BaseHeightCheck:
     """`values` are the other fields that a person enters; `corrects` with a `reason` replaces a mistaken check."""
     access.require(user, tank.site, Role.METROLOGIST)
@@ -110,7 +110,7 @@ def record_check(
     return check
 
 
-def _add_event(user: User | None, tank: Tank, table: CalibrationTable, kind: str, **values: Any) -> BaseHeightEvent:
+def _add_event(user: User | None, tank: Tank, table: CalibrationTable, kind: str, **values: object) -> BaseHeightEvent:
     event = tank.base_height_events.create(site=tank.site, table=table, kind=kind, recorded_by=user, **values)
     audit.record(user, gettext_noop("created"), event, reason=event.reason)
     # A measurement copied in from an old paper act may change nothing today.

@@ -24,7 +24,7 @@ from farm.services import save_record
 SETTING_ROLES = (Role.METROLOGIST, Role.MANAGER, access.ADMINISTRATOR)
 
 
-def _whose(subject: Tank | Instrument) -> dict[str, Any]:
+def _whose(subject: Tank | Instrument) -> dict[str, Tank | Instrument]:
     return {"tank" if isinstance(subject, Tank) else "instrument": subject}
 
 
@@ -40,7 +40,7 @@ def _check_day(site: Site, day: date) -> None:
 
 
 @transaction.atomic
-def create_plan(user: User, job: str, subject: Tank | Instrument, *, planned_on: date, **values: Any) -> Plan:
+def create_plan(user: User, job: str, subject: Tank | Instrument, *, planned_on: date, **values: object) -> Plan:
     """`values` may hold days_out, verifier and note."""
     site = subject.site
     access.require(user, site, Role.METROLOGIST)
@@ -110,7 +110,7 @@ def record_tank_verification(
     verified_on: date,
     passed: bool = True,
     attachment: UploadedFile | None = None,
-    **values: Any,
+    **values: object,
 ) -> TankVerification:
     """`values` may hold valid_until, certificate, verifier and note."""
     access.require(user, tank.site, Role.METROLOGIST)
@@ -125,7 +125,7 @@ def record_tank_verification(
 
 
 @transaction.atomic
-def save_settings(user: User, site: Site, values: dict[str, Any], version: int | None = None) -> ScheduleSettings:
+def save_settings(user: User, site: Site, values: dict[str, object], version: int | None = None) -> ScheduleSettings:
     access.require(user, site, *SETTING_ROLES)
     access.lock_ledger(site)
     settings = selectors.settings_of(site)

@@ -1,7 +1,6 @@
 """A tank's base height: its history, the yearly measurement and what follows it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
@@ -10,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.views.history import MetrologistForm
 from calibration.schedule import agenda, forms, plot, printing, selectors
-from calibration.schedule.models import BaseHeightCheck, Job
+from calibration.schedule.models import BaseHeightCheck, BaseHeightEvent, Job
 from calibration.schedule.services import base_height
 from calibration.tables.selectors import table_in_force, tables_in_force
+from calibration.types import Facts
 from common import files
 from common.forms import ReasonForm
 from common.numbers import show
@@ -35,7 +35,7 @@ class BaseHeights(Page):
     title = BASE_HEIGHTS[0]
     intro = _("Measured every year. A change of more than 0.1 % restricts the tank to ullage gauging.")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         states = selectors.base_height_states(self.site)
         tables = tables_in_force(self.site)
         latest = {check.tank_id: check for check in selectors.standing_checks().filter(site=self.site).reverse()}
@@ -61,7 +61,7 @@ class TankBaseHeight(Page):
             yield Link(_("Record a measurement"), reverse("schedule:measure", args=[self.object.pk]), primary=True)
             yield from ways_back(self.object)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         tank = self.object
         return {
             "table": table_in_force(tank),
@@ -79,16 +79,16 @@ class Measure(MetrologistForm):
     parent = BASE_HEIGHTS
     title = _("Yearly base height")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"tank": self.object}
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         own = selectors.standing_checks().filter(tank=self.object).first()
         latest = selectors.standing_checks().filter(site=self.site).first()
         commission = {"chair": latest.chair, "members": latest.members} if latest else {}
         return {"measured_at": timezone.localtime(), "roof_top_mm": own and own.roof_top_mm, **commission}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         if not (table := table_in_force(self.object)):
             return {"intro": _("The tank has no calibration table yet, so no base height to compare with.")}
         height = show(base_height.reference_mm(self.object, table, timezone.now()))
@@ -108,10 +108,10 @@ class Correct(MetrologistForm):
     title = _("Correct the measurement")
     intro = _("The corrected measurement replaces this one. Both stay visible.")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"tank": self.object.tank, "correcting": True}
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         names = ["measured_at", "instrument", "readings_mm", *forms.CONDITION_FIELDS]
         return {name: getattr(self.object, name) for name in names}
 
@@ -132,7 +132,7 @@ class CheckPage(DetailPage):
             yield Link(_("Correct the measurement"), reverse("schedule:correct", args=[check.pk]))
             yield from ways_back(check.tank)
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> Facts:
         check = self.object
         given = [name for name in ("instrument", *forms.CONDITION_FIELDS) if getattr(check, name) not in (None, "")]
         self.facts = ("tank", "measured_at", *given, "recorded_by")
@@ -155,7 +155,7 @@ def act_download(check: BaseHeightCheck) -> HttpResponseBase:
 class Act(Page):
     model = BaseHeightCheck
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return act_download(self.object)
 
 
@@ -166,7 +166,7 @@ class CauseRemoved(MetrologistForm):
     title = _("The cause is removed")
     intro = _("Say what the cause was and what was done. The tank may then be dipped again, with its old base height.")
 
-    def submit(self, form: ReasonForm) -> Any:
+    def submit(self, form: ReasonForm) -> BaseHeightEvent:
         return base_height.remove_cause(self.user, self.object, form.cleaned_data["reason"])
 
 
@@ -180,9 +180,9 @@ class Establish(MetrologistForm):
     def get_title(self) -> str:
         return f"{self.title}: {self.object.tank}"
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         text = _("From now on it is %(new)s mm in place of %(old)s mm. Say why the cause cannot be removed.")
         return {"intro": text % {"new": show(self.object.measured_mm), "old": show(self.object.reference_mm)}}
 
-    def submit(self, form: ReasonForm) -> Any:
+    def submit(self, form: ReasonForm) -> BaseHeightEvent:
         return base_height.establish(self.user, self.object, form.cleaned_data["reason"])

@@ -1,7 +1,5 @@
 """Addresses for calendar programs, which cannot log in."""
 
-from typing import Any
-
 from django.conf import settings
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -65,7 +63,7 @@ class RevokeFeed(MetrologistForm):
 
 
 class Download(Page):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return files.download("schedule.ics", ical.calendar(self.site), ical.CONTENT_TYPE)
 
 

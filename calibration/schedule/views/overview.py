@@ -1,8 +1,7 @@
 """The schedule as a list and as a year's calendar, and its prints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
 
 import django_tables2 as tables
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -26,16 +25,18 @@ from farm.registry import Link
 SCHEDULE = (_("Verification schedule"), "schedule:list")
 
 
-def chosen_work(site: Site, search: str = "", job: str = "", status: str = "") -> list[Any]:
+def chosen_work(site: Site, search: str = "", job: str = "", status: str = "") -> list[Work]:
     """What is next; or, for the status `done`, what was done this year and last, newest first."""
-    works: list[Any] = agenda(site)
+    works: Sequence[Work]
     if status == Status.DONE:
         this_year = site.local_date().year
-        works = [each for year in (this_year - 1, this_year) for each in yearly.entries(site, year) if each.is_done]
-        works.reverse()
-    elif status:
+        entries = [each for year in (this_year - 1, this_year) for each in yearly.entries(site, year)]
+        works = [each for each in reversed(entries) if each.is_done]
+    else:
         # Work that is overdue may be planned as well.
-        works = [each for each in works if each.status == status or (status == Status.PLANNED and each.plan)]
+        works = [
+            each for each in agenda(site) if status in ("", each.status) or (status == Status.PLANNED and each.plan)
+        ]
     return [each for each in works if job in ("", each.job) and search.casefold() in str(each).casefold()]
 
 
@@ -84,7 +85,7 @@ class ScheduleList(Page):
         if self.can(*SETTING_ROLES):
             yield Link(_("Reminders and limits"), reverse("schedule:settings"))
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: str) -> HttpResponseBase:
         form = forms.AgendaFilter(request.GET)
         works = chosen_work(self.site, **form.cleaned_data) if form.is_valid() else []
         table_class = DoneTable if form.cleaned_data.get("status") == Status.DONE else AgendaTable
@@ -122,7 +123,7 @@ class YearPage(Page):
         yield Link("PDF", reverse("schedule:year_pdf", args=[self.year]))
         yield Link("XLSX", reverse("schedule:year_xlsx", args=[self.year]))
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         entries = yearly.entries(self.site, self.year)
         year = self.year
         starts = [date(year, month, 1) for month in range(1, 13)]
@@ -147,5 +148,5 @@ def year_download(site: Site, year: int, kind: str) -> HttpResponseBase:
 
 
 class YearPrint(YearPage):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: str) -> HttpResponseBase:
         return year_download(self.site, self.year, kwargs["kind"])

@@ -1,7 +1,6 @@
 """Plans, a tank's verifications, and the schedule's settings."""
 
 from collections.abc import Iterator
-from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -11,13 +10,14 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.arshin import record_url
-from calibration.instruments.forms import OutcomeForm
+from calibration.instruments.forms import OutcomeForm, RepairForm
 from calibration.instruments.views.history import MetrologistForm, RecordRepair, RecordVerification
 from calibration.schedule import agenda, forms, selectors, services
 from calibration.schedule.crowding import crowdings
-from calibration.schedule.models import Job, Plan
+from calibration.schedule.models import Job, Plan, TankVerification
 from calibration.schedule.views.overview import SCHEDULE
 from calibration.tables.selectors import approved
+from calibration.types import Facts
 from common.forms import ReasonForm
 from farm.models import Role, Tank
 from farm.pages import DetailPage, EditPage, Page
@@ -34,20 +34,20 @@ class NewPlan(MetrologistForm):
     def get_title(self) -> str:
         return f"{Job(self.job).label}: {self.object}"
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"job": self.job}
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         latest = Plan.objects.filter(site=self.site, job=self.job).order_by("id").last()
         return {"verifier": latest.verifier, "days_out": latest.days_out} if latest else {}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         others = Plan.objects.none()
         if self.job == Job.TANK:
             others = Plan.objects.filter(job=self.job, state=Plan.State.OPEN, tank__product=self.object.product_id)
         return {"item": agenda.item_of(self.job, self.object), "others": others.select_related("tank")}
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         if plan := services.open_plan(self.job, self.object):
             return redirect("schedule:plan_edit", plan.pk)
         return super().get(request, **kwargs)
@@ -63,13 +63,13 @@ class PlanEdit(EditPage):
     parent = SCHEDULE
     template_name = "schedule/plan_form.html"
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return super().get_form_kwargs() | {"job": self.object.job}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {"item": agenda.item_of(self.object.job, self.object.subject)}
 
-    def save(self, record: Plan, values: dict[str, Any], version: int | None) -> Plan:
+    def save(self, record: Plan, values: dict[str, object], version: int | None) -> Plan:
         return services.change_plan(self.user, record, values, version)
 
 
@@ -88,13 +88,13 @@ class PlanPage(DetailPage):
             yield Link(_("Edit"), reverse("schedule:plan_edit", args=[plan.pk]))
             yield Link(_("Cancel the plan"), reverse("schedule:plan_cancel", args=[plan.pk]))
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> Facts:
         plan = self.object
         days = () if plan.job == Job.BASE_HEIGHT else ("days_out",)
         self.facts = ("tank" if plan.tank_id else "instrument", "state", "planned_on", *days, "verifier", "note")
         return super().get_facts() + [(_("Done on"), plan.done_on)] * bool(plan.done_on)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         plan = self.object
         context = super().get_context()
         if plan.state == Plan.State.OPEN:
@@ -128,7 +128,7 @@ class TankVerifications(Page):
         if self.can(Role.METROLOGIST, Role.MANAGER):
             yield Link(_("Record a repair"), reverse("schedule:repair", args=[self.object.pk]))
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         tank = self.object
         return {
             "items": agenda.items_of(tank),
@@ -146,7 +146,7 @@ class RecordTankVerification(RecordVerification):
     parent = SCHEDULE
     intro = _("Approving the tank's new calibration table records a passed verification by itself.")
 
-    def submit(self, form: OutcomeForm) -> Any:
+    def submit(self, form: OutcomeForm) -> TankVerification:
         return services.record_tank_verification(self.user, self.object, **form.cleaned_data)
 
 
@@ -154,7 +154,7 @@ class RecordTankRepair(RecordRepair):
     model = Tank
     parent = SCHEDULE
 
-    def submit(self, form: Any) -> str:
+    def submit(self, form: RepairForm) -> str:
         super().submit(form)
         return reverse("schedule:tank", args=[self.object.pk])
 
@@ -166,13 +166,13 @@ class Settings(EditPage):
     add_title = _("Reminders and limits")
     intro = _("Metrologists are reminded of what falls due. What is overdue reaches the site manager too.")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"instance": selectors.settings_of(self.site)}
 
     def seen_version(self) -> int:
         return super().seen_version() or selectors.settings_of(self.site).version
 
-    def submit(self, form: Any) -> str:
+    def submit(self, form: forms.SettingsForm) -> str:
         saved = services.save_settings(self.user, self.site, form.cleaned_data, self.seen_version())
         messages.success(self.request, _("Saved: %(record)s.") % {"record": saved})
         return reverse(SCHEDULE[1])

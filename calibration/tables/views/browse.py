@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
 
 import django_filters
 import django_tables2 as tables
@@ -21,10 +20,12 @@ from calibration.tables.importing import Issue, Row
 from calibration.tables.models import CalibrationTable, Status
 from calibration.tables.review import Review
 from calibration.tables.warnings import warnings_of
+from calibration.types import Facts
 from common import files
 from common.spreadsheets.units import factor
 from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
+from common.types import Text
 from farm import filters
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
@@ -103,7 +104,7 @@ class TableDetail(DetailPage):
     def get_actions(self) -> Iterator[Link]:
         table = self.object
 
-        def link(label: Any, name: str, *args: str, primary: bool = False) -> Link:
+        def link(label: Text, name: str, *args: str, primary: bool = False) -> Link:
             return Link(label, reverse(f"tables:{name}", args=[table.pk, *args]), primary=primary)
 
         if self.can(Role.METROLOGIST) and not table.approved_at:
@@ -120,13 +121,13 @@ class TableDetail(DetailPage):
             yield link(_("All rows"), "rows")
             yield from (link(kind.upper(), "file", kind) for kind in exports.FORMATS)
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> Facts:
         table = self.object
         names = ["tank", "row_count", "top_level_mm", "capacity_m3", "implied_diameter_mm"]
         names += particulars.fields_for(table.tank) if table.approved_at else ()
         names += ["corrects", "reason", "created_by", "approved_by", "approved_at"]
         self.facts = tuple(name for name in names if getattr(table, name) not in (None, "", []))
-        facts = [(pgettext_lazy("table", "Status"), status_badge(selectors.status_of(table)))]
+        facts: Facts = [(pgettext_lazy("table", "Status"), status_badge(selectors.status_of(table)))]
         if table.approved_at:
             facts.append((_("Verified until"), table.verified_until))
         for name, (label, value) in zip(self.facts, super().get_facts(), strict=True):
@@ -142,7 +143,7 @@ class TableDetail(DetailPage):
             facts.append((_("Scan of the certificate"), format_html(link, url, _("Download"))))
         return facts
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         table = self.object
         review = Review.of(self.object)
         issues = [] if table.approved_at else sorted(review.issues, key=lambda issue: not issue.blocking)
@@ -174,7 +175,7 @@ class TableRows(Page):
     def get_actions(self) -> Iterator[Link]:
         yield Link(_("Back to the table"), self.object.get_absolute_url())
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         paginator = Paginator(exports.printed_rows(self.object), ROWS_IN_BLOCK * BLOCKS_ON_PAGE)
         page = paginator.get_page(self.request.GET.get("page", "")[:6])
         ranges = [(each.number, each[0][0], each[-1][0]) for each in paginator if len(each)]
@@ -193,5 +194,5 @@ def download(table: CalibrationTable, kind: str) -> HttpResponse:
 class TableFile(Page):
     model = CalibrationTable
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, **kwargs: str) -> HttpResponse:
         return download(self.object, kwargs["kind"])

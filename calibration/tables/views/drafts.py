@@ -1,9 +1,9 @@
 """The metrologist's steps from a file to an approved table."""
 
 import copy
-from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.forms import BaseForm
 from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -27,20 +27,20 @@ class TablePage(ActionPage):
     model = CalibrationTable
     parent = PARENT
     roles = (Role.METROLOGIST,)
-    form_class: Any = Form
+    form_class: type[BaseForm] = Form
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"version": self.seen_version()}
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: BaseForm) -> CalibrationTable | str:
         try:
-            return self.act(**form.cleaned_data)
+            return self.act(form)
         except StaleEdit:
             raise ValidationError(
                 _("Someone changed this draft after you opened it. Look at its rows again.")
             ) from None
 
-    def act(self, **values: Any) -> Any:
+    def act(self, form: BaseForm) -> CalibrationTable | str:
         raise NotImplementedError
 
 
@@ -65,7 +65,7 @@ class Upload(UploadPage):
         _("If the headings name no units, you will be asked for them."),
     )
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         tanks = Tank.objects.filter(site=self.site, in_service=True).values_list("pk", flat=True)
         likely = list(tanks.filter(tables=None)[:2]) or list(tanks[:2])
         return ({"tank": likely[0]} if len(likely) == 1 else {}) | super().get_initial()
@@ -80,17 +80,17 @@ class ReadAgain(TablePage):
     submit_label = READ_THE_FILE
     template_name = "tables/read.html"
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return self.object.review.get("options", {})
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {name: self.object.review.get(name, []) for name in ("sheets", "needs")}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"review": Review.of(self.object)}
 
-    def act(self, **values: Any) -> str:
-        return _next_step(services.read_again(self.user, self.object, **values))
+    def act(self, form: BaseForm) -> str:
+        return _next_step(services.read_again(self.user, self.object, **form.cleaned_data))
 
 
 class DecideRow(TablePage):
@@ -108,18 +108,18 @@ class DecideRow(TablePage):
             filter(None, [rows[self.kwargs["index"]], *rows] if "index" in self.kwargs else rows), Row(None, None)
         )
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"like": self.row()}
 
-    def act(self, **values: Any) -> CalibrationTable:
+    def act(self, form: BaseForm) -> CalibrationTable:
         row = self.row()
-        level = values["level"]
-        volume = values["volume"]
+        level = form.cleaned_data["level"]
+        volume = form.cleaned_data["volume"]
         return services.decide_row(
             self.user,
             self.object,
             self.kwargs.get("index"),
-            values["action"],
+            form.cleaned_data["action"],
             level and level * factor(row.level_unit, "mm"),
             volume and volume * factor(row.volume_unit, "m3"),
             self.seen_version(),
@@ -131,12 +131,12 @@ class ConfirmRows(TablePage):
     intro = _("You confirm that each of them is as the signed table gives it.")
     template_name = "tables/confirm.html"
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {
             "suspects": [each for each in Review.of(self.object).issues if not each.blocking]
         }
 
-    def act(self, **values: Any) -> CalibrationTable:
+    def act(self, form: BaseForm) -> CalibrationTable:
         return services.confirm_suspect_rows(self.user, self.object, self.seen_version())
 
 
@@ -145,7 +145,7 @@ class Discard(TablePage):
     intro = _("The tank's approved tables are not affected.")
     success_message = _("The draft is discarded.")
 
-    def act(self, **values: Any) -> str:
+    def act(self, form: BaseForm) -> str:
         services.discard_draft(self.user, self.object)
         return reverse(PARENT[1])
 
@@ -161,7 +161,7 @@ class Approve(TablePage):
     def get_actions(self) -> list[Link]:
         return [Link(_("Back to the table"), self.object.get_absolute_url())]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         table = self.object
         names = ("row_count", "top_level_mm", "capacity_m3")
         figures = [(table.label_of(name), getattr(table, name)) for name in names]
@@ -172,14 +172,14 @@ class Approve(TablePage):
             "skipped": Review.of(table).skipped,
         }
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {"valid_from": self.object.valid_from or self.site.local_date()}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"instance": copy.copy(self.object), "previous": selectors.previous_table(self.object)}
 
-    def act(self, **values: Any) -> CalibrationTable:
-        return services.approve_table(self.user, self.object, version=self.seen_version(), **values)
+    def act(self, form: BaseForm) -> CalibrationTable:
+        return services.approve_table(self.user, self.object, version=self.seen_version(), **form.cleaned_data)
 
 
 class Correct(TablePage):
@@ -188,5 +188,5 @@ class Correct(TablePage):
     submit_label = _("Make a draft copy")
     intro = _("You get a draft copy to mend. Once approved, it takes this table's place; both stay on record.")
 
-    def act(self, **values: Any) -> CalibrationTable:
-        return services.start_correction(self.user, self.object, values["reason"])
+    def act(self, form: BaseForm) -> CalibrationTable:
+        return services.start_correction(self.user, self.object, form.cleaned_data["reason"])

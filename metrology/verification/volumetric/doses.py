@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -108,7 +107,7 @@ def needs_temperature_correction(tank_c: Floats) -> bool:
     return bool(np.ptp(tank_c) > NEGLIGIBLE_C or np.abs(20 - tank_c).max() > NEGLIGIBLE_FROM_20_C)
 
 
-def wall_factor(protocol: VolumetricProtocol, wall_c: ArrayLike) -> Any:
+def wall_factor(protocol: VolumetricProtocol, wall_c: ArrayLike) -> Floats:
     """1 + (2·αp + αs)·(20 − T): from the wall and the gauge's tape at T to both at 20 °C."""
     return 1 + (2 * protocol.wall_expansion + protocol.tape_expansion) * (20 - np.asarray(wall_c))
 
