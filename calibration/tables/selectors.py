@@ -20,6 +20,8 @@ from metrology.tank import FixedRows, prepare_tank
 
 # About 0.4 MB each.
 TABLES_KEPT_IN_MEMORY = 256
+# Unused; version 1.0 released the name.
+SITES_KEPT_IN_MEMORY = 64
 
 
 def _is_corrected() -> Exists:
