@@ -20,7 +20,8 @@ registry.menu.append(MenuItem("metrology", _("Verification protocols"), "protoco
 
 @registry.work.register(Role.METROLOGIST)
 def unfinished_protocols(user: User, site: Site) -> Iterator[Link]:
-    for protocol in selectors.listed().filter(site=site, finished_at=None)[:10]:
+    drafts = Protocol.objects.filter(site=site, finished_at=None).select_related("tank")
+    for protocol in drafts.only("number", "verified_on", "tank__name")[:10]:
         yield Link(_("Finish the verification protocol"), protocol.get_absolute_url(), str(protocol))
 
 
@@ -48,7 +49,8 @@ def missing_roof_alerts(site: Site, tank: Tank | None = None) -> Iterator[tuple[
 
 @registry.tank_metrology_panels.register(order=80)
 def related_protocols(request: HttpRequest, tank: Tank) -> str:
-    protocols = selectors.listed().filter(tank=tank)[:5]
+    shown = ("number", "verified_on", "method", "status", "tank", "correction__finished_at")
+    protocols = tank.protocols.select_related("correction").only(*shown)[:5]
     return render_to_string("protocols/panel.html", {"protocols": protocols}) if protocols else ""
 
 

@@ -45,7 +45,9 @@ def standing_events() -> QuerySet[BaseHeightEvent]:
 
 @request_cached
 def _events_of(**where: int) -> list[BaseHeightEvent]:
-    return list(standing_events().filter(**where))
+    """With only the fields that `state_from` reads."""
+    events = standing_events().filter(**where).defer(None)
+    return list(events.only("tank", "kind", "at", "base_height_mm", "table__valid_from", "table__base_height_mm"))
 
 
 def same_verification(earlier: CalibrationTable, table: CalibrationTable) -> bool:
