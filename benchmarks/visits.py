@@ -35,6 +35,7 @@ def pages(tank: Tank) -> dict[str, tuple[str, str]]:
         "Samples": ("laboratory", reverse("labs:samples")),
         "Audit trail": ("auditor", reverse("farm:audit")),
         "Search": ("manager", f"{reverse('farm:search')}?q=9/{act.year}"),
+        "Search that finds nothing": ("manager", f"{reverse('farm:search')}?q=ЭА-17"),
     }
 
 

@@ -1,6 +1,9 @@
 from django.db import transaction
+from django.utils import timezone
 
 from common.models import Counter
+
+FIRST_YEAR = 1900
 
 
 def next_number(*series: object) -> int:
@@ -14,3 +17,12 @@ def next_number(*series: object) -> int:
     counter.value += 1
     counter.save(update_fields=["value"])
     return counter.value
+
+
+def numbers_beginning(typed: str) -> list[str]:
+    """Every number that begins like this, for a search by index: “7” and “7/20” may both be 7/2025."""
+    serial, _slash, year_start = typed.partition("/")
+    if not serial.isdecimal():
+        return []
+    years = map(str, range(FIRST_YEAR, timezone.now().year + 2))
+    return [f"{serial}/{year}" for year in years if year.startswith(year_start)]

@@ -16,7 +16,3 @@ def prepared(build: Callable[Arguments, Iterable[Row]]) -> Callable[Arguments, l
         return list(build(*args, **kwargs))
 
     return read
-
-
-def first_of(rows: list[Row]) -> Row | None:
-    return rows[0] if rows else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -56,6 +56,11 @@ def any_at_site(model: Any, **conditions: Any) -> Callable[[Site], bool]:
     return lambda site: model._default_manager.filter(site=site, **conditions).exists()
 
 
+class AlertProvider(Protocol):
+    def __call__(self, site: Site, tank: Tank | None = None) -> Iterable[tuple[int, Link]]:
+        """With `tank`, only its own."""
+
+
 class Providers(Generic[Provider]):
     def __init__(self) -> None:
         self._entries: list[tuple[int, tuple[str, ...], Provider]] = []
@@ -89,5 +94,5 @@ tank_metrology_panels: Providers[Callable[[HttpRequest, Tank], str]] = Providers
 record_panels: Providers[Callable[[HttpRequest, Any], str]] = Providers()
 tank_actions: Providers[Callable[[Tank], Iterable[Link]]] = Providers()
 # For all of a site's tanks at once, in a fixed number of queries: (tank id, alert) and (tank id, HTML for its card).
-tank_alerts: Providers[Callable[[Site], Iterable[tuple[int, Link]]]] = Providers()
+tank_alerts: Providers[AlertProvider] = Providers()
 tank_card_lines: Providers[Callable[[Site], Iterable[tuple[int, str]]]] = Providers()

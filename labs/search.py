@@ -6,26 +6,16 @@ Numbers are looked up exactly, in their unique indexes. Text is looked for only 
 import re
 
 from django.db.models import QuerySet
-from django.utils import timezone
 
+from common.numbering import numbers_beginning
 from farm.filters import text_matches
 from farm.models import Site
 from labs.models import Analysis, Sample
-from labs.models.samples import FIRST_YEAR
 
 MOST_FOUND = 10
 NAMED_NUMBER = re.compile(
     r"(?:проба|sample|(?P<passport>паспорт(?: качества)?|(?:quality )?passport))[\s№#N]*(?P<number>\d.*)", re.IGNORECASE
 )
-
-
-def _numbers(typed: str) -> list[str]:
-    """Every number that begins like this: “7” and “7/20” may both be 7/2025."""
-    serial, _slash, year_start = typed.partition("/")
-    if not serial.isdecimal():
-        return []
-    years = map(str, range(FIRST_YEAR, timezone.now().year + 2))
-    return [f"{serial}/{year}" for year in years if year.startswith(year_start)]
 
 
 def samples(site: Site, text: str) -> QuerySet[Sample]:
@@ -34,7 +24,7 @@ def samples(site: Site, text: str) -> QuerySet[Sample]:
         return Sample.objects.none()
     at_site = Sample.objects.filter(site=site)
     ids = at_site.exclude(label="").filter(text_matches(text, "label")).values("pk")
-    if numbers := _numbers(named["number"] if named else text):
+    if numbers := numbers_beginning(named["number"] if named else text):
         ids = ids.union(at_site.filter(number__in=numbers).values("pk"))
     return Sample.objects.filter(pk__in=ids).select_related("tank").order_by("-taken_at", "-pk")[:MOST_FOUND]
 
@@ -46,7 +36,7 @@ def passports(site: Site, text: str) -> QuerySet[Analysis]:
     at_site = Analysis.objects.filter(site=site)
     by_source = at_site.exclude(source="").filter(text_matches(text, "source")) if len(text) > 2 else at_site.none()
     ids = by_source.values("pk")
-    if numbers := _numbers(named["number"] if named else text):
+    if numbers := numbers_beginning(named["number"] if named else text):
         # The index leaves drafts out, so the query must say that it does too.
         ids = ids.union(at_site.exclude(passport_number="").filter(passport_number__in=numbers).values("pk"))
     found = Analysis.objects.filter(pk__in=ids, approved_at__isnull=False)

@@ -112,7 +112,7 @@ class TankDetail(DetailPage):
 
     def get_context(self) -> dict[str, Any]:
         providers = registry.tank_alerts.for_roles(roles_of(self.user, self.site))
-        alerts = [alert for provider in providers for pk, alert in provider(self.site) if pk == self.object.pk]
+        alerts = [alert for provider in providers for _pk, alert in provider(self.site, self.object)]
         changes = self.object.product_changes.select_related("previous", "product").reverse()[:5]
         history = {"product_changes": changes, "may_withdraw": self.can(ADMINISTRATOR)}
         return super().get_context() | history | {"alerts": alerts, "tabs": self._tabs()}

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.instruments.models import Instrument
 from calibration.instruments.selectors import doubtful_periods
+from common.numbering import numbers_beginning
 from common.numbers import show
 from farm import registry
 from farm.models import Role, Site, User
@@ -75,8 +76,7 @@ def reasons_to_give(user: User, site: Site) -> Iterator[Link]:
 @registry.search.register(order=20)
 def find_acts(site: Site, text: str) -> Iterator[Link]:
     number = text.lower().removeprefix("акт").removeprefix("act").lstrip("№ ")
-    matches = Q(number=number) | Q(number__startswith=f"{number}/")
-    found = Act.objects.filter(matches, site=site).values("pk")
+    found = Act.objects.filter(site=site, number__in=numbers_beginning(number)).values("pk")
     act: Any
     for act in selectors.with_state(Act.objects.filter(pk__in=found)).order_by("-pk")[:SHOWN]:
         yield Link(str(act), act.get_absolute_url(), STATES[act.state])

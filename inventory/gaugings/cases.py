@@ -17,7 +17,6 @@ from labs import indicators
 from labs.models import Analysis
 from metrology import METHOD_VERSION, calc
 from metrology.messages import Json, Refusal
-from metrology.methods import Method
 
 # A gauging with its result. A `GaugingRow` stands for both.
 Pair = tuple[Gauging | GaugingRow, GaugingResult | GaugingRow]
@@ -27,10 +26,6 @@ _INSTRUMENT_ERRORS = {
     "temperature_c": "temperature_error_c",
     "density_kg_m3": "density_error_kg_m3",
 }
-
-
-def method_of(tank: Tank, product: Product) -> Method:
-    return tank.method_for(product)
 
 
 def _is_glass(thermometer: Instrument) -> bool:

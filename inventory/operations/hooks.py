@@ -6,6 +6,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from common.numbering import numbers_beginning
 from common.templatetags.ui import shown
 from farm import registry
 from farm.filters import text_matches
@@ -96,7 +97,10 @@ def find_operations(site: Site, text: str) -> Iterator[Link]:
     kinds = {str(label).lower().replace("ё", "е") for label in Operation.Kind.labels}
     if not number or word.lower().replace("ё", "е") not in {"", *kinds}:
         number = text
-    matches = text_matches(number, "number", "waybill_number")
-    for operation in Operation.objects.filter(matches, site=site).order_by("-pk")[:SHOWN]:
+    at_site = Operation.objects.filter(site=site)
+    ids = at_site.exclude(waybill_number="").filter(text_matches(number, "waybill_number")).values("pk")
+    if numbers := numbers_beginning(number):
+        ids = ids.union(at_site.filter(number__in=numbers).values("pk"))
+    for operation in Operation.objects.filter(pk__in=ids).order_by("-pk")[:SHOWN]:
         note = STATES["cancelled"] if operation.cancelled_at else operation.waybill_number
         yield Link(str(operation), operation.get_absolute_url(), note)

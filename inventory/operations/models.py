@@ -36,7 +36,12 @@ class Operation(SiteRecord, Versioned):
 
     class Meta:
         verbose_name = _("operation")
-        indexes = [models.Index(fields=["site", "number"])]
+        indexes = [
+            models.Index(fields=["site", "number"]),
+            models.Index(
+                fields=["site", "waybill_number"], condition=~models.Q(waybill_number=""), name="with_a_waybill"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} № {self.number}"

@@ -6,12 +6,14 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.numbering import numbers_beginning
 from farm import registry
 from farm.models import Site, User
 from farm.registry import Link, MenuItem
-from inventory.balance.models import Holding
+from inventory.balance.models import Closing, Holding
 from inventory.balance.periods import Length, Period
 from inventory.stocktaking import selectors
+from inventory.stocktaking.models import Stocktaking
 from inventory.stocktaking.services import KEEPERS
 
 # A stocktaking this near a month's end is that month's.
@@ -40,6 +42,7 @@ def stocktakings_due(user: User, site: Site) -> Iterator[Link]:
 
 @registry.search.register(order=70)
 def find_stocktakings(site: Site, text: str) -> Iterator[Link]:
-    number = text if "/" in text else f"{text}/"
-    for each in selectors.listed().filter(site=site, closing__number__startswith=number).defer("sheet")[:5]:
+    closings = Closing.objects.filter(site=site, number__in=numbers_beginning(text))
+    found = Stocktaking.objects.filter(closing__in=closings).values("pk")
+    for each in selectors.listed().filter(pk__in=found).defer("sheet")[:5]:
         yield Link(str(each), each.get_absolute_url(), each.state.label)

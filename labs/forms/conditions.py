@@ -10,7 +10,6 @@ from calibration.instruments.models import Instrument
 from common import forms
 from labs.density import conditions, instruments
 from labs.models import Sample
-from metrology.methods import method_for
 
 
 class InstrumentSelect(django_forms.Select):
@@ -43,7 +42,7 @@ def instrument_field(offered: list[Instrument], last_used: dict[str, int]) -> dj
 
 
 def air_fields(sample: Sample, stored: Mapping[str, object]) -> dict[str, django_forms.Field]:
-    method = method_for("horizontal" if sample.tank.is_horizontal else "vertical", sample.product.group)
+    method = sample.tank.method_for(sample.product)
     asked = method.records_laboratory_conditions and sample.product.is_mazut
     hints = {"pressure_kpa": _("97.3 to 105.3 by ГОСТ Р 8.786"), "humidity_pct": _("30 to 80 by ГОСТ Р 8.786")}
     return {

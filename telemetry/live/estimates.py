@@ -10,7 +10,6 @@ from typing import Any
 from django.db.models import OuterRef, Subquery
 
 from farm.models import Tank
-from inventory.gaugings.cases import method_of
 from inventory.gaugings.models import Gauging, Status
 from metrology.calc import calculate_many
 from metrology.messages import Json, Refusal
@@ -111,7 +110,7 @@ def _set_mass(estimate: Estimate, lender: Gauging | None) -> None:
     readings["level"]["readings_mm"] = [round(each) for each in readings["level"]["readings_mm"]]
     readings["level"]["offset_mm"] = live.geometry.offset_mm
     case: Json = {
-        "method": method_of(tank, tank.product).name,
+        "method": tank.method_for(tank.product).name,
         "rounding": tank.site.rounding,
         "product_group": tank.product.group,
         "gaugings": [{**readings, **{key: lent[key] for key in estimate.borrowed}}],

@@ -14,7 +14,6 @@ from common.numbering import next_number
 from common.numbers import show
 from farm.access import require
 from farm.models import Role, Tank, User
-from inventory.gaugings.cases import method_of
 from inventory.gaugings.models import Gauging
 from inventory.gaugings.services import sign_gauging
 from labs.models import Sample
@@ -60,7 +59,7 @@ def obstacle(live: Live) -> str:
 def lacking(live: Live) -> list[str]:
     """The readings that no channel gives now, and that the operator may add."""
     wanted = ["water_mm", "temperature_c", "density", *["roof_gap_mm"] * live.tank.has_floating_roof]
-    wanted += ["air_temperature_c"] * method_of(live.tank, live.tank.product).records_air_temperature
+    wanted += ["air_temperature_c"] * live.tank.method_for(live.tank.product).records_air_temperature
     return [key for key in wanted if key not in live.readings()]
 
 
@@ -92,7 +91,7 @@ def _check_by_hand(live: Live, by_hand: dict[str, Any]) -> None:
     if measured := sorted(by_hand.keys() & live.readings().keys()):
         text = _("A channel gives %(name)s now, so it is not taken by hand.")
         raise ValidationError({"by_hand": text % {"name": measured[0]}})
-    needs_water = method_of(live.tank, live.tank.product).measures_free_water
+    needs_water = live.tank.method_for(live.tank.product).measures_free_water
     if live.water_mm is None and by_hand.get("water_mm") in (None, []) and needs_water:
         raise ValidationError(
             {"water_mm": _("No channel gives the free water. Give its level, or 0 if there is none.")}

@@ -1,7 +1,9 @@
 from datetime import timedelta
+from decimal import Decimal
 
 from django.utils import timezone
 
+from inventory.operations.services import write_off
 from tests.support import ledger
 from tests.support.acts import issue
 
@@ -40,3 +42,10 @@ def test_an_act_a_sample_and_a_passport_are_found_by_number(depot, web):
 def test_an_operation_is_found_as_pages_name_it(depot, web):
     operation = ledger.move(depot, depot.add_tank(), 2000, 10000).operation
     assert found(web(depot.auditor), f"Receipt № {operation.number}") == [operation.get_absolute_url()]
+
+
+def test_a_number_finds_its_own_operation_and_not_those_that_end_like_it(depot, web):
+    tank = depot.add_tank()
+    ledger.gauge(depot, tank, ledger.hour(0), 5000)
+    first, *_others = [write_off(depot.accountant, tank, ledger.hour(at), Decimal(1), "Spill") for at in range(1, 12)]
+    assert found(web(depot.auditor), first.number) == [first.get_absolute_url()]

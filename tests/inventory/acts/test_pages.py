@@ -22,7 +22,7 @@ def filled_in(response, **typed):
 
 def test_from_waiting_work_through_a_draft_to_an_act(depot, receipt, web):
     client = web(depot.accountant)
-    assert "Operations waiting for an act 1" in text(client.get("/"))
+    assert 'href="/acts/awaiting/"' in text(client.get("/")).partition("<main")[2]
     assert "Ready for an act" in text(client.get("/acts/awaiting/"))
     url = f"/acts/issue/?operations={receipt.operation_id}"
     sent = filled_in(client.get(url), consignee_attorney="№ 5 от 01.02.2025", consignor_representative="=Иванов #[x]")
