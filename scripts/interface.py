@@ -143,7 +143,7 @@ def is_called(value: Any) -> bool:
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings.main")
     django.setup()
-    parts = {
+    parts: dict[str, Json] = {
         "routes": dict.fromkeys(sorted(routes(get_resolver().url_patterns))),
         "environment": dict.fromkeys(environment()),
         "commands": commands(),

@@ -137,7 +137,7 @@ def steps(form: Form, tank: TankFacts) -> list[Step]:
         if own := cells(form, names, _readings_shown(form, names, usual)):
             method = form[f"{name}_by"] if f"{name}_by" in form.fields else None
             fields = [form[each] for each in names if each in form.fields] + ([] if method is None else [method])
-            errors = [(field.auto_id, " ".join(field.errors)) for field in fields if field.errors]
+            errors = [(field.auto_id, " ".join(map(str, field.errors))) for field in fields if field.errors]
             tolerance_mm = tank.method.electronic_tape_tolerance_mm if name == "level" else 1
             found.append(Step(name, title, method, own, _hints(form, name, tank), errors, usual, tolerance_mm))
     return found
