@@ -68,7 +68,7 @@ def people(site: Site | int, *roles: str) -> QuerySet[User]:
     return User.objects.filter(is_active=True, **held).distinct()
 
 
-def require_same_site(site: Site, /, **records: Any) -> None:
+def require_same_site(site: Site, /, **records: object) -> None:
     """Each keyword is a field's name and its record, its list of records, or anything else, which is passed over."""
     for name, value in records.items():
         for record in value if isinstance(value, list | tuple | QuerySet) else [value]:

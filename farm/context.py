@@ -1,7 +1,6 @@
 """What the navigation bar needs on every page. All of it is lazy: a fragment that shows none pays nothing."""
 
 from functools import partial
-from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -9,16 +8,17 @@ from django.utils.functional import SimpleLazyObject
 
 from farm import access, checklist, registry
 from farm.models import Site, User
+from farm.registry import Text
 from farm.selectors import sites_open_to
 
 
-def _menu(roles: set[str]) -> list[tuple[Any, list[registry.MenuItem]]]:
+def _menu(roles: set[str]) -> list[tuple[Text, list[registry.MenuItem]]]:
     items = sorted((item for item in registry.menu if roles & set(item.roles)), key=lambda item: item.order)
     sections = [(label, [item for item in items if item.section == name]) for name, label in registry.SECTIONS.items()]
     return [section for section in sections if section[1]]
 
 
-def navigation(request: HttpRequest) -> dict[str, Any]:
+def navigation(request: HttpRequest) -> dict[str, object]:
     user = getattr(request, "user", None)
     if not isinstance(user, User):
         return {"demo": settings.DEMO}

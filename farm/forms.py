@@ -232,4 +232,5 @@ class PasswordForm(Grouped, PasswordChangeForm):
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(user, *args, **kwargs)
         self.fields["new_password1"].help_text = _("At least 8 characters.")
-        self.fields["new_password2"].label, self.fields["new_password2"].help_text = _("Password again"), ""
+        self.fields["new_password2"].label = _("Password again")
+        self.fields["new_password2"].help_text = ""

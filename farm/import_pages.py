@@ -15,7 +15,7 @@ from common.importing.forms import FileOrCellsForm
 from common.importing.preview import Preview
 from common.spreadsheets import SpreadsheetError
 from farm.pages import FormPage
-from farm.registry import Link
+from farm.registry import Link, Text
 
 
 class UploadPage(FormPage):
@@ -23,18 +23,18 @@ class UploadPage(FormPage):
 
     template_name = "importing/upload.html"
     form_class: Any = FileOrCellsForm
-    intro: Any = preview.NOTHING_SAVED_YET
+    intro: Text = preview.NOTHING_SAVED_YET
     submit_label = preview.READ_THE_FILE
-    file_notes: Sequence[Any] = ()
+    file_notes: Sequence[Text] = ()
     blank_url_name = ""
 
     def get_actions(self) -> Iterable[Link]:
         return [Link(preview.BLANK_FILE, reverse(self.blank_url_name))] if self.blank_url_name else []
 
-    def get_file_notes(self) -> Sequence[Any]:
+    def get_file_notes(self) -> Sequence[Text]:
         return self.file_notes
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"file_notes": self.get_file_notes(), "file_notes_heading": preview.WHAT_THE_FILE_HOLDS}
 
 
@@ -47,7 +47,7 @@ class PreviewPage(FormPage):
     def get_preview(self) -> Preview:
         raise NotImplementedError
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {
             "preview": self.get_preview(),
             "another_file": Link(preview.ANOTHER_FILE, reverse(self.upload_url_name)),
@@ -62,7 +62,7 @@ class ImportPage(UploadPage):
     """Upload, preview and confirmation of a short list. The page carries the rows, signed: no record keeps them."""
 
     preview_template_name = ""
-    confirm_label: Any = ""
+    confirm_label: Text = ""
     # By default the confirmation comes back to this page's own address.
     confirm_url_name = ""
 
@@ -88,10 +88,11 @@ class ImportPage(UploadPage):
     def render_form(self, form: Any, **extra: Any) -> HttpResponse:
         if isinstance(form, _Confirmation):
             refusals = preview.Errors([text for texts in form.errors.values() for text in texts])
-            form, extra = self.form_class(**self.get_form_kwargs()), {"preview": Preview(errors=refusals)}
+            form = self.form_class(**self.get_form_kwargs())
+            extra = {"preview": Preview(errors=refusals)}
         return super().render_form(form, **extra)
 
-    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def post(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         if self._is_confirmation:
             return super().post(request, **kwargs)
         form = self.get_form()
@@ -104,7 +105,9 @@ class ImportPage(UploadPage):
             return self.render_form(form)
         if found.errors:
             return self.render_form(form, preview=found)
-        self.template_name, self.intro, self.blank_url_name = self.preview_template_name, "", ""
+        self.template_name = self.preview_template_name
+        self.intro = ""
+        self.blank_url_name = ""
         return self.render(
             form=_Confirmation(initial={"rows": signing.dumps(rows, salt=self._salt, compress=True)}),
             preview=found,

@@ -4,13 +4,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+from django.db.models import Model
 from django.http import HttpRequest
+from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from farm.access import EVERYONE
 from farm.models import Site, Tank, User
 
 Provider = TypeVar("Provider", bound=Callable[..., Any])
+
+# Words for people, translated already or when they are shown.
+Text = str | Promise
 
 SECTIONS = {
     "operations": _("Operations"),
@@ -24,7 +29,7 @@ SECTIONS = {
 @dataclass(frozen=True)
 class MenuItem:
     section: str
-    label: Any
+    label: Text
     url_name: str
     order: int = 50
     roles: tuple[str, ...] = EVERYONE
@@ -32,11 +37,14 @@ class MenuItem:
 
 @dataclass(frozen=True)
 class Link:
-    """A piece of waiting work, an alert, a search hit or a button. `tone` is plain, warning or danger."""
+    """A piece of waiting work, an alert, a search hit or a button. `tone` is plain, warning or danger.
 
-    label: Any
+    The label and the note are shown as their `str`.
+    """
+
+    label: object
     url: str
-    note: Any = ""
+    note: object = ""
     tone: str = "plain"
     primary: bool = False
 
@@ -44,7 +52,7 @@ class Link:
 @dataclass(frozen=True)
 class ChecklistStep:
     order: int
-    label: Any
+    label: Text
     url_name: str
     role: str
     is_done: Callable[[Site], bool]
@@ -52,7 +60,7 @@ class ChecklistStep:
     optional: bool = False
 
 
-def any_at_site(model: Any, **conditions: Any) -> Callable[[Site], bool]:
+def any_at_site(model: type[Model], **conditions: object) -> Callable[[Site], bool]:
     return lambda site: model._default_manager.filter(site=site, **conditions).exists()
 
 

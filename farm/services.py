@@ -137,7 +137,8 @@ def change_password(user: User, person: User, password: str) -> None:
 
 def _set_roles(user: User, site: Site, person: User, roles: Iterable[str]) -> None:
     held = Membership.objects.filter(user=person, site=site)
-    was, now = sorted(held.values_list("role", flat=True)), sorted({Role(role).value for role in roles})
+    was = sorted(held.values_list("role", flat=True))
+    now = sorted({Role(role).value for role in roles})
     if was != now:
         held.delete()
         Membership.objects.bulk_create(Membership(user=person, site=site, role=role) for role in now)
@@ -152,7 +153,8 @@ def save_person(
     """`values` may hold `password`, and `roles` at this site."""
     require(user, site, ADMINISTRATOR)
     values = dict(values)
-    password, roles = values.pop("password", ""), values.pop("roles", None)
+    password = values.pop("password", "")
+    roles = values.pop("roles", None)
     if person.pk == user.pk and not (values.get("is_active", True) and values.get("is_administrator", True)):
         raise ValidationError(_("You cannot take away your own access. Ask another administrator."))
     if person.pk:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import orjson
 from django.db import connection, models, transaction
@@ -25,11 +25,25 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 
 
+class TableManifest(TypedDict):
+    columns: list[str]
+    rows: int
+    last_id: int | None
+
+
+class Manifest(TypedDict):
+    format: int
+    version: str
+    created_at: str
+    migrations: list[schema.Migration]
+    tables: dict[str, TableManifest]
+
+
 def member(label: str) -> str:
     return f"tables/{label}.jsonl"
 
 
-def _as_json(value: Any) -> str:
+def _as_json(value: object) -> str:
     if isinstance(value, bytes | memoryview):
         return base64.b64encode(value).decode()
     if isinstance(value, timedelta):
@@ -56,7 +70,7 @@ def snapshot() -> Iterator[None]:
                 cursor.execute("ROLLBACK")
 
 
-def _selected(field: Any) -> tuple[Any, Callable[[str], Any] | None]:
+def _selected(field: models.Field) -> tuple[str | models.Func, Callable[[str], object] | None]:
     """What to select, and what makes it ready to write. Parsing JSON only to write it again took most of the time."""
     if isinstance(field, models.JSONField):
         return Cast(field.attname, models.TextField()), orjson.Fragment
@@ -65,7 +79,7 @@ def _selected(field: Any) -> tuple[Any, Callable[[str], Any] | None]:
     return field.attname, None
 
 
-def _write_table(archive: zipfile.ZipFile, label: str, model: type[models.Model]) -> dict[str, Any]:
+def _write_table(archive: zipfile.ZipFile, label: str, model: type[models.Model]) -> TableManifest:
     fields = model._meta.local_concrete_fields
     columns = [field.attname for field in fields]
     selected, readers = zip(*map(_selected, fields), strict=True)

@@ -29,7 +29,8 @@ def back_up(kind: str, path: Path | None = None, run: BackupRun | None = None) -
     try:
         path = path or new_path(kind)
         archive.write(path)
-        run.path, run.size_bytes = str(path), path.stat().st_size
+        run.path = str(path)
+        run.size_bytes = path.stat().st_size
     except Exception as error:
         run.error = str(error) or type(error).__name__
         raise
@@ -53,7 +54,8 @@ def _remove_leftovers() -> None:
 
 
 def back_up_if_due() -> None:
-    now, site = timezone.now(), Site.objects.order_by("pk").first()
+    now = timezone.now()
+    site = Site.objects.order_by("pk").first()
     if not site or not settings.BACKUPS_KEPT:
         return
     nightly = BackupRun.objects.exclude(hour=None)

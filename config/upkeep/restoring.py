@@ -22,7 +22,7 @@ from config.upkeep.schema import ArchiveError
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, AttributeError, KeyError, TypeError, ValueError)
 
 
-def read_manifest(path: Path) -> dict[str, Any]:
+def read_manifest(path: Path) -> archive.Manifest:
     """Reads the whole archive through first, so that damage shows before anything is replaced."""
     try:
         with zipfile.ZipFile(path) as opened:
@@ -59,7 +59,7 @@ def _drop_everything() -> None:
             recorder.flush()
 
 
-def _reader(field: Any) -> Callable[[Any], Any]:
+def _reader(field: models.Field) -> Callable[[object], Any]:
     database = transaction.get_connection()
     if isinstance(field, models.JSONField):
         return lambda value: None if value is None and field.null else field.get_db_prep_value(value, database)
@@ -69,8 +69,10 @@ def _reader(field: Any) -> Callable[[Any], Any]:
 def _load_table(opened: zipfile.ZipFile, label: str, model: type[models.Model], columns: list[str]) -> None:
     by_name = {field.attname: field for field in model._meta.fields}
     fields = [by_name[name] for name in columns]
-    readers, quote = [_reader(field) for field in fields], connection.ops.quote_name
-    table, names = quote(model._meta.db_table), ", ".join(quote(field.column or "") for field in fields)
+    readers = [_reader(field) for field in fields]
+    quote = connection.ops.quote_name
+    table = quote(model._meta.db_table)
+    names = ", ".join(quote(field.column or "") for field in fields)
     insert = f"INSERT INTO {table} ({names}) VALUES ({', '.join(['%s'] * len(fields))})"
     batch = 4 if any(isinstance(field, models.BinaryField) for field in fields) else 500
     with opened.open(archive.member(label)) as lines, connection.cursor() as cursor:
@@ -89,7 +91,7 @@ def _replay(migrations: list[schema.Migration]) -> None:
     executor.migrate(migrations, list(plan.values()))
 
 
-def _replace_everything(path: Path, manifest: dict[str, Any]) -> None:
+def _replace_everything(path: Path, manifest: archive.Manifest) -> None:
     """Builds the tables as they were when the archive was made, fills them, and migrates from there."""
     _drop_everything()
     _replay(manifest["migrations"])
@@ -121,7 +123,7 @@ def _save_present_data(*, overwrite: bool) -> Path | None:
     raise ArchiveError("The database already holds data. To replace it, stop the server and add --overwrite.")
 
 
-def restore(path: Path, *, overwrite: bool, report: Callable[[str], Any]) -> None:
+def restore(path: Path, *, overwrite: bool, report: Callable[[str], object]) -> None:
     manifest = read_manifest(path)
     if replaced := _save_present_data(overwrite=overwrite):
         # Said at once, so that it is on the screen even if this process is killed.

@@ -39,11 +39,13 @@ def _broker() -> dict[str, Any] | None:
 
 def problems() -> list[str]:
     """What the administrator should see to. Asks only the database, so it is quick enough for the start page."""
-    found, now = [], timezone.now()
+    found = []
+    now = timezone.now()
     beat = Heartbeat.objects.order_by("-at").first()
     if beat and beat.at < now - SILENT_AFTER:
         found.append(_("Periodic tasks have stopped. Check the worker and beat."))
-    latest, good = BackupRun.objects.exclude(finished_at=None).order_by("-started_at").first(), backups.last_good()
+    latest = BackupRun.objects.exclude(finished_at=None).order_by("-started_at").first()
+    good = backups.last_good()
     if latest and latest.error:
         found.append(_("The last backup failed: %(error)s") % {"error": latest.error})
     elif good and settings.BACKUPS_KEPT and good.started_at < now - 2 * backups.OVERDUE_AFTER:
@@ -54,7 +56,9 @@ def problems() -> list[str]:
 
 
 def report() -> dict[str, Any]:
-    broker, backup, found = _broker(), backups.last_good(), problems()
+    broker = _broker()
+    backup = backups.last_good()
+    found = problems()
     if broker and not broker["answers"]:
         found.append(_("Redis does not answer. Gaugings are saved, and will be computed when it is back."))
     elif broker and not broker["workers"]:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -18,12 +16,14 @@ class SystemStatus(Page):
     def get_actions(self) -> list[Link]:
         return [Link(_("Back up now"), reverse("upkeep:back_up"))]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"status": status.report()}
 
 
 class BackUp(FormPage):
-    roles, form_class, parent = (ADMINISTRATOR,), Form, (_("System status"), "upkeep:status")
+    roles = (ADMINISTRATOR,)
+    form_class = Form
+    parent = (_("System status"), "upkeep:status")
     title = submit_label = _("Back up now")
     intro = _("The archive is written to the server's backup folder. People can go on working meanwhile.")
     success_message = _("The backup has started. It shows here when it is done.")

@@ -15,7 +15,7 @@ from django.views import View
 
 from farm import access, registry
 from farm.models import Site, Tank, User
-from farm.registry import Link
+from farm.registry import Link, Text
 from farm.selectors import sites_open_to
 
 
@@ -45,10 +45,10 @@ class Page(View):
     roles: tuple[str, ...] = access.EVERYONE
     model: Any = None
     template_name = ""
-    title: Any = ""
-    intro: Any = ""
+    title: Text = ""
+    intro: Text = ""
     # The list that this page belongs under: (label, URL name).
-    parent: tuple[Any, str] | None = None
+    parent: tuple[Text, str] | None = None
 
     user: User
     site: Site
@@ -84,13 +84,13 @@ class Page(View):
         providers = registry.record_panels.for_roles(access.roles_of(self.user, self.site))
         return [provider(self.request, record) for record in records for provider in providers]
 
-    def get_title(self) -> Any:
+    def get_title(self) -> Text:
         return self.title or str(self.object)
 
     def get_actions(self) -> Iterable[Link]:
         return ()
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {}
 
     def render(self, status: int = 200, **extra: Any) -> HttpResponse:

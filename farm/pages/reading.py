@@ -16,6 +16,7 @@ from django_tables2 import LazyPaginator, RequestConfig
 from common import audit, tables
 from farm import access
 from farm.pages.base import Page, hold_choices_to_site
+from farm.registry import Text
 
 PAGE_SIZE = 50
 
@@ -34,17 +35,20 @@ class ListPage(Page):
     template_name = "common/list.html"
     table_class: type[tables.Table]
     filterset_class: Any = None
-    empty_text: Any = ""
+    empty_text: Text = ""
 
     def get_queryset(self) -> QuerySet[Any]:
         return self.model._default_manager.filter(site=self.site)
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        rows, filterset, filtered = self.get_queryset(), None, False
+        rows = self.get_queryset()
+        filterset = None
+        filtered = False
         if self.filterset_class:
             filterset = self.filterset_class(request.GET, rows, request=request)
             hold_choices_to_site(filterset.form, self.site)
-            rows, filtered = filterset.qs, filterset.form.has_changed()
+            rows = filterset.qs
+            filtered = filterset.form.has_changed()
         table = self.table_class(rows)
         if (kind := request.GET.get("export")) in ("xlsx", "csv"):
             if not rows[settings.MAX_EXPORT_ROWS :].exists():
@@ -70,7 +74,7 @@ class DetailPage(Page):
     # Names of the object's fields; override `get_facts` for anything else.
     facts: tuple[str, ...] = ()
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[Any, object]]:
         pairs = []
         for name in self.facts:
             display = getattr(self.object, f"get_{name}_display", None)
@@ -81,5 +85,5 @@ class DetailPage(Page):
     def get_panels(self) -> list[str]:
         return self.panels_of(self.object)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"fact_pairs": self.get_facts(), "panels": self.get_panels(), "history": audit.history(self.object)[:50]}

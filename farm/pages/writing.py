@@ -17,6 +17,7 @@ from common import submissions
 from common.edits import StaleEdit
 from farm import access, services
 from farm.pages.base import Page, hold_choices_to_site
+from farm.registry import Text
 
 
 class FormPage(Page):
@@ -24,14 +25,14 @@ class FormPage(Page):
 
     template_name = "common/form.html"
     form_class: Any
-    submit_label: Any = ""
-    success_message: Any = ""
+    submit_label: Text = ""
+    success_message: Text = ""
 
     def get_initial(self) -> dict[str, Any]:
         """Query parameters fill the form in, so that a link can say `?tank=3`."""
         return self.request.GET.dict()
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {}
 
     def get_form(self) -> Any:
@@ -59,7 +60,7 @@ class FormPage(Page):
     def _submit_to_url(self, form: Any) -> str:
         outcome = self.submit(form)
         if self.success_message:
-            messages.success(self.request, self.success_message)
+            messages.success(self.request, str(self.success_message))
         if hasattr(outcome, "get_absolute_url"):
             return outcome.get_absolute_url()
         return outcome if isinstance(outcome, str) else self.get_cancel_url() or "/"
@@ -67,7 +68,8 @@ class FormPage(Page):
     def _submission_key(self) -> str:
         """The form's key with what was typed: going back, changing a value and sending again is a new record."""
         request = self.request
-        typed, uploads = submissions.contents(request.POST), submissions.contents(request.FILES)
+        typed = submissions.contents(request.POST)
+        uploads = submissions.contents(request.FILES)
         return submissions.digest(request.path, typed, uploads, request.POST.get("_key") or secrets.token_hex())
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
@@ -93,7 +95,7 @@ class FormPage(Page):
 class ActionPage(FormPage):
     """A form that does one thing to a record. Its heading names both, so that it is not taken for the record's page."""
 
-    def get_title(self) -> Any:
+    def get_title(self) -> Text:
         return f"{self.title or self.submit_label}: {self.object}"
 
 
@@ -101,23 +103,23 @@ class EditPage(FormPage):
     """Creates or edits a `Versioned` record through a model form."""
 
     roles: tuple[str, ...] = (access.ADMINISTRATOR,)
-    add_title: Any = ""
+    add_title: Text = ""
 
-    def get_title(self) -> Any:
+    def get_title(self) -> Text:
         if hasattr(self.object, "get_absolute_url"):
             return _("Editing: %(record)s") % {"record": self.object}
         return str(self.object) if self.object else self.add_title
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {} if self.object else super().get_initial()
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         # A model form writes into its instance, so it gets a copy.
         if self.object:
             return {"instance": copy.copy(self.object)}
         return {"instance": self.model(site=self.site) if hasattr(self.model, "site") else self.model()}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"version": self.seen_version()}
 
     def save(self, record: Any, values: dict[str, Any], version: int | None) -> Any:
@@ -135,7 +137,7 @@ class SecretPage(FormPage):
     """Issues a token or a private address. `submit` returns it; it is shown once, and kept in no answer or cache."""
 
     template_name = "farm/secrets.html"
-    copy_hint: Any = gettext_lazy("Copy the token now: it is not shown again.")
+    copy_hint: Text = gettext_lazy("Copy the token now: it is not shown again.")
     # For the list of those issued so far: the URL name of the page that revokes one.
     revoke_url_name = ""
 
@@ -143,7 +145,7 @@ class SecretPage(FormPage):
         """Records with `user`, `created_at` and `revoked_at`."""
         return ()
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"issued": self.get_issued(), "copy_hint": self.copy_hint, "revoke_url_name": self.revoke_url_name}
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:

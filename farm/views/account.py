@@ -75,9 +75,10 @@ def set_language(request: HttpRequest) -> HttpResponse:
 
 class ChangePassword(FormPage):
     form_class = forms.PasswordForm
-    title, success_message = _("Change password"), _("The password is changed.")
+    title = _("Change password")
+    success_message = _("The password is changed.")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"user": self.user}
 
     def submit(self, form: forms.PasswordForm) -> str:
@@ -91,8 +92,10 @@ def _tokens_of(user: User) -> QuerySet[ApiToken]:
 
 
 class Tokens(SecretPage):
-    form_class, revoke_url_name = forms.TokenForm, "farm:token_revoke"
-    title, submit_label = _("API tokens"), _("Create a token")
+    form_class = forms.TokenForm
+    revoke_url_name = "farm:token_revoke"
+    title = _("API tokens")
+    submit_label = _("Create a token")
     intro = _("A program that holds your token can do all that you can.")
 
     def get_actions(self) -> list[Link]:
@@ -106,8 +109,11 @@ class Tokens(SecretPage):
 
 
 class RevokeToken(ActionPage):
-    model, form_class, parent = ApiToken, Form, (_("API tokens"), "farm:tokens")
-    intro, submit_label = _("Programs that use this token lose their access at once."), _("Revoke")
+    model = ApiToken
+    form_class = Form
+    parent = (_("API tokens"), "farm:tokens")
+    intro = _("Programs that use this token lose their access at once.")
+    submit_label = _("Revoke")
 
     def get_object(self, pk: int) -> ApiToken:
         return get_object_or_404(_tokens_of(self.user), pk=pk)

@@ -30,19 +30,23 @@ class SiteTable(Table):
 
 class SiteList(SetUpList):
     table_class = SiteTable
-    title, add = _("Sites"), (_("Add a site"), "farm:site_add")
+    title = _("Sites")
+    add = (_("Add a site"), "farm:site_add")
 
     def get_queryset(self) -> QuerySet[Site]:
         return access.sites_of(self.user)
 
 
 class SiteDetail(DetailPage):
-    model, parent = Site, (_("Sites"), "farm:sites")
+    model = Site
+    parent = (_("Sites"), "farm:sites")
     facts = (*forms.SITE_FIELDS[1:], "closed_until")
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[object, object]]:
         named = zip(self.facts, super().get_facts(), strict=True)
-        return [(label, zone_label(value) if value and "zone" in name else value) for name, (label, value) in named]
+        return [
+            (label, zone_label(str(value)) if value and "zone" in name else value) for name, (label, value) in named
+        ]
 
     def get_actions(self) -> Iterator[Link]:
         if self.can(access.ADMINISTRATOR):
@@ -50,8 +54,10 @@ class SiteDetail(DetailPage):
 
 
 class SiteEdit(EditPage):
-    model, form_class = Site, forms.SiteForm
-    add_title, parent = _("New site"), (_("Sites"), "farm:sites")
+    model = Site
+    form_class = forms.SiteForm
+    add_title = _("New site")
+    parent = (_("Sites"), "farm:sites")
 
     def save(self, record: Site, values: dict[str, Any], version: int | None) -> Site:
         return services.save_site(self.user, record, values, version)
@@ -75,22 +81,26 @@ class PersonFilter(filters.FilterSet):
 
 class PersonList(SetUpList):
     roles = (access.ADMINISTRATOR,)
-    table_class, filterset_class = PersonTable, PersonFilter
-    title, add = _("People"), (_("Add a person"), "farm:person_add")
+    table_class = PersonTable
+    filterset_class = PersonFilter
+    title = _("People")
+    add = (_("Add a person"), "farm:person_add")
 
     def get_queryset(self) -> QuerySet[User]:
         return User.objects.prefetch_related(Prefetch("memberships", Membership.objects.filter(site=self.site), "here"))
 
 
 class PersonEdit(EditPage):
-    model, form_class = User, forms.PersonForm
-    add_title, parent = _("New person"), (_("People"), "farm:people")
+    model = User
+    form_class = forms.PersonForm
+    add_title = _("New person")
+    parent = (_("People"), "farm:people")
 
     def get_object(self, pk: int) -> User:
         access.require(self.user, None, access.ADMINISTRATOR)
         return get_object_or_404(User, pk=pk)
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         return {"roles": sorted(self.object.roles_by_site.get(self.site.pk, ()))} if self.object else {}
 
     def save(self, record: User, values: dict[str, Any], version: int | None) -> User:

@@ -79,7 +79,8 @@ class AuditTable(Table):
 
 
 class AuditList(ListPage):
-    table_class, filterset_class = AuditTable, filters.AuditFilter
+    table_class = AuditTable
+    filterset_class = filters.AuditFilter
     title = _("Audit trail")
     intro = _("Who did what and when. Entries cannot be changed or deleted.")
 

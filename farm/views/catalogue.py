@@ -14,7 +14,7 @@ from farm import filters, forms, product_changes, registry, services
 from farm.access import ADMINISTRATOR, roles_of
 from farm.models import Contract, Counterparty, Product, ProductChange, Role, Tank
 from farm.pages import ActionPage, DetailPage, EditPage, ListPage, edit_link
-from farm.registry import Link
+from farm.registry import Link, Text
 
 TANK_TABS = [
     ("stock", _("Stock and movements"), registry.tank_panels, {Role.OPERATOR, Role.ACCOUNTANT, Role.MANAGER}),
@@ -26,7 +26,7 @@ TANK_TABS = [
 class SetUpList(ListPage):
     """A list that everyone reads and the administrator edits."""
 
-    add: tuple[Any, str]
+    add: tuple[Text, str]
 
     def get_actions(self) -> Iterator[Link]:
         if self.can(ADMINISTRATOR):
@@ -44,14 +44,19 @@ class ProductTable(Table):
 
 
 class ProductList(SetUpList):
-    model, table_class, filterset_class = Product, ProductTable, NameFilter
-    title, add = _("Products"), (_("Add a product"), "farm:product_add")
+    model = Product
+    table_class = ProductTable
+    filterset_class = NameFilter
+    title = _("Products")
+    add = (_("Add a product"), "farm:product_add")
     empty_text = _("No products yet. The administrator adds what the tanks hold, such as crude oil or mazut 100.")
 
 
 class ProductEdit(EditPage):
-    model, form_class = Product, forms.ProductForm
-    add_title, parent = _("New product"), (_("Products"), "farm:products")
+    model = Product
+    form_class = forms.ProductForm
+    add_title = _("New product")
+    parent = (_("Products"), "farm:products")
 
 
 class TankTable(Table):
@@ -67,8 +72,11 @@ class TankFilter(NameFilter):
 
 
 class TankList(SetUpList):
-    model, table_class, filterset_class = Tank, TankTable, TankFilter
-    title, add = _("Tanks"), (_("Add a tank"), "farm:tank_add")
+    model = Tank
+    table_class = TankTable
+    filterset_class = TankFilter
+    title = _("Tanks")
+    add = (_("Add a tank"), "farm:tank_add")
     empty_text = _("No tanks yet. The administrator adds them here.")
 
     def get_queryset(self) -> QuerySet[Tank]:
@@ -76,15 +84,18 @@ class TankList(SetUpList):
 
 
 class TankEdit(EditPage):
-    model, form_class = Tank, forms.TankForm
-    add_title, parent = _("New tank"), (_("Tanks"), "farm:tanks")
+    model = Tank
+    form_class = forms.TankForm
+    add_title = _("New tank")
+    parent = (_("Tanks"), "farm:tanks")
 
     def save(self, record: Tank, values: dict[str, Any], version: int | None) -> Tank:
         return services.save_tank(self.user, self.site, record, values, version)
 
 
 class TankDetail(DetailPage):
-    model, parent = Tank, (_("Tanks"), "farm:tanks")
+    model = Tank
+    parent = (_("Tanks"), "farm:tanks")
     template_name = "farm/tank.html"
     facts = ("kind", "product", "nominal_m3", "wall_expansion_ppm", "in_service")
 
@@ -102,7 +113,8 @@ class TankDetail(DetailPage):
 
     def _tabs(self) -> list[dict[str, Any]]:
         """Those that have something to show. A person lands on the first tab that belongs to a role of theirs."""
-        roles, tabs = roles_of(self.user, self.site), []
+        roles = roles_of(self.user, self.site)
+        tabs = []
         for key, label, providers, owners in TANK_TABS:
             panels = [provider(self.request, self.object) for provider in providers.for_roles(roles)]
             if any(panels):
@@ -110,7 +122,7 @@ class TankDetail(DetailPage):
         max(tabs, key=lambda tab: bool(tab["mine"]))["active"] = True
         return tabs
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         providers = registry.tank_alerts.for_roles(roles_of(self.user, self.site))
         alerts = [alert for provider in providers for _pk, alert in provider(self.site, self.object)]
         changes = self.object.product_changes.select_related("previous", "product").reverse()[:5]
@@ -119,7 +131,10 @@ class TankDetail(DetailPage):
 
 
 class WithdrawProductChange(ActionPage):
-    model, parent, roles, form_class = ProductChange, (_("Tanks"), "farm:tanks"), (ADMINISTRATOR,), ReasonForm
+    model = ProductChange
+    parent = (_("Tanks"), "farm:tanks")
+    roles = (ADMINISTRATOR,)
+    form_class = ReasonForm
     intro = _("The tank goes back to its previous product, as if the change had never been entered.")
     submit_label = _("Withdraw the change")
 
@@ -136,14 +151,19 @@ class CounterpartyTable(Table):
 
 
 class CounterpartyList(SetUpList):
-    model, table_class, filterset_class = Counterparty, CounterpartyTable, NameFilter
-    title, add = _("Counterparties"), (_("Add a counterparty"), "farm:counterparty_add")
+    model = Counterparty
+    table_class = CounterpartyTable
+    filterset_class = NameFilter
+    title = _("Counterparties")
+    add = (_("Add a counterparty"), "farm:counterparty_add")
     empty_text = _("No counterparties yet. The administrator adds suppliers and buyers, then their contracts.")
 
 
 class CounterpartyEdit(EditPage):
-    model, form_class = Counterparty, forms.CounterpartyForm
-    add_title, parent = _("New counterparty"), (_("Counterparties"), "farm:counterparties")
+    model = Counterparty
+    form_class = forms.CounterpartyForm
+    add_title = _("New counterparty")
+    parent = (_("Counterparties"), "farm:counterparties")
 
 
 class CounterpartyAdd(CounterpartyEdit):
@@ -170,8 +190,11 @@ class ContractFilter(filters.FilterSet):
 
 
 class ContractList(SetUpList):
-    model, table_class, filterset_class = Contract, ContractTable, ContractFilter
-    title, add = _("Contracts"), (_("Add a contract"), "farm:contract_add")
+    model = Contract
+    table_class = ContractTable
+    filterset_class = ContractFilter
+    title = _("Contracts")
+    add = (_("Add a contract"), "farm:contract_add")
     empty_text = _("No contracts yet. An act names the contract under which the oil changes hands.")
 
     def get_queryset(self) -> QuerySet[Contract]:
@@ -179,8 +202,10 @@ class ContractList(SetUpList):
 
 
 class ContractEdit(EditPage):
-    model, form_class = Contract, forms.ContractForm
-    add_title, parent = _("New contract"), (_("Contracts"), "farm:contracts")
+    model = Contract
+    form_class = forms.ContractForm
+    add_title = _("New contract")
+    parent = (_("Contracts"), "farm:contracts")
 
     def get_actions(self) -> Iterator[Link]:
         if not Counterparty.objects.filter(site=self.site).exists():

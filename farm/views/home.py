@@ -1,7 +1,5 @@
 """The start page, search and notifications."""
 
-from typing import Any
-
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
@@ -20,13 +18,13 @@ class Home(Page):
     def get_title(self) -> str:
         return self.site.name
 
-    def _checklist(self) -> list[dict[str, Any]]:
+    def _checklist(self) -> list[dict[str, object]]:
         return [
             {"step": step, "done": done, "mine": self.can(step.role), "who": access.role_names([step.role])}
             for step, done in checklist.steps_of(self.site)
         ]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         roles = access.roles_of(self.user, self.site)
         work = [item for provider in registry.work.for_roles(roles) for item in provider(self.user, self.site)]
         return {
@@ -40,7 +38,7 @@ class Search(Page):
     template_name = "farm/search.html"
     title = _("Search")
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         text = request.GET.get("q", "").replace("\0", "").strip(" №#")[:100]
         providers = registry.search.for_roles(access.roles_of(self.user, self.site)) if text else []
         hits = [hit for provider in providers for hit in provider(self.site, text)]
@@ -51,7 +49,7 @@ class Notifications(Page):
     template_name = "farm/notifications.html"
     title = _("Notifications")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {
             "page": Paginator(self.user.notifications.order_by("-id"), PAGE_SIZE).get_page(self.request.GET.get("page"))
         }

@@ -1,5 +1,5 @@
 from datetime import date, datetime
-from typing import Any
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common.forms import Form
 from farm import rest
 from farm.models import Site
 from inventory.balance import forms, serializers, services, stock
@@ -29,7 +30,10 @@ PERIOD = [
 ]
 
 
-def _valid(form: Any) -> Any:
+Query = TypeVar("Query", bound=Form)
+
+
+def _valid(form: Query) -> Query:
     if not form.is_valid():
         raise ValidationError(form.errors.as_data())
     return form
@@ -38,7 +42,7 @@ def _valid(form: Any) -> Any:
 class BooksViewSet(rest.SiteViewSet):
     queryset = Site.objects.all()
     pagination_class = None
-    filter_backends: Any = []
+    filter_backends = ()
 
     @extend_schema(parameters=[SITE, OpenApiParameter("moment", datetime)], responses=serializers.StockSerializer)
     @action(detail=False)

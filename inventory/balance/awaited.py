@@ -49,7 +49,8 @@ def _of_entries(balance: Balance) -> list[Awaited]:
         lacking.setdefault(pk, set()).update(needs)
 
     def of(entry: Entry) -> Awaited:
-        label, source = f"{balance.tanks[entry.tank_id or 0]}: {entry.document}", entry.source
+        label = f"{balance.tanks[entry.tank_id or 0]}: {entry.document}"
+        source = entry.source
         if not isinstance(source, Side):
             gauging_id = None if isinstance(source, Closing) else source.gauging_id
             return Awaited(_link(label, entry.url, ["ballast"]), ["ballast"], gauging_id)

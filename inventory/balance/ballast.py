@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Model, OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
 
 from common.bulk import id_list
@@ -38,6 +38,12 @@ class Contents(TypedDict):
     counted: tuple[str, str | None] | None
 
 
+class _Tested(NamedTuple):
+    taken_at: datetime
+    product_id: int
+    ballast: dict[str, float] | None
+
+
 @dataclass
 class _Surroundings:
     """A gauging with the analyses of the tested samples, and the fillings, on either side of it."""
@@ -58,15 +64,15 @@ class _Surroundings:
     filling_since: datetime | None
 
     def take_sealed(self, contents: Contents | None) -> None:
-        def neighbours(rows: list[Any]) -> tuple[Any, Any]:
-            index = bisect_right(rows, self.taken_at, key=lambda row: datetime.fromisoformat(row[0]))
-            return rows[index - 1] if index else None, rows[index] if index < len(rows) else None
-
-        before, after = neighbours(contents["samples"] if contents else [])
-        self.sample_before, self.sample_after = before and before[1], after and after[1]
-        before, after = neighbours(contents["fillings"] if contents else [])
-        self.filled_at, self.at_filling = before and datetime.fromisoformat(before[0]), before and before[2]
-        self.refilled_at = after and datetime.fromisoformat(after[1])
+        samples = contents["samples"] if contents else []
+        index = bisect_right(samples, self.taken_at, key=lambda row: datetime.fromisoformat(row[0]))
+        self.sample_before = samples[index - 1][1] if index else None
+        self.sample_after = samples[index][1] if index < len(samples) else None
+        fillings = contents["fillings"] if contents else []
+        index = bisect_right(fillings, self.taken_at, key=lambda row: datetime.fromisoformat(row[0]))
+        self.filled_at = datetime.fromisoformat(fillings[index - 1][0]) if index else None
+        self.at_filling = fillings[index - 1][2] if index else None
+        self.refilled_at = datetime.fromisoformat(fillings[index][1]) if index < len(fillings) else None
         since = contents["filling_since"] if contents else None
         self.filling_since = datetime.fromisoformat(since) if since else None
 
@@ -80,10 +86,12 @@ def inflows() -> QuerySet[Movement]:
 
 
 def _surroundings(gauging_ids: Collection[int]) -> list[_Surroundings]:
-    tank, moment = OuterRef("tank"), OuterRef("taken_at")
-    tested, filled = tested_samples().filter(tank=tank), inflows().filter(tank=tank)
+    tank = OuterRef("tank")
+    moment = OuterRef("taken_at")
+    tested = tested_samples().filter(tank=tank)
+    filled = inflows().filter(tank=tank)
     closings = Closing.objects.live().filter(site=OuterRef("site"), moment__gte=moment)
-    neighbours: list[Any] = [
+    neighbours: list[QuerySet[Model, object]] = [
         closings.order_by("moment").values("pk"),
         tested.filter(taken_at__lte=moment).order_by("-taken_at").values("current"),
         tested.filter(taken_at__gt=moment).order_by("taken_at").values("current"),
@@ -113,18 +121,19 @@ def _unseal(surroundings: list[_Surroundings]) -> dict[Weighed, Mass]:
     return signed
 
 
-def _ballast(around: _Surroundings, analyses: dict[int, dict[str, Any]]) -> dict[str, float] | None:
+def _ballast(around: _Surroundings, analyses: dict[int, _Tested]) -> dict[str, float] | None:
     """Of the nearest sample with nothing pumped in between it and the gauging, else of the last filling's."""
-    moment, refilled_at = around.taken_at, around.refilled_at or around.filling_since
+    moment = around.taken_at
+    refilled_at = around.refilled_at or around.filling_since
     if refilled_at and refilled_at < moment:
         return None
     latest = min(refilled_at or moment + OLDEST_SAMPLE, moment + OLDEST_SAMPLE)
     earliest = around.filled_at or moment - OLDEST_SAMPLE
     nearby = [analyses[pk] for pk in (around.sample_before, around.sample_after) if pk]
-    nearby = [each for each in nearby if earliest <= each["sample__taken_at"] <= latest]
-    nearby.sort(key=lambda each: abs(each["sample__taken_at"] - moment))
+    nearby = [each for each in nearby if earliest <= each.taken_at <= latest]
+    nearby.sort(key=lambda each: abs(each.taken_at - moment))
     nearby += [analyses[around.at_filling]] if around.at_filling else []
-    return next((each["ballast"] for each in nearby if each["sample__product"] == around.product), None)
+    return next((each.ballast for each in nearby if each.product_id == around.product), None)
 
 
 def net_of(weighed: Collection[Weighed]) -> dict[Weighed, Mass]:
@@ -132,10 +141,9 @@ def net_of(weighed: Collection[Weighed]) -> dict[Weighed, Mass]:
     surroundings = {each.pk: each for each in _surroundings({pk for pk, _gross_t in weighed})}
     signed = _unseal(list(surroundings.values()))
     named = {pk for each in surroundings.values() for pk in (each.sample_before, each.sample_after, each.at_filling)}
-    rows = Analysis.objects.filter(pk__in=id_list([pk for pk in named if pk]))
-    analyses: dict[int, Any] = {
-        each["pk"]: each for each in rows.values("pk", "ballast", "sample__taken_at", "sample__product")
-    }
+    tested = Analysis.objects.filter(pk__in=id_list([pk for pk in named if pk]))
+    rows = tested.values_list("pk", "sample__taken_at", "sample__product", "ballast")
+    analyses = {pk: _Tested(taken_at, product_id, ballast) for pk, taken_at, product_id, ballast in rows}
     found: dict[Weighed, Mass] = {each: ZERO if each[1] == 0 else None for each in weighed}
     groups = defaultdict(list)
     for pk, gross_t in found:
@@ -144,8 +152,9 @@ def net_of(weighed: Collection[Weighed]) -> dict[Weighed, Mass]:
             row = ballast | {"gross_t": float(gross_t), "density_kg_m3": around.density_kg_m3 or np.nan}
             groups[frozenset(row), around.rounding].append(((pk, gross_t), row))
     for (keys, rounding), group in groups.items():
-        columns: dict[str, Any] = {key: np.array([float(row[key]) for _weighed, row in group]) for key in keys}
-        masses_t, density_kg_m3 = columns.pop("gross_t"), columns.pop("density_kg_m3")
+        columns = {key: np.array([float(row[key]) for _weighed, row in group]) for key in keys}
+        masses_t = columns.pop("gross_t")
+        density_kg_m3 = columns.pop("density_kg_m3")
         figures = net_figures(Ballast(columns, None), masses_t, None, density_kg_m3, mass_places(rounding))
         for (each, _row), net_t in zip(group, figures["net_t"].tolist(), strict=True):
             found[each] = None if np.isnan(net_t) else to_kilogram(net_t)

@@ -34,7 +34,8 @@ def _settlement(posting: Posting, closing: Closing, book_t: Mass, net: bool) -> 
             return gross_t
         return None if posting.net_t is None else to_kilogram(gross_t * posting.net_t / posting.gross_t)
 
-    taken_on_t, loss_t = on_basis(posting.taken_on_t), on_basis(posting.natural_loss_t)
+    taken_on_t = on_basis(posting.taken_on_t)
+    loss_t = on_basis(posting.natural_loss_t)
     adjusted_t = minus(total([_posted_t(posting, net), loss_t]), total([book_t, taken_on_t]))
     for column, mass_t in (("taken_on", taken_on_t), ("losses", loss_t), ("adjusted", adjusted_t)):
         if mass_t != 0:
@@ -45,7 +46,9 @@ class _Books:
     """Takes entries in time order. Those up to `start` make the opening stock."""
 
     def __init__(self, start: datetime, net: bool, estimates: Estimates | None) -> None:
-        self.start, self.net, self.estimates = start, net, estimates
+        self.start = start
+        self.net = net
+        self.estimates = estimates
         self.lines: dict[Account, Line] = defaultdict(Line)
         self.entries: list[Entry] = []
         self.without_net: list[Closing] = []
@@ -91,7 +94,8 @@ def _measure(lines: dict[Account, Line], readings: dict[int, Reading], masses: d
             # Pipework stands as it was last counted.
             line.measured_t = None if tank_id else line.book_t
         elif reading.product_id == product_id:
-            line.reading, line.measured_t = reading, masses[reading.gauging_id, reading.gross_t]
+            line.reading = reading
+            line.measured_t = masses[reading.gauging_id, reading.gross_t]
         elif reading.gross_t is None and line.book_t != 0:
             line.measured_t = None
 
@@ -102,7 +106,8 @@ def _listed(lines: dict[Account, Line], tanks: dict[int, Tank], products: dict[i
     listed = []
     for tank_id, product_id in sorted(lines, key=lambda account: (place.get(account[0], len(place)), account[1])):
         line = lines[tank_id, product_id]
-        line.tank, line.product = tanks[tank_id] if tank_id else None, products[product_id]
+        line.tank = tanks[tank_id] if tank_id else None
+        line.product = products[product_id]
         if (line.reading and line.tank and line.tank.in_service) or any(mass != 0 for mass in line.masses):
             listed.append(line)
     return listed
@@ -112,7 +117,8 @@ def _transit(
     moving: Sequence[Transfer], start: datetime, end: datetime, products: dict[int, Product]
 ) -> tuple[list[Line], list[Entry]]:
     """It has no book to carry: at any moment it holds what the transfers then under way put there."""
-    lines, entries = [], []
+    lines = []
+    entries = []
     for product in products.values():
         own = [each for each in moving if each.source.product_id == product.pk and each.is_under_way(start, end)]
         line = Line(product=product, in_transit=True)
@@ -168,7 +174,8 @@ def _take_on_estimates(
 
 def work_out(records: Records, *, net: bool = False, estimates: Estimates | None = None) -> Balance:
     """With `estimates` it is a guide only: they stand in for the masses that are not known."""
-    start, end = records.start, records.end
+    start = records.start
+    end = records.end
     sides = estimates.sides(records.sides) if estimates else records.sides
     readings = estimates.readings(records.readings) if estimates else records.readings
     masses = _on_basis(records, readings, net, estimates)

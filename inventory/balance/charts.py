@@ -2,7 +2,6 @@
 
 from collections import defaultdict, deque
 from datetime import datetime
-from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -46,7 +45,8 @@ def series(period: Period, tank: Tank | None, product: Product | None) -> list[t
     whole = book.balance(period.site, start, end)
     opening = book.balance(period.site, start, start)
     readings = {line.reading.tank_id: line.reading for line in opening.lines if line.reading}
-    coming, shown = deque(_counted_readings(period, whole)), whole.narrowed(tank, product)
+    coming = deque(_counted_readings(period, whole))
+    shown = whole.narrowed(tank, product)
     entries = deque(each for each in shown.entries if not each.in_transit)
     book_t = total(line.opening_t for line in shown.lines if not line.in_transit)
     pipework_t = total(line.opening_t for line in shown.lines if line.is_pipework)
@@ -72,7 +72,7 @@ def series(period: Period, tank: Tank | None, product: Product | None) -> list[t
     return points
 
 
-def chart_specs(period: Period, tank: Tank | None, product: Product | None) -> list[dict[str, Any]]:
+def chart_specs(period: Period, tank: Tank | None, product: Product | None) -> list[dict[str, object]]:
     if not (points := series(period, tank, product)):
         return []
     moments, books, gauged = zip(*points, strict=True)

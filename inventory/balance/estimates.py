@@ -40,7 +40,8 @@ class Estimates:
     """The last density and ballast known at the period's end: the tank's own, else its product's in another tank."""
 
     def __init__(self, records: Records) -> None:
-        self.site, self.moment = records.site, records.end
+        self.site = records.site
+        self.moment = records.end
         self._gaugings: dict[int, Gauging] = {}
 
     def _last_of_each_tank(self, records: QuerySet[Gauging] | QuerySet[Sample], name: str) -> QuerySet[Tank, int]:
@@ -72,7 +73,8 @@ class Estimates:
         return mass_by(gauging, self._gaugings[by_table_of].result.table, density)
 
     def net_t(self, tank_id: int | None, product_id: int, gross_t: Mass) -> Mass:
-        ballast, density = _pick(self._ballasts, tank_id, product_id), _pick(self._densities, tank_id, product_id)
+        ballast = _pick(self._ballasts, tank_id, product_id)
+        density = _pick(self._densities, tank_id, product_id)
         if not gross_t or not ballast:
             return ZERO if gross_t == 0 else None
         figures = net_figures(Ballast(ballast, None), 1.0, None, density[0] if density else np.nan, 6)

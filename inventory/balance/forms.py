@@ -1,7 +1,7 @@
 """The questions that the pages and the API share. What is left empty means now."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 from django import forms as django_forms
 from django.core.exceptions import ValidationError
@@ -31,8 +31,9 @@ class BalanceQuery(forms.Form):
     product = django_forms.ModelChoiceField(Product.objects.all(), label=_("Product"), required=False)
     tank = django_forms.ModelChoiceField(Tank.objects.all(), label=_("Tank"))
 
-    def __init__(self, site: Site, query: Any) -> None:
-        self.site, now = site, timezone.now()
+    def __init__(self, site: Site, query: Mapping[str, object]) -> None:
+        self.site = site
+        now = timezone.now()
         day, shift = site.shift_at(now)
         usual = {"period": Length.MONTH, "basis": "gross", "shift": 1 if query.get("day") else shift}
         usual["day"] = day if query.get("period") == Length.SHIFT else site.reporting_day(now)
@@ -56,10 +57,10 @@ class BalanceQuery(forms.Form):
             whole = book.with_provisional(whole)
         return whole.narrowed(self.cleaned_data["tank"], self.cleaned_data["product"])
 
-    def query(self, period: Period | None = None) -> dict[str, Any]:
+    def query(self, period: Period | None = None) -> dict[str, str | int]:
         """For a link to the same balance, or to that of another period."""
         scope = {name: record.pk for name in ("product", "tank") if (record := self.cleaned_data[name])}
-        return (period or self.chosen).query() | {"basis": self.cleaned_data["basis"], **scope}
+        return {**(period or self.chosen).query(), "basis": self.cleaned_data["basis"], **scope}
 
 
 class DocumentsQuery(BalanceQuery):

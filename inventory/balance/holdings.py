@@ -24,11 +24,14 @@ def _holdings(stretch: Stretch, held: int | None) -> Iterator[Holding]:
     for gauging in stretch.gaugings:
         if gauging.product_id != held:
             holding = Holding(site=stretch.site, tank_id=stretch.tank_id, since=gauging.taken_at)
-            holding.previous_id, holding.product_id = held, gauging.product_id
+            holding.previous_id = held
+            holding.product_id = gauging.product_id
             if held and earlier:
-                holding.gauging_id, holding.gross_t = earlier.id, _left_t(stretch, earlier, gauging.taken_at)
+                holding.gauging_id = earlier.id
+                holding.gross_t = _left_t(stretch, earlier, gauging.taken_at)
             else:
-                holding.gauging_id, holding.gross_t = gauging.id, gauging.gross_t
+                holding.gauging_id = gauging.id
+                holding.gross_t = gauging.gross_t
             yield holding
             held = gauging.product_id
         earlier = gauging

@@ -34,7 +34,8 @@ def alerts(site: Site, tank: Tank | None = None) -> Iterator[tuple[int, Link]]:
     counts = _counts(site)
     newest = UnexplainedChange.objects.filter(pk__in=counts)
     for change in newest.filter(tank=tank) if tank else newest:
-        url, note = change.get_absolute_url(), ""
+        url = change.get_absolute_url()
+        note = ""
         if more := counts[change.pk] - 1:
             url = f"{reverse('balance:changes')}?state=open&tank={change.tank_id}"
             note = _("and %(number)s more") % {"number": more}

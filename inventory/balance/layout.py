@@ -1,8 +1,7 @@
 """The tables of the stock and balance pages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 from urllib.parse import urlencode
 
 from django.urls import reverse
@@ -13,7 +12,7 @@ from farm.registry import Link
 from inventory.balance import stock
 from inventory.balance.entries import Entry, Side
 from inventory.balance.lines import Balance, Line
-from inventory.balance.reports import Cell, Report, plain
+from inventory.balance.reports import Cell, Report, Shown, plain
 from inventory.balance.stock import Stock, StockLine
 from inventory.tonnes import Mass, total
 
@@ -30,11 +29,11 @@ COLUMNS = {
 _OCCASIONAL = ("taken_on", "transferred", "revalued", "adjusted")
 
 
-def _book_cell(book_t: Mass) -> Any:
+def _book_cell(book_t: Mass) -> Shown:
     return Cell(book_t, tone="danger", note=_("below zero")) if book_t is not None and book_t < 0 else book_t
 
 
-def _or_provisional(cells: list[Any], best: list[Mass] | None) -> list[Any]:
+def _or_provisional(cells: list[Shown], best: list[Mass] | None) -> list[Shown]:
     """Each unknown mass with its best known figure."""
     return [
         (cell if isinstance(cell, Cell) else Cell(cell))._replace(provisional=best_t) if plain(cell) is None else cell
@@ -51,11 +50,11 @@ def _running(side: Side | None) -> str:
 
 
 class _BalanceRows:
-    def __init__(self, query: dict[str, Any]) -> None:
+    def __init__(self, query: Mapping[str, str | int]) -> None:
         self.page = f"{reverse('balance:balance')}?{urlencode(query)}"
         self.documents = f"{reverse('balance:documents')}?{urlencode(query)}"
 
-    def masses(self, line: Line, scope: str) -> list[Any]:
+    def masses(self, line: Line, scope: str) -> list[Shown]:
         flows = [
             mass_t if mass_t == 0 else Cell(mass_t, f"{self.documents}{scope}&column={column}")
             for column, mass_t in line.flows.items()
@@ -65,11 +64,11 @@ class _BalanceRows:
         best = [*line.provisional.masses, line.provisional.difference_t] if line.provisional else None
         return _or_provisional([line.opening_t, *flows, book_t, measured, line.difference_t], best)
 
-    def product(self, line: Line) -> list[Any]:
+    def product(self, line: Line) -> list[Shown]:
         scope = f"&product={line.product and line.product.pk}"
         return [Cell(str(line.product), self.page + scope), *self.masses(line, scope)]
 
-    def tank(self, line: Line) -> list[Any]:
+    def tank(self, line: Line) -> list[Shown]:
         scope = f"&product={line.product and line.product.pk}"
         name = Cell(outside_name(line.in_transit))
         if line.tank:
@@ -78,28 +77,30 @@ class _BalanceRows:
         return [name, str(line.product), *self.masses(line, scope)]
 
 
-def provisional_note(sums: Line | StockLine, left_out: Sequence[Line | StockLine]) -> str:
+def provisional_note(sums: Line | StockLine, left_out: Sequence[Line | StockLine], omission: str) -> str:
     if not sums.provisional:
         return ""
     note = _("≈ marks a provisional figure: it takes the last known density and ballast in place of those awaited.")
     if names := dict.fromkeys(str(line.tank or outside_name(line.in_transit)) for line in left_out):
-        note += " " + _("It leaves out what cannot be estimated: %(tanks)s.") % {"tanks": ", ".join(names)}
+        note += " " + omission % {"tanks": ", ".join(names)}
     return note
 
 
-def balance_reports(balance: Balance, query: dict[str, Any]) -> list[Report]:
+def balance_reports(balance: Balance, query: Mapping[str, str | int]) -> list[Report]:
     """`query` names the period and the filters in links."""
     rows = _BalanceRows(query)
     header = [_("Opening stock"), *map(str, COLUMNS.values()), _("Book stock"), _("Measured stock"), _("Difference")]
     optional = [1 + list(COLUMNS).index(column) for column in _OCCASIONAL]
     totals = [[_("Total"), *rows.masses(balance.total, "")]]
     unit = _("net, t") if balance.net else _("gross, t")
-    by_product, by_tank = list(map(rows.product, balance.by_product)), list(map(rows.tank, balance.lines))
+    by_product = list(map(rows.product, balance.by_product))
+    by_tank = list(map(rows.tank, balance.lines))
     reports = [
         Report("products", f"{_('By product')}, {unit}", [_("Product"), *header], by_product, totals),
         Report("tanks", f"{_('By tank')}, {unit}", [_("Tank"), _("Product"), *header], by_tank),
     ]
-    reports[0].note = provisional_note(balance.total, [line for line in balance.lines if not line.best])
+    omission = _("It leaves out what cannot be estimated: %(tanks)s.")
+    reports[0].note = provisional_note(balance.total, [line for line in balance.lines if not line.best], omission)
     for labels, report in enumerate(reports, 1):
         report.optional = [labels + index for index in optional]
         report.appended = [labels + 1 + list(COLUMNS).index("revalued")]
@@ -142,7 +143,7 @@ def documents_report(balance: Balance, entries: list[Entry]) -> Report:
 def provisional_reports(reports: Sequence[Report], awaited: Sequence[Link]) -> list[Report]:
     """For an export, whose own tables leave every unknown mass empty."""
 
-    def best(cell: Any) -> Any:
+    def best(cell: Shown) -> Shown:
         return cell.provisional if isinstance(cell, Cell) and cell.provisional is not None else plain(cell)
 
     first = reports[0]
@@ -157,8 +158,8 @@ def provisional_reports(reports: Sequence[Report], awaited: Sequence[Link]) -> l
     ]
 
 
-def _stock_masses(line: StockLine) -> list[Any]:
-    cells: list[Any] = [getattr(line, name) for name in stock.MASSES]
+def _stock_masses(line: StockLine) -> list[Shown]:
+    cells: list[Shown] = [getattr(line, name) for name in stock.MASSES]
     if line.gauging and line.gross_t is None:
         cells[0] = Cell(None, note=_("no mass yet"))
     elif line.gauging and line.net_t is None:
@@ -168,8 +169,8 @@ def _stock_masses(line: StockLine) -> list[Any]:
     return _or_provisional(cells, best)
 
 
-def _stock_row(line: StockLine) -> list[Any]:
-    name: Any = outside_name(line.in_transit)
+def _stock_row(line: StockLine) -> list[Shown]:
+    name: Shown = outside_name(line.in_transit)
     if line.tank:
         name = Cell(line.tank.name, line.tank.get_absolute_url(), note=_running(line.running))
     gauging = line.gauging
@@ -181,7 +182,8 @@ def stock_reports(found: Stock) -> list[Report]:
     header = [_("Gross mass, t"), _("Net mass, t"), _("Cannot be pumped out, t"), _("Available, t"), _("Book stock, t")]
     totals = [[_("Total"), *_stock_masses(found.total)]]
     by_product = [[str(each.product), *_stock_masses(each)] for each in found.by_product]
-    note = provisional_note(found.total, [line for line in found.lines if not (line.provisional or line).is_complete])
+    incomplete = [line for line in found.lines if not (line.provisional or line).is_complete]
+    note = provisional_note(found.total, incomplete, _("A total leaves out the dashes in its column: %(tanks)s."))
     if found.never_gauged:
         names = ", ".join(map(str, found.never_gauged))
         note = " ".join(filter(None, [note, _("Not gauged by then, and not counted: %(tanks)s.") % {"tanks": names}]))

@@ -104,5 +104,6 @@ class Balance:
             [each for each in listed if keep(each.source) or keep(each.target)]
             for listed in (self.transfers, self.under_way)
         )
-        entries, unknown = list(filter(keep, self.entries)), list(filter(keep, self.unknown))
+        entries = list(filter(keep, self.entries))
+        unknown = list(filter(keep, self.unknown))
         return replace(self, lines=lines, entries=entries, transfers=transfers, under_way=under_way, unknown=unknown)

@@ -169,5 +169,6 @@ class UnexplainedChange(SiteRecord):
 
     @property
     def summary(self) -> str:
-        fell, rose = gettext("Fell by %(mass)s t with no operation"), gettext("Rose by %(mass)s t with no operation")
+        fell = gettext("Fell by %(mass)s t with no operation")
+        rose = gettext("Rose by %(mass)s t with no operation")
         return (fell if self.change_t < 0 else rose) % {"mass": show(abs(self.change_t), 3)}

@@ -36,9 +36,11 @@ class Period:
         if self.length == Length.SHIFT:
             start, end = self.site.shift_span(self.day, self.shift)
         elif self.length == Length.DAY:
-            start, end = self.site.day_start(self.day), self.site.day_start(self.day + DAY)
+            start = self.site.day_start(self.day)
+            end = self.site.day_start(self.day + DAY)
         else:
-            start, end = self.site.day_start(self.day.replace(day=1)), self.site.day_start(next_month(self.day))
+            start = self.site.day_start(self.day.replace(day=1))
+            end = self.site.day_start(next_month(self.day))
         return start.astimezone(UTC), end.astimezone(UTC)
 
     def __str__(self) -> str:

@@ -53,9 +53,10 @@ def _in_operations(stretch: Stretch) -> Iterator[Revaluation]:
     """An operation is measured by the table of its opening, and its closing gauging counts by that of its own day."""
     ended = Movement.objects.live().filter(tank_id=stretch.tank_id, ended_at__range=stretch.span)
     for movement in ended.filter(ACROSS_TABLES, opening__result__gross_t__isnull=False):
-        opening, closing = movement.opening, movement.closing
+        opening = movement.opening
+        closing = movement.closing
         assert opening and closing
-        if movement.is_stated or Movement.objects.filter(UNBOOKED_DRAIN, pk=movement.pk).exists():
+        if not movement.is_measured or Movement.objects.filter(UNBOOKED_DRAIN, pk=movement.pk).exists():
             yield from _revaluation(closing, _by_earlier_table(opening, closing))
         elif movement.direction == Movement.Direction.IN:
             yield from _revaluation(closing, total([opening.result.gross_t, movement.gross_t]))
@@ -91,9 +92,10 @@ def _facts(each: Revaluation) -> tuple[object, ...]:
     return each.at, each.gauging_id, each.was_t, each.gross_t
 
 
-def review_revaluations(stretch: Stretch) -> None:
+def review_revaluations(stretch: Stretch) -> list[Revaluation]:
     wanted = _revaluations(stretch, _counted_earlier(stretch) + stretch.with_before)
     stored = Revaluation.objects.filter(tank_id=stretch.tank_id, at__range=stretch.span)
     if list(map(_facts, wanted)) != list(map(_facts, stored.order_by("at", "gauging_id"))):
         stored.delete()
         Revaluation.objects.bulk_create(wanted)
+    return wanted

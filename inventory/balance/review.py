@@ -28,9 +28,8 @@ def review(tank_id: int, first: datetime, last: datetime = FAR_AHEAD) -> None:
     if stretch.before and stretch.before.taken_at < open_from:
         stretch = replace(stretch, first=open_from)
     review_holdings(stretch)
-    if tank.table_count > 1:
-        review_revaluations(stretch)
-    review_changes(stretch)
+    revaluations = review_revaluations(stretch) if tank.table_count > 1 else []
+    review_changes(stretch, revaluations)
 
 
 @transaction.atomic

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from datetime import datetime
-from typing import Any
+from typing import TypeVar
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 
 from farm.models import Site, Tank
 from inventory.balance import transfers
@@ -16,8 +16,12 @@ from inventory.balance.seals import Booked, Seals
 from inventory.gaugings.models import Gauging
 from inventory.tonnes import as_text
 
+Record = TypeVar("Record", bound=Model)
 
-def _in_and_around(site: Site, records: QuerySet[Any], time: str, after: datetime, until: datetime) -> QuerySet[Any]:
+
+def _in_and_around(
+    site: Site, records: QuerySet[Record], time: str, after: datetime, until: datetime
+) -> QuerySet[Record]:
     """Those of (after, until], and each tank's nearest on either side."""
     own = records.filter(tank=OuterRef("pk")).order_by(time).values("pk")
     wanted = Q(site=site, **{f"{time}__gt": after, f"{time}__lte": until})
@@ -28,7 +32,8 @@ def _in_and_around(site: Site, records: QuerySet[Any], time: str, after: datetim
 
 
 def _contents(closing: Closing, after: datetime) -> dict[int, Contents]:
-    site, until = closing.site, closing.moment
+    site = closing.site
+    until = closing.moment
     found: dict[int, Contents] = defaultdict(
         lambda: Contents(samples=[], fillings=[], filling_since=None, counted=None)
     )
@@ -40,6 +45,7 @@ def _contents(closing: Closing, after: datetime) -> dict[int, Contents]:
     for tank_id, started_at, ended_at, analysis_id in fillings.values_list(
         "tank", "started_at", "ended_at", "analysis"
     ):
+        assert ended_at
         found[tank_id]["fillings"].append((ended_at.isoformat(), started_at.isoformat(), analysis_id))
     for tank_id, started_at in inflows().filter(site=site, ended_at=None).values_list("tank", "started_at"):
         found[tank_id]["filling_since"] = started_at.isoformat()
@@ -51,10 +57,12 @@ def _contents(closing: Closing, after: datetime) -> dict[int, Contents]:
 
 def seal(closing: Closing) -> Seal:
     """After its postings are saved, and after the closing before it is sealed."""
-    site, until = closing.site, closing.moment
+    site = closing.site
+    until = closing.moment
     previous = Closing.objects.live().filter(site=site, moment__lt=until).order_by("moment").last()
     after = previous.moment if previous else LONG_AGO
-    seals, ended = Seals(site, after, until), ended_between(site, after, until)
+    seals = Seals(site, after, until)
+    ended = ended_between(site, after, until)
     moving = transfers.paired(seals.as_booked(ended + transfers.other_sides(ended, seals.across_anchor())), True, seals)
     advances_t = {each.target.id: each.advance_net_t for each in moving}
     unfinished = [*running_at(site, until).values(), *(each.last for each in moving if each.is_under_way(until))]

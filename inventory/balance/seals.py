@@ -40,7 +40,8 @@ class Seals:
     """The closings that bear on (start, end], and what they sealed."""
 
     def __init__(self, site: Site, start: datetime, end: datetime) -> None:
-        self.site, self.end = site, end
+        self.site = site
+        self.end = end
         around = _from_anchor_on(site, start)
         self.anchor = next((each for each in reversed(around) if each.moment <= start), None)
         # From the anchor on.

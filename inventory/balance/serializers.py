@@ -1,7 +1,5 @@
 """The JSON of stock and balances. A mass that is not known is null."""
 
-from typing import Any
-
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -26,7 +24,11 @@ _PROVISIONAL = "The best known figures, if any of the line's own is null. Never 
 
 
 class StockMassesSerializer(serializers.Serializer):
-    gross_t, net_t, unpumpable_t, available_t, book_t = _mass(), _mass(), _mass(), _mass(), _mass()
+    gross_t = _mass()
+    net_t = _mass()
+    unpumpable_t = _mass()
+    available_t = _mass()
+    book_t = _mass()
 
 
 class StockSumSerializer(StockMassesSerializer):
@@ -37,7 +39,8 @@ class StockSumSerializer(StockMassesSerializer):
 class AwaitedSerializer(serializers.Serializer):
     text = serializers.CharField(source="link.label")
     url = serializers.CharField(source="link.url")
-    gauging, operation = _id("gauging_id"), _id("operation_id")
+    gauging = _id("gauging_id")
+    operation = _id("operation_id")
     needs = serializers.ListField(child=serializers.CharField(), help_text="Some of: table, density, ballast.")
 
 
@@ -58,7 +61,7 @@ class StockSerializer(serializers.Serializer):
     waits_for = serializers.SerializerMethodField()
 
     @extend_schema_field(AwaitedSerializer(many=True))
-    def get_waits_for(self, stock: Stock) -> Any:
+    def get_waits_for(self, stock: Stock) -> object:
         return AwaitedSerializer(awaited.by_stock(stock), many=True).data
 
     def get_never_gauged(self, stock: Stock) -> list[int]:
@@ -68,7 +71,7 @@ class StockSerializer(serializers.Serializer):
 class BalanceMassesSerializer(serializers.Serializer):
     opening_t = _mass()
 
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         flows = {f"{column}_t": _mass(f"flows.{column}") for column in SIGNS}
         return super().get_fields() | flows | {name: _mass() for name in ("book_t", "measured_t", "difference_t")}
 
@@ -88,13 +91,17 @@ class BalanceLineSerializer(BalanceSumSerializer):
 class BalanceTransferSerializer(serializers.Serializer):
     operation = _id("source.operation_id")
     at = serializers.DateTimeField()
-    from_tank, to_tank = _id("source.tank_id"), _id("target.tank_id")
-    left_t, reached_t, difference_t = _mass(), _mass(), _mass()
+    from_tank = _id("source.tank_id")
+    to_tank = _id("target.tank_id")
+    left_t = _mass()
+    reached_t = _mass()
+    difference_t = _mass()
 
 
 class BookEntrySerializer(serializers.Serializer):
     at = serializers.DateTimeField()
-    tank, product = _id("tank_id", _NO_TANK), _id("product_id")
+    tank = _id("tank_id", _NO_TANK)
+    product = _id("product_id")
     in_transit = serializers.BooleanField()
     column = serializers.ChoiceField(list(SIGNS))
     change_t = _mass("effect_t")
@@ -114,7 +121,8 @@ class BookEntrySerializer(serializers.Serializer):
 
 
 class BalanceSerializer(serializers.Serializer):
-    start, end = serializers.DateTimeField(), serializers.DateTimeField()
+    start = serializers.DateTimeField()
+    end = serializers.DateTimeField()
     net = serializers.BooleanField()
     total = BalanceSumSerializer()
     products = BalanceSumSerializer(many=True, source="by_product")
@@ -124,7 +132,7 @@ class BalanceSerializer(serializers.Serializer):
     waits_for = serializers.SerializerMethodField()
 
     @extend_schema_field(AwaitedSerializer(many=True))
-    def get_waits_for(self, balance: Balance) -> Any:
+    def get_waits_for(self, balance: Balance) -> object:
         return AwaitedSerializer(awaited.by_balance(balance), many=True).data
 
 

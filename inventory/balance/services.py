@@ -46,7 +46,8 @@ def last_closing(site: Site) -> Closing | None:
 
 def _move_the_lock(user: User, site: Site, action: str, reason: str = "") -> None:
     this = Site.objects.filter(pk=site.pk)
-    was, closing = this.get().closed_until, last_closing(site)
+    was = this.get().closed_until
+    closing = last_closing(site)
     site.closed_until = closing.moment if closing else None
     this.update(closed_until=site.closed_until)
     audit.record(user, action, site, changes={"closed_until": [was, site.closed_until]}, reason=reason)

@@ -12,7 +12,6 @@ from django.db.models.functions import Cast
 
 from common.bulk import IsoText
 from farm.models import Site
-from inventory.balance.measured import figure
 from inventory.gaugings.models import Gauging
 from inventory.operations.computing import OIL_LOST
 from inventory.operations.models import Movement, Operation
@@ -29,7 +28,6 @@ class Measured(NamedTuple):
     taken_at: datetime
     # A float is quick to read and to compare.
     mass_t: float
-    error_pct: float | None
     table_id: int | None
 
     @property
@@ -38,19 +36,19 @@ class Measured(NamedTuple):
 
 
 Pair = tuple[Measured, Measured]
-_Row = tuple[int, int, str, float, float | None, int | None]
+_Row = tuple[int, int, str, float, int | None]
 
 
 def _rows(tank_id: int) -> QuerySet[Gauging, _Row]:
     gaugings = Gauging.objects.live().filter(tank_id=tank_id, result__gross_t__isnull=False).order_by("taken_at")
-    figures = Cast("result__gross_t", FloatField()), figure("gross_error_pct")
-    return gaugings.values_list("id", "product_id", IsoText("taken_at"), *figures, "result__table")
+    mass_t = Cast("result__gross_t", FloatField())
+    return gaugings.values_list("id", "product_id", IsoText("taken_at"), mass_t, "result__table")
 
 
 def _measured(rows: QuerySet[Gauging, _Row]) -> list[Measured]:
     return [
-        Measured(pk, product_id, datetime.fromisoformat(taken_at), mass_t, error_pct, table_id)
-        for pk, product_id, taken_at, mass_t, error_pct, table_id in rows
+        Measured(pk, product_id, datetime.fromisoformat(taken_at), mass_t, table_id)
+        for pk, product_id, taken_at, mass_t, table_id in rows
     ]
 
 
@@ -92,7 +90,8 @@ def outside_operations(tank_id: int, pairs: list[Pair], *, booked_only: bool = F
     """With `booked_only`, a drain that books none of its oil covers nothing."""
     if not pairs:
         return []
-    first, last = pairs[0][0].taken_at, pairs[-1][1].taken_at
+    first = pairs[0][0].taken_at
+    last = pairs[-1][1].taken_at
     movements = Movement.objects.live().between_gaugings().filter(tank_id=tank_id).order_by("ended_at")
     rows = movements.values_list("started_at", "ended_at", ExpressionWrapper(UNBOOKED_DRAIN, BooleanField()))
     found = list(rows.filter(ended_at__gt=first, ended_at__lte=last))

@@ -113,7 +113,8 @@ def paired(sides: Iterable[Side], net: bool, seals: Seals) -> list[Transfer]:
             pairs[side.operation_id][side.direction] = side
     found = []
     for pair in pairs.values():
-        source, target = pair["out"], pair["in"]
+        source = pair["out"]
+        target = pair["in"]
         advance_net_t = seals.advances_t.get(target.id, share_of(target.gross_t, source.net_t, source.gross_t))
         is_whole = seals.books_whole(min(source.ended_at, target.ended_at))
         found.append(Transfer(source, target, net, advance_net_t, is_whole))

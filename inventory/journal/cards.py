@@ -38,7 +38,9 @@ def _awaited(result: GaugingResult) -> str:
 
 
 def cards_of(states: Sequence[TankState]) -> Iterator[Card]:
-    language, zone, tonnes = get_language(), timezone.get_current_timezone(), _("t")
+    language = get_language()
+    zone = timezone.get_current_timezone()
+    tonnes = _("t")
     labels = _("Level, mm"), _("Water, mm"), _("Temperature, °C"), _("Free room, m³"), _("Free room, t")
     kind_codes = {kind: Tank(kind=kind).kind_code for kind in {state.tank.kind for state in states}}
 
@@ -46,7 +48,9 @@ def cards_of(states: Sequence[TankState]) -> Iterator[Card]:
         return show(value, places, language=language)
 
     for state in states:
-        tank, gauging, result = state.tank, state.gauging, state.result
+        tank = state.tank
+        gauging = state.gauging
+        result = state.result
         mass = figures = age = ""
         if gauging and result:
             url = gauging.get_absolute_url()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import TypedDict
 
 from django.utils.translation import pgettext
 
@@ -35,11 +35,15 @@ def substance_name(substance: str) -> str:
 def columns_of(form: str, standard_c: int, substance: str = "crude") -> list[Column]:
     """In the active language."""
     held = {"substance": substance_name(substance)}
-    check, level = pgettext("journal", "Check of base height"), pgettext("journal", "Level, mm")
+    check = pgettext("journal", "Check of base height")
+    level = pgettext("journal", "Level, mm")
     density = pgettext("journal", "Density of %(substance)s, kg/m³, reduced") % held
-    correction, ballast = pgettext("journal", "Correction"), pgettext("journal", "Ballast")
-    gross, net = pgettext("journal", "Gross mass, t"), pgettext("journal", "Net mass, t")
-    received, delivered = pgettext("journal", "received into the tank"), pgettext("journal", "delivered from the tank")
+    correction = pgettext("journal", "Correction")
+    ballast = pgettext("journal", "Ballast")
+    gross = pgettext("journal", "Gross mass, t")
+    net = pgettext("journal", "Net mass, t")
+    received = pgettext("journal", "received into the tank")
+    delivered = pgettext("journal", "delivered from the tank")
     standard = pgettext("journal", "to the standard temperature (%(degrees)s °C)") % {"degrees": standard_c}
     roof = [
         Column("roof_gap_change_mm", "Δh", correction),
@@ -71,10 +75,15 @@ def columns_of(form: str, standard_c: int, substance: str = "crude") -> list[Col
     ]
 
 
-def heading(columns: list[Column]) -> list[dict[str, Any]]:
+class Heading(TypedDict):
+    title: str
+    under: list[str]
+
+
+def heading(columns: list[Column]) -> list[Heading]:
     """The upper tier: each entry has its `title`, and the titles `under` it if it is a group."""
-    tiers: list[dict[str, Any]] = []
+    tiers: list[Heading] = []
     for group, members in groupby(columns, lambda column: column.group):
         titles = [column.title for column in members]
-        tiers += [{"title": group, "under": titles}] if group else [{"title": title, "under": []} for title in titles]
+        tiers += [Heading(title=group, under=titles)] if group else [Heading(title=title, under=[]) for title in titles]
     return tiers

@@ -41,7 +41,8 @@ def _fittings(tank: Tank, shell: Shell) -> str:
 
 
 def drawing_of(state: TankState) -> SafeString:
-    tank, room = state.tank, state.room
+    tank = state.tank
+    room = state.room
     x, y, width, height = shell = _shell_of(tank)
 
     def surface(level_mm: float) -> float:

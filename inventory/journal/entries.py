@@ -1,9 +1,8 @@
 """One tank's journal over a period: a row for each gauging, with the movement that it closed."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -17,6 +16,8 @@ from inventory.gaugings.models import Gauging, GaugingResult
 from inventory.journal.columns import Column, columns_of, form_of
 from inventory.operations.figures import substance_of
 from inventory.operations.models import Movement, Operation
+
+Value = Decimal | int | str | date | time | None
 
 MOST_ROWS = 2000
 USUAL_DAYS = 31
@@ -77,7 +78,8 @@ class Journal:
 
     def _gaugings(self) -> QuerySet[Gauging]:
         site = self.tank.site
-        start, end = site.day_start(self.since), site.day_start(self.until + timedelta(days=1))
+        start = site.day_start(self.since)
+        end = site.day_start(self.until + timedelta(days=1))
         return Gauging.objects.filter(tank=self.tank, cancels=False, taken_at__gt=start, taken_at__lte=end)
 
     def numbers(self, *, with_superseded: bool = False) -> list[tuple[int, int | None]]:
@@ -110,7 +112,7 @@ def water_measured_in(gauging_ids: list[int]) -> set[int]:
     return set(Gauging.objects.filter(pk__in=gauging_ids, readings__has_key="water_mm").values_list("pk", flat=True))
 
 
-def _fixed(value: Any, places: int) -> Decimal | None:
+def _fixed(value: float | Decimal | None, places: int) -> Decimal | None:
     return None if value is None else fixed(value, places)
 
 
@@ -122,9 +124,10 @@ class Row:
     number: int | None
     standard_c: int
 
-    def values(self) -> dict[str, Any]:
+    def values(self) -> dict[str, Value]:
         """By column key. What is not known, or does not apply, is None."""
-        figures, mass = self.result.figures, self.gauging.mass_places
+        figures = self.result.figures
+        mass = self.gauging.mass_places
         local = self.gauging.taken_at.astimezone(self.gauging.site.zone)
         places = {
             **dict.fromkeys(["base_height_mm", "level_mm", "water_mm", "roof_gap_change_mm"], 0),
@@ -133,7 +136,7 @@ class Row:
             "base_height_deviation_pct": 3,
             "gross_t": mass,
         }
-        values: dict[str, Any] = {key: _fixed(figures.get(key), digits) for key, digits in places.items()}
+        values: dict[str, Value] = {key: _fixed(figures.get(key), digits) for key, digits in places.items()}
         values |= {
             "number": self.number,
             "date": local.date(),
@@ -145,11 +148,11 @@ class Row:
         values |= {key: _fixed(moved.get(key), 4) for key in ("water_pct", "impurities_pct", "salts_pct")}
         for direction in Movement.Direction.values:
             this_way = self.movement if self.movement and self.movement.direction == direction else None
-            values[f"gross_{direction}_t"] = _fixed(this_way and this_way.gross_t, mass)
-            values[f"net_{direction}_t"] = _fixed(this_way and this_way.net_t, mass)
+            values[f"gross_{direction}_t"] = _fixed(this_way.gross_t if this_way else None, mass)
+            values[f"net_{direction}_t"] = _fixed(this_way.net_t if this_way else None, mass)
         return values
 
-    def shown_values(self) -> dict[str, Any]:
+    def shown_values(self) -> dict[str, Value]:
         return self.values() | ({} if self.gauging.is_water_measured else {"water_mm": "—"})
 
     def awaited(self) -> set[str]:
@@ -161,7 +164,7 @@ class Row:
         return keys
 
 
-def as_text(value: Any) -> str:
+def as_text(value: Value) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, int | Decimal):

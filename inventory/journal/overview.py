@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 from django.utils import timezone
@@ -16,7 +16,7 @@ from calibration.tables.models import CalibrationTable
 from calibration.tables.selectors import tables_in_force
 from common.numbers import exact
 from farm import registry
-from farm.models import Site, Tank
+from farm.models import Product, Site, Tank
 from farm.registry import Link
 from farm.selectors import tanks_of
 from inventory.gaugings import results, selectors
@@ -125,23 +125,33 @@ def tank_states(site: Site, roles: Iterable[str]) -> list[TankState]:
     for state in states.values():
         if state.gauging and state.gauging.pk in with_water:
             state.measured_water_mm = state.figures.get("water_mm")
-    parts: list[tuple[str, Any]] = [("alerts", registry.tank_alerts), ("lines", registry.tank_card_lines)]
-    for name, providers in parts:
-        for provider in providers.for_roles(roles):
-            for tank_id, item in provider(site):
-                if tank_id in states:
-                    getattr(states[tank_id], name).append(item)
+    for alerts_of in registry.tank_alerts.for_roles(roles):
+        for tank_id, alert in alerts_of(site):
+            if tank_id in states:
+                states[tank_id].alerts.append(alert)
+    for lines_of in registry.tank_card_lines.for_roles(roles):
+        for tank_id, line in lines_of(site):
+            if tank_id in states:
+                states[tank_id].lines.append(line)
     for state in states.values():
         state.alerts.sort(key=lambda alert: alert.tone != "danger")
     return list(states.values())
 
 
-def totals(states: Iterable[TankState]) -> list[dict[str, Any]]:
+class Total(TypedDict):
+    product: Product
+    tanks: int
+    tanks_without_mass: int
+    gross_t: Decimal | None
+    free_m3: Decimal | None
+
+
+def totals(states: Iterable[TankState]) -> list[Total]:
     """By product. A tank with no mass is counted apart, never as zero."""
     by_product = defaultdict(list)
     for state in states:
         by_product[state.tank.product].append(state)
-    found = []
+    found: list[Total] = []
     for product, own in sorted(by_product.items(), key=lambda item: item[0].name):
         # The last gauging of a tank that has changed product since is not of this product.
         known = [each for each in own if each.gauging and each.gauging.product_id == product.pk]
@@ -152,8 +162,8 @@ def totals(states: Iterable[TankState]) -> list[dict[str, Any]]:
                 "product": product,
                 "tanks": len(own),
                 "tanks_without_mass": len(own) - len(masses),
-                "gross_t": sum(masses) if masses else None,
-                "free_m3": sum(rooms) if rooms else None,
+                "gross_t": sum(masses, Decimal()) if masses else None,
+                "free_m3": sum(rooms, Decimal()) if rooms else None,
             }
         )
     return found

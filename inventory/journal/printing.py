@@ -15,7 +15,7 @@ from farm.models import Site
 from inventory.gaugings.models import Shift
 from inventory.gaugings.templatetags.gaugings import tonnes
 from inventory.journal import columns, handover
-from inventory.journal.entries import Journal, Row, as_text, general_notes, sole
+from inventory.journal.entries import Journal, Row, Value, as_text, general_notes, sole
 from inventory.operations.models import Movement
 
 FORMATS = ("pdf", "xlsx")
@@ -51,15 +51,18 @@ def _notes(rows: list[Row], substances: set[str]) -> list[str]:
     return notes
 
 
-def _cells(row: Row, keys: list[str]) -> list[Any]:
+def _cells(row: Row, keys: list[str]) -> list[Value]:
     values = row.shown_values() | dict.fromkeys(row.awaited(), "…")
     return [values[key] for key in keys]
 
 
 def journal_file(journal: Journal, kind: str) -> HttpResponseBase:
-    rows, substances = journal.rows(), journal.substances()
+    rows = journal.rows()
+    substances = journal.substances()
     with pdf.in_russian(), timezone.override(journal.tank.site.zone):
-        own, titles, notes = journal.columns(substances), _titles(journal, rows, substances), _notes(rows, substances)
+        own = journal.columns(substances)
+        titles = _titles(journal, rows, substances)
+        notes = _notes(rows, substances)
         keys = [column.key for column in own]
         cells = [_cells(row, keys) for row in rows]
         name = f"{_('Journal')} {journal.tank} {journal.since}–{journal.until}.{kind}"
@@ -97,7 +100,8 @@ def _movement_row(movement: Movement, site: Site) -> list[str]:
 
 def shift_file(shift: Shift) -> HttpResponseBase:
     with pdf.in_russian(), timezone.override(shift.site.zone):
-        states, by_product = handover.states_of(shift), defaultdict(list)
+        states = handover.states_of(shift)
+        by_product = defaultdict(list)
         for state in states:
             by_product[state["product"]].append(_tank_row(state))
         data = {

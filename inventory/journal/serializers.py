@@ -1,5 +1,3 @@
-from typing import Any
-
 from rest_framework import serializers
 
 from farm import rest
@@ -31,12 +29,13 @@ class JournalSerializer(serializers.Serializer):
         help_text="By column key, with `gauging`, `operation` and `water_measured`."
     )
 
-    def get_rows(self, journal: Journal) -> list[dict[str, Any]]:
-        keys, found = [column.key for column in journal.columns()], []
+    def get_rows(self, journal: Journal) -> list[dict[str, object]]:
+        keys = [column.key for column in journal.columns()]
+        found: list[dict[str, object]] = []
         for row in journal.rows():
             values = row.values()
             ids = {"gauging": row.gauging.pk, "operation": row.movement and row.movement.operation_id}
-            found.append({key: values[key] for key in keys} | ids | {"water_measured": row.gauging.is_water_measured})
+            found.append({**{key: values[key] for key in keys}, **ids, "water_measured": row.gauging.is_water_measured})
         return found
 
 

@@ -14,8 +14,8 @@ from farm import access, rest
 from farm.models import Role
 from inventory.stocktaking import norms, selectors, services
 from inventory.stocktaking.filters import NormFilter, PipeFilter, StocktakingFilter
+from inventory.stocktaking.importing import read_norms
 from inventory.stocktaking.models import LossNorm, Pipe, Stocktaking
-from inventory.stocktaking.norm_files import read_norms
 from inventory.stocktaking.serializers import (
     LossNormFileSerializer,
     LossNormImportSerializer,
@@ -116,7 +116,8 @@ class LossNormViewSet(rest.EditViewSet):
     @action(detail=False, methods=["post"], url_path="import")
     def import_file(self, request: Request) -> Response:
         given = self.read(LossNormFileSerializer)
-        site, preview = given.pop("site"), given.pop("preview")
+        site = given.pop("site")
+        preview = given.pop("preview")
         access.require(self.user, site, *norms.EDITORS)
         found = read_norms(site, given.pop("file"), **given)
         if found.errors:

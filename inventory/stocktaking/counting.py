@@ -38,7 +38,8 @@ def closing_before(stocktaking: Stocktaking) -> Closing | None:
 
 
 def balance_until(stocktaking: Stocktaking) -> tuple[Closing | None, Balance]:
-    site, moment = stocktaking.site, stocktaking.moment
+    site = stocktaking.site
+    moment = stocktaking.moment
     if previous := closing_before(stocktaking):
         return previous, book.balance(site, previous.moment, moment)
     begun = Holding.objects.filter(site=site, since__lte=moment).aggregate(first=Min("since"))["first"] or moment

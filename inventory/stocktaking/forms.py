@@ -18,7 +18,8 @@ class StocktakingForm(forms.ModelForm):
     wide = ("order", "chair", "custodian")
 
     class Meta(forms.ModelForm.Meta):
-        model, fields = Stocktaking, services.DETAILS
+        model = Stocktaking
+        fields = services.DETAILS
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -29,14 +30,16 @@ class PipeForm(forms.ModelForm):
     wide = ("name",)
 
     class Meta(forms.ModelForm.Meta):
-        model, fields = Pipe, services.PIPE_DETAILS
+        model = Pipe
+        fields = services.PIPE_DETAILS
 
 
 class NormForm(forms.ModelForm):
     wide = ("source",)
 
     class Meta(forms.ModelForm.Meta):
-        model, fields = LossNorm, norms.FIELDS
+        model = LossNorm
+        fields = norms.FIELDS
 
 
 class ApprovalForm(forms.Form):
@@ -48,7 +51,8 @@ class GaugingsForm(forms.Form):
 
     def __init__(self, *args: Any, stocktaking: Stocktaking, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        balance, chosen = counting.balance_until(stocktaking)[1], counting.chosen_ids(stocktaking)
+        balance = counting.balance_until(stocktaking)[1]
+        chosen = counting.chosen_ids(stocktaking)
         by_tank = counting.candidates(balance, Gauging.objects.live())
         self.offered = {each.pk: each for gaugings in by_tank.values() for each in gaugings}
         for tank in balance.tanks.values():

@@ -2,7 +2,6 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -10,7 +9,7 @@ from django.utils.translation import gettext as _
 from common import numbers
 from common.numbers import exact
 from inventory.balance.layout import outside_name
-from inventory.balance.reports import Cell, Report
+from inventory.balance.reports import Cell, Report, Shown
 from inventory.stocktaking.models import LossNorm
 from inventory.stocktaking.sheet import UNSIGNED, Json, totals_by_sign
 from inventory.tonnes import total
@@ -20,11 +19,11 @@ def fixed(value: float | None, places: int = 3) -> Decimal | None:
     return None if value is None else numbers.fixed(value, places)
 
 
-def _masses(row: Json, *keys: str) -> list[Any]:
+def _masses(row: Json, *keys: str) -> list[Shown]:
     return [fixed(row[key]) for key in keys]
 
 
-def _sums(rows: list[Json], *keys: str) -> list[Any]:
+def _sums(rows: list[Json], *keys: str) -> list[Shown]:
     return [total(fixed(row[key]) for row in rows) for key in keys]
 
 
@@ -33,7 +32,7 @@ def _with_revaluation(rows: list[Json]) -> list[Json]:
     return [{"revalued_t": 0} | row for row in rows]
 
 
-def _totals(products: list[Json], keys: list[str]) -> list[list[Any]]:
+def _totals(products: list[Json], keys: list[str]) -> list[list[Shown]]:
     """With both a surplus and a shortage on the sheet, their parts are totalled apart."""
     sums = {key: _sums(products, key)[0] for key in keys if key not in ("allowed_loss_t", "error_t")}
     rows = {_("Total"): sums}
@@ -63,10 +62,10 @@ def comparison(sheet: Json) -> Report:
     products = _with_revaluation(sheet["products"])
     rows = []
     for each in products:
-        cells: dict[str, Any] = {key: fixed(each[key]) for key in columns}
+        cells: dict[str, Shown] = {key: fixed(each[key]) for key in columns}
         for key in ("remainder_t", "chargeable_t"):
             cells[key] = (
-                Cell(cells[key], tone="danger" if each["shortage_t"] else "warning") if each[key] else cells[key]
+                Cell(fixed(each[key]), tone="danger" if each["shortage_t"] else "warning") if each[key] else cells[key]
             )
         if each["allowed_loss_t"] is None:
             cells["allowed_loss_t"] = Cell(None, note=_("no norm"))
@@ -108,12 +107,13 @@ def tanks(sheet: Json) -> Report:
     }
     rows = []
     for each in sheet["accounts"]:
-        gauged: list[Any] = [""] * (len(figures) + 1)
+        gauged: list[Shown] = [""] * (len(figures) + 1)
         if each["gauging"]:
             gauged = [
                 Cell(datetime.fromisoformat(each["gauged_at"]), reverse("gaugings:gauging", args=[each["gauging"]]))
             ]
-            gauged += [fixed(each[key], places) for key, (_label, places) in figures.items()]
+            read = each if each.get("water_measured", True) else each | {"water_mm": None}
+            gauged += [fixed(read[key], places) for key, (_label, places) in figures.items()]
         if each["gauging"] or not each["tank"]:
             rows.append([_name(each), each["product_name"], *gauged, *_masses(each, "gross_t", "net_t")])
     header = [_("Tank"), _("Product"), _("Gauged at"), *(label for label, _places in figures.values())]

@@ -44,7 +44,8 @@ def _bases(
     for entry in entries:
         if entry.column in _BASES and entry.mass_t:
             yield _BASES[entry.column], site.reporting_day(entry.at), entry.mass_t
-    book_t, coming = line.opening_t or ZERO, deque(entries)
+    book_t = line.opening_t or ZERO
+    coming = deque(entries)
     for day, day_end in days:
         while coming and coming[0].at <= day_end:
             book_t += coming.popleft().effect_t or ZERO
@@ -78,7 +79,8 @@ def allowances(site: Site, balance: Balance) -> list[Allowance]:
 
 def divide(difference_t: Decimal, allowed_t: Decimal, error_t: Decimal, error_offsets: bool) -> dict[str, Decimal]:
     """Natural loss comes off a shortage first, and never beyond it. The error takes what it can of the rest."""
-    surplus_t, shortage_t = max(difference_t, ZERO), max(-difference_t, ZERO)
+    surplus_t = max(difference_t, ZERO)
+    shortage_t = max(-difference_t, ZERO)
     natural_loss_t = min(allowed_t, shortage_t)
     rest_t = surplus_t + shortage_t - natural_loss_t
     within_error_t = min(rest_t, error_t)
@@ -95,7 +97,8 @@ def divide(difference_t: Decimal, allowed_t: Decimal, error_t: Decimal, error_of
 
 def share_out(loss_t: Decimal, shortages_t: Sequence[Decimal]) -> list[Decimal]:
     """In proportion to the shortages, in whole kilograms that add up: the largest remainders get the odd ones."""
-    whole_kg, parts_kg = int(loss_t / KILOGRAM), [int(each / KILOGRAM) for each in shortages_t]
+    whole_kg = int(loss_t / KILOGRAM)
+    parts_kg = [int(each / KILOGRAM) for each in shortages_t]
     exact_kg = [divmod(whole_kg * part_kg, sum(parts_kg) or 1) for part_kg in parts_kg]
     odd_kg = whole_kg - sum(share_kg for share_kg, _rest in exact_kg)
     lucky = sorted(range(len(exact_kg)), key=lambda index: -exact_kg[index][1])[:odd_kg]

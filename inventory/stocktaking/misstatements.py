@@ -93,7 +93,8 @@ def _pipework(period: _Period, stocktaking: Stocktaking) -> Iterator[Link]:
 
 def _is_overdrawn(write_off: Movement) -> bool:
     """It may follow the gauging that showed the loss, and then the book still had the product."""
-    moment, last = write_off.started_at, latest_gauging(write_off.tank, write_off.started_at)
+    moment = write_off.started_at
+    last = latest_gauging(write_off.tank, write_off.started_at)
     if not last or last.result.gross_t is None or (write_off.gross_t or ZERO) <= last.result.gross_t:
         return False
     lines = book.balance(write_off.site, moment - INSTANT, moment).lines

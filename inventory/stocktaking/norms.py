@@ -33,6 +33,6 @@ def delete_norm(user: User, norm: LossNorm) -> None:
 
 @transaction.atomic
 def import_norms(user: User, site: Site, norms: Sequence[LossNorm]) -> list[LossNorm]:
-    """All of what `norm_files.read_norms` found new, or none of it."""
+    """All of what `importing.read_norms` found new, or none of it."""
     require(user, site, *EDITORS)
     return [save_norm(user, site, LossNorm(), {name: getattr(norm, name) for name in FIELDS}) for norm in norms]

@@ -1,13 +1,12 @@
 """The inventory list (опись) and the comparison sheet (сличительная ведомость). Both always print in Russian."""
 
 from datetime import datetime
-from typing import Any
 
 from django.utils import timezone
 
 from common import files, pdf
 from common.templatetags.ui import shown
-from inventory.balance.reports import Cell, Report, plain
+from inventory.balance.reports import Cell, Report, Shown, plain
 from inventory.operations.words import mass_in_words
 from inventory.stocktaking import layout
 from inventory.stocktaking.models import Stocktaking
@@ -17,7 +16,7 @@ from inventory.tonnes import to_kilogram
 TITLES = {"inventory": "Инвентаризационная опись", "comparison": "Сличительная ведомость"}
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Shown) -> str:
     text = "" if plain(cell) == "" else str(shown(plain(cell)))
     return f"{text}\n({cell.note})" if isinstance(cell, Cell) and cell.note else text
 

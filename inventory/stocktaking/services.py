@@ -40,9 +40,12 @@ def _draft(user: User, stocktaking: Stocktaking) -> Stocktaking:
 def _copy_pipes(source: Stocktaking, target: Stocktaking, *, carry_over: bool = False) -> None:
     pipes = list(source.pipes.all())
     for pipe in pipes:
-        pipe.pk, pipe.version, pipe.stocktaking = None, 1, target
+        pipe.pk = None
+        pipe.version = 1
+        pipe.stocktaking = target
         if carry_over:
-            pipe.is_opening, pipe.counted_as = False, pipe.name
+            pipe.is_opening = False
+            pipe.counted_as = pipe.name
     Pipe.objects.bulk_create(pipes)
 
 
@@ -131,7 +134,8 @@ def approve_stocktaking(
 ) -> Stocktaking:
     """Sets every book to the stock found and closes the period. `fingerprint` is that of the sheet that was read."""
     stocktaking = _draft(user, stocktaking)
-    site, count = stocktaking.site, counting.count(stocktaking)
+    site = stocktaking.site
+    count = counting.count(stocktaking)
     if obstacles := checks.obstacles(stocktaking, count):
         raise ValidationError([each.label for each in obstacles])
     found = sheet.build(stocktaking, count)
@@ -141,8 +145,10 @@ def approve_stocktaking(
     number = f"{next_number('stocktaking', site.pk, year)}/{year}"
     closing = Closing(site=site, moment=stocktaking.moment, number=number, document_id=stocktaking.pk)
     books.close_period(user, closing, sheet.postings(found))
-    stocktaking.closing, stocktaking.sheet = closing, found
-    stocktaking.approved_by, stocktaking.approved_at = user, approved_at or timezone.now()
+    stocktaking.closing = closing
+    stocktaking.sheet = found
+    stocktaking.approved_by = user
+    stocktaking.approved_at = approved_at or timezone.now()
     for form in printing.TITLES:
         stored = files.store(
             printing.file_name(stocktaking, form), printing.render(stocktaking, found, form), files.PDF

@@ -38,6 +38,7 @@ def _tank_account(line: Line, count: Count) -> Json:
     if line.reading:
         gauging = count.gaugings[line.tank.pk]
         account |= {key: gauging.result.figures.get(key) for key in FIGURES}
+        account["water_measured"] = gauging.is_water_measured
         account |= {"gauging": gauging.pk, "gauged_at": gauging.taken_at, "net_t": count.net_t[line.tank.pk]}
         account["error_t"] = line.measured_t and to_kilogram(error_t(line.measured_t, account["gross_error_pct"]))
     if line.running:
@@ -115,10 +116,12 @@ def _plain(value: Decimal | date) -> float | str:
 
 
 def build(stocktaking: Stocktaking, count: Count) -> Json:
-    site, balance = stocktaking.site, count.balance
+    site = stocktaking.site
+    balance = count.balance
     pipes = list(stocktaking.pipes.select_related("product"))
     allowances = loss.allowances(site, balance)
-    accounts, comparisons = [], []
+    accounts = []
+    comparisons = []
     for product in balance.products.values():
         lines = [line for line in balance.lines if line.product == product]
         own = [_tank_account(line, count) for line in lines if line.tank]

@@ -1,7 +1,6 @@
 """Changes of mass that no operation explains."""
 
 from collections.abc import Iterator
-from typing import Any
 from urllib.parse import urlencode
 
 import django_tables2 as tables
@@ -10,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.forms import Form
 from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm.models import Role
@@ -36,7 +36,10 @@ class ChangeTable(Table):
 
 
 class ChangeList(ListPage):
-    model, table_class, filterset_class, title = UnexplainedChange, ChangeTable, ChangeFilter, PARENT[0]
+    model = UnexplainedChange
+    table_class = ChangeTable
+    filterset_class = ChangeFilter
+    title = PARENT[0]
     intro = _("Two gaugings in a row that differ by more than their error, with no operation between them.")
     empty_text = _("Every change of mass so far has its operation, or is within the measuring error.")
 
@@ -45,13 +48,15 @@ class ChangeList(ListPage):
 
 
 class ChangeDetail(DetailPage):
-    model, parent, template_name = UnexplainedChange, PARENT, "balance/change.html"
+    model = UnexplainedChange
+    parent = PARENT
+    template_name = "balance/change.html"
     facts = ("tank", "state", "change_t", "limit_t", "cause", "explanation", "explained_by")
 
     def get_title(self) -> str:
         return f"{self.object.tank}: {self.object.summary}"
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[object, object]]:
         return [(label, value) for label, value in super().get_facts() if value]
 
     def get_actions(self) -> Iterator[Link]:
@@ -69,17 +74,20 @@ class ChangeDetail(DetailPage):
             query = urlencode({"tank": change.tank_id, "moment": moment, "gross_t": -change.change_t})
             yield Link(_("Write the loss off"), f"{reverse('operations:write_off')}?{query}")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return super().get_context() | {"gaugings": [self.object.earlier, self.object.later]}
 
 
 class ExplainChange(ActionPage):
-    model, parent, roles, form_class = UnexplainedChange, PARENT, services.EXPLAINERS, forms.ExplanationForm
+    model = UnexplainedChange
+    parent = PARENT
+    roles = services.EXPLAINERS
+    form_class = forms.ExplanationForm
     intro = _("An explanation ends the alert. The book changes only by an operation, a write-off or a stocktaking.")
     submit_label = _("Explain")
 
     def get_title(self) -> str:
         return f"{self.object.tank}: {self.object.summary}"
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: Form) -> object:
         return services.explain_change(self.user, self.object, **form.cleaned_data)

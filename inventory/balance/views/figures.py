@@ -39,7 +39,7 @@ class ReportPage(Page):
 class StockPage(ReportPage):
     title = _("Stock")
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         form = forms.StockQuery(request.GET)
         if not form.is_valid():
             return self.render(form=form)
@@ -52,13 +52,14 @@ class StockPage(ReportPage):
 
 
 class BalancePage(ReportPage):
-    title, template_name = _("Balance"), "balance/balance.html"
+    title = _("Balance")
+    template_name = "balance/balance.html"
 
     def _closing_link(self, end: datetime) -> Link:
         moment = timezone.localtime(min(end, timezone.now()))
         return Link(_("Take stock"), f"{reverse('stocktaking:add')}?moment={moment:%Y-%m-%dT%H:%M}")
 
-    def _navigation(self, form: forms.BalanceQuery) -> dict[str, Any]:
+    def _navigation(self, form: forms.BalanceQuery) -> dict[str, object]:
         def link(period: Period) -> Link:
             return Link(str(period), f"?{urlencode(form.query(period))}")
 
@@ -70,7 +71,7 @@ class BalancePage(ReportPage):
             "documents_url": f"{reverse('balance:documents')}?{query}",
         }
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         form = forms.BalanceQuery(self.site, request.GET)
         if not form.is_valid():
             return self.render(form=form)
@@ -94,7 +95,7 @@ class BalancePage(ReportPage):
 class ChartPart(Page):
     """Loaded after the balance, because it reads every gauging of the period."""
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         form = forms.BalanceQuery(self.site, request.GET)
         specs = []
         if form.is_valid():
@@ -105,7 +106,7 @@ class ChartPart(Page):
 class DocumentsPage(ReportPage):
     title = _("Documents")
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         form = forms.DocumentsQuery(self.site, request.GET)
         if not form.is_valid():
             return self.render(form=form)

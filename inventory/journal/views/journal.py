@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from farm.models import Role, Tank
 from farm.pages import TankInQuery, hold_choices_to_site
-from farm.registry import Link
+from farm.registry import Link, Text
 from inventory.journal import columns, printing
 from inventory.journal.entries import Journal, Row, as_text, general_notes
 from inventory.journal.forms import JournalForm
@@ -32,8 +32,10 @@ def _cell(key: str, text: str, url: str | None, is_awaited: bool) -> str:
     return f"<td>{content}</td>" if key == "operator" else f'<td class="number">{content}</td>'
 
 
-def _on_screen(row: Row, keys: list[str]) -> dict[str, Any]:
-    values, awaited, gauging = row.shown_values(), row.awaited(), row.gauging
+def _on_screen(row: Row, keys: list[str]) -> dict[str, object]:
+    values = row.shown_values()
+    awaited = row.awaited()
+    gauging = row.gauging
     urls = dict.fromkeys(["time", "gross_t"], gauging.get_absolute_url())
     if row.movement:
         urls |= dict.fromkeys(MOVED, reverse("operations:operation", args=[row.movement.operation_id]))
@@ -44,7 +46,7 @@ def _on_screen(row: Row, keys: list[str]) -> dict[str, Any]:
 class JournalPage(TankInQuery):
     template_name = "journal/journal.html"
 
-    def get_title(self) -> Any:
+    def get_title(self) -> Text:
         return gettext("Journal of %(tank)s") % {"tank": self.object} if self.object else _("Journal")
 
     def _form(self, values: dict[str, Any]) -> JournalForm:
@@ -52,7 +54,7 @@ class JournalPage(TankInQuery):
         hold_choices_to_site(form, self.site)
         return form
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         self.object = self.object or Tank.objects.filter(site=self.site).first()
         if not self.object:
             return self.render()
@@ -70,8 +72,10 @@ class JournalPage(TankInQuery):
     def _show(self, journal: Journal) -> HttpResponseBase:
         pages = Paginator(journal.numbers(with_superseded=True), ROWS_ON_A_PAGE)
         page = pages.get_page(self.request.GET.get("page") or pages.num_pages)
-        substances, rows = journal.substances(), journal.rows(list(page))
-        own, chosen = journal.columns(substances), vars(journal) | {"tank": journal.tank.pk}
+        substances = journal.substances()
+        rows = journal.rows(list(page))
+        own = journal.columns(substances)
+        chosen = vars(journal) | {"tank": journal.tank.pk}
         keys = [column.key for column in own]
         actions = [Link(kind.upper(), f"?{urlencode(chosen | {'export': kind})}") for kind in printing.FORMATS]
         if self.can(Role.OPERATOR):

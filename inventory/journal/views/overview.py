@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
@@ -14,7 +12,7 @@ from inventory.journal.cards import cards_of
 FEW_TANKS = 12
 
 
-def overview_context(request: HttpRequest, site: Site) -> dict[str, Any]:
+def overview_context(request: HttpRequest, site: Site) -> dict[str, object]:
     assert isinstance(request.user, User)
     roles = access.roles_of(request.user, site)
     states = overview.tank_states(site, roles)
@@ -38,5 +36,5 @@ def overview_context(request: HttpRequest, site: Site) -> dict[str, Any]:
 class OverviewCards(Page):
     """The part of the start page that refreshes itself."""
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return render(request, "journal/cards.html", overview_context(request, self.site))

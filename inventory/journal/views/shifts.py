@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 import django_tables2 as tables
 from django.db.models import QuerySet
@@ -69,7 +68,7 @@ class ShiftPage(DetailPage):
             yield from shift_action(self, running)
         yield Link("PDF", reverse("journal:shift_pdf", args=[self.object.pk]))
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         signed = Gauging.objects.live().filter(shift=self.object).select_related("tank", "result")
         gaugings = list(signed.order_by("-taken_at")[:GAUGINGS_SHOWN])
         computed = results.current_of(self.site, gaugings)
@@ -84,7 +83,7 @@ class ShiftPage(DetailPage):
 class ShiftPdf(Page):
     model = Shift
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return printing.shift_file(self.object)
 
 
@@ -97,11 +96,11 @@ class OpenShift(FormPage):
     submit_label = _("Open the shift")
     success_message = _("The shift is open.")
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         running = selectors.open_shift_of(self.site)
         return redirect(running) if running else super().get(request)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         day, number = self.site.shift_at(timezone.now() + shifts.EARLY_ARRIVAL)
         last = handover.last_handed_over(self.site)
         return {"coming": Shift(day=day, number=number), "last": last, "states": last and handover.states_of(last)}
@@ -124,13 +123,13 @@ class HandOver(FormPage):
     def get_title(self) -> str:
         return gettext("Hand-over: %(shift)s") % {"shift": self.object}
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return redirect(self.object) if self.object.closed_at else super().get(request)
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"site": self.site}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"states": handover.states_of(self.object), "may_gauge": self.can(Role.OPERATOR)}
 
     def submit(self, form: HandOverForm) -> Shift:

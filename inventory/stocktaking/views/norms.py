@@ -16,7 +16,7 @@ from common.tables import NumberColumn, Table, TimeColumn
 from farm.import_pages import ImportPage
 from farm.pages import ActionPage, EditPage, ListPage, Page, edit_link
 from farm.registry import Link
-from inventory.stocktaking import forms, norm_files, norms
+from inventory.stocktaking import forms, importing, norms
 from inventory.stocktaking.filters import NormFilter
 from inventory.stocktaking.models import LossNorm
 
@@ -46,7 +46,10 @@ class NormTable(Table):
 
 
 class NormList(ListPage):
-    model, table_class, filterset_class, title = LossNorm, NormTable, NormFilter, PARENT[0]
+    model = LossNorm
+    table_class = NormTable
+    filterset_class = NormFilter
+    title = PARENT[0]
     intro = _("Tankfarm ships no official values. Enter or import those that your company applies.")
     empty_text = _("No norms yet. Without them a stocktaking writes off no natural loss.")
 
@@ -60,7 +63,11 @@ class NormList(ListPage):
 
 
 class NormEdit(EditPage):
-    model, form_class, parent, roles, add_title = LossNorm, forms.NormForm, PARENT, norms.EDITORS, _("New norm")
+    model = LossNorm
+    form_class = forms.NormForm
+    parent = PARENT
+    roles = norms.EDITORS
+    add_title = _("New norm")
 
     def get_actions(self) -> Iterator[Link]:
         if self.object:
@@ -71,7 +78,11 @@ class NormEdit(EditPage):
 
 
 class NormDelete(ActionPage):
-    model, form_class, parent, roles, submit_label = LossNorm, Form, PARENT, norms.EDITORS, _("Delete")
+    model = LossNorm
+    form_class = Form
+    parent = PARENT
+    roles = norms.EDITORS
+    submit_label = _("Delete")
     intro = _("Approved stocktakings keep the norms that they used.")
 
     def submit(self, form: Any) -> None:
@@ -79,9 +90,14 @@ class NormDelete(ActionPage):
 
 
 class NormImport(ImportPage):
-    form_class, parent, roles, title = forms.NormFileForm, PARENT, norms.EDITORS, _("Import norms")
-    preview_template_name, blank_url_name = "stocktaking/norm_import.html", "stocktaking:norm_blank"
-    confirm_label, confirm_url_name = _("Import these rows"), "stocktaking:norm_confirm"
+    form_class = forms.NormFileForm
+    parent = PARENT
+    roles = norms.EDITORS
+    title = _("Import norms")
+    preview_template_name = "stocktaking/norm_import.html"
+    blank_url_name = "stocktaking:norm_blank"
+    confirm_label = _("Import these rows")
+    confirm_url_name = "stocktaking:norm_confirm"
     file_notes = (
         _("One row for each norm, with its product, kind of loss, value in kg/t and first day."),
         _("The kind of loss is storage, receipt or delivery. The season is autumn and winter, or spring and summer."),
@@ -90,7 +106,7 @@ class NormImport(ImportPage):
 
     def check(self, form: forms.NormFileForm) -> tuple[Preview, Any, dict[str, Any]]:
         defaults = {name: form.cleaned_data[name] for name in ("basis", "valid_from")}
-        found = norm_files.read_norms(self.site, form.source, **defaults)
+        found = importing.read_norms(self.site, form.source, **defaults)
         preview = Preview(
             counts=[(_("New norms"), len(found.new)), (_("Already at the site"), found.known)],
             has_news=bool(found.new),
@@ -110,5 +126,5 @@ class NormImport(ImportPage):
 
 
 class BlankSpreadsheet(Page):
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
-        return files.download(f"{PARENT[0]}.xlsx", norm_files.blank_workbook(), files.XLSX)
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
+        return files.download(f"{PARENT[0]}.xlsx", importing.blank_workbook(), files.XLSX)

@@ -16,7 +16,7 @@ from common.tables import NumberColumn, Table, TimeColumn
 from common.templatetags.ui import badge
 from farm.models import Role
 from farm.pages import ActionPage, DetailPage, EditPage, ListPage, Page
-from farm.registry import Link
+from farm.registry import Link, Text
 from inventory.balance import reports
 from inventory.stocktaking import forms, layout, selectors, services
 from inventory.stocktaking.filters import StocktakingFilter
@@ -30,7 +30,7 @@ TONES = {Stocktaking.State.DRAFT: "warning", Stocktaking.State.APPROVED: "good",
 class SumColumn(NumberColumn):
     """Over the products of an approved sheet."""
 
-    def __init__(self, label: Any, key: str) -> None:
+    def __init__(self, label: Text, key: str) -> None:
         super().__init__(label, accessor="sheet", orderable=False)
         self.key = key
 
@@ -56,7 +56,10 @@ class StocktakingTable(Table):
 
 
 class StocktakingList(ListPage):
-    model, table_class, filterset_class, title = Stocktaking, StocktakingTable, StocktakingFilter, PARENT[0]
+    model = Stocktaking
+    table_class = StocktakingTable
+    filterset_class = StocktakingFilter
+    title = PARENT[0]
     empty_text = _("No stocktakings yet. Gauge every tank, then the accountant takes stock and closes the period.")
 
     def get_queryset(self) -> QuerySet[Stocktaking]:
@@ -68,10 +71,13 @@ class StocktakingList(ListPage):
 
 
 class StocktakingEdit(EditPage):
-    model, form_class, parent, roles = Stocktaking, forms.StocktakingForm, PARENT, services.KEEPERS
+    model = Stocktaking
+    form_class = forms.StocktakingForm
+    parent = PARENT
+    roles = services.KEEPERS
     add_title = _("New stocktaking")
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> dict[str, object]:
         if self.object:
             return {}
         last = selectors.listed().filter(site=self.site).first()
@@ -85,13 +91,15 @@ class StocktakingEdit(EditPage):
 
 
 class StocktakingDetail(DetailPage):
-    model, parent, template_name = Stocktaking, PARENT, "stocktaking/stocktaking.html"
+    model = Stocktaking
+    parent = PARENT
+    template_name = "stocktaking/stocktaking.html"
 
     @property
     def is_editable(self) -> bool:
         return not self.object.approved_at and self.can(*services.KEEPERS)
 
-    def _link(self, label: Any, name: str, primary: bool = False) -> Link:
+    def _link(self, label: Text, name: str, primary: bool = False) -> Link:
         return Link(label, reverse(f"stocktaking:{name}", args=[self.object.pk]), primary=primary)
 
     def get_actions(self) -> Iterator[Link]:
@@ -104,15 +112,16 @@ class StocktakingDetail(DetailPage):
         if is_last and self.can(Role.MANAGER):
             yield self._link(_("Reopen the period"), "reopen")
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
-        stocktaking, since = self.object, self.findings.sheet["since"]
+    def get_facts(self) -> list[tuple[object, object]]:
+        stocktaking = self.object
+        since = self.findings.sheet["since"]
         self.facts = ("moment", "order", "chair", "custodian", "created_by", "approved_by", "approved_at", "note")
         pairs = [(_("State"), badge(stocktaking.state.label, TONES[stocktaking.state])), *super().get_facts()]
         pairs.insert(2, (_("Previous stocktaking"), since and datetime.fromisoformat(since)))
         pairs.insert(5, (_("members of the commission"), "; ".join(stocktaking.member_list)))
         return [(label, value) for label, value in pairs if value]
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         self.findings = selectors.findings_of(self.object)
         tables = layout.reports(self.findings.sheet, editable=self.is_editable)
         if (kind := request.GET.get("export", "")) in reports.EXPORTS:
@@ -128,71 +137,86 @@ class StocktakingDetail(DetailPage):
 
 
 class PrintedForm(Page):
-    model, form = Stocktaking, ""
+    model = Stocktaking
+    form = ""
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return files.download(*selectors.printed(self.object, self.form), files.PDF, inline=True)
 
 
 class DraftPage(ActionPage):
-    model, parent, roles = Stocktaking, PARENT, services.KEEPERS
+    model = Stocktaking
+    parent = PARENT
+    roles = services.KEEPERS
 
-    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def get(self, request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return redirect(self.object) if self.object.approved_at else super().get(request, **kwargs)
 
 
 class Approve(DraftPage):
-    form_class, template_name = forms.ApprovalForm, "stocktaking/approve.html"
+    form_class = forms.ApprovalForm
+    template_name = "stocktaking/approve.html"
     submit_label = _("Approve and close the period")
     success_message = _("The stocktaking is approved, the books are adjusted and the period is closed.")
     intro = _("Every book is set to the stock found. Nothing up to this moment can then be entered or changed.")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         findings = selectors.findings_of(self.object)
         return {"findings": findings, "report": layout.comparison(findings.sheet)}
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: Form) -> object:
         return services.approve_stocktaking(self.user, self.object, form.cleaned_data["fingerprint"])
 
 
 class ChooseGaugings(DraftPage):
-    form_class, template_name, title = forms.GaugingsForm, "stocktaking/gaugings.html", _("Choose the gaugings")
+    form_class = forms.GaugingsForm
+    template_name = "stocktaking/gaugings.html"
+    title = _("Choose the gaugings")
     intro = _("A tank counts by its last gauging, unless you choose another of the last day after its operations.")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"stocktaking": self.object}
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: forms.GaugingsForm) -> object:
         return services.choose_gaugings(self.user, self.object, form.gaugings())
 
 
 class Discard(DraftPage):
-    form_class, submit_label = Form, _("Delete the draft")
+    form_class = Form
+    submit_label = _("Delete the draft")
     intro = _("The gaugings stay in the journal.")
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: Form) -> object:
         services.discard_stocktaking(self.user, self.object)
         return reverse("stocktaking:list")
 
 
 class Reopen(ActionPage):
-    model, parent, roles, form_class = Stocktaking, PARENT, (Role.MANAGER,), ReasonForm
-    submit_label, success_message = _("Reopen the period"), _("The period is open. This draft closes it again.")
+    model = Stocktaking
+    parent = PARENT
+    roles = (Role.MANAGER,)
+    form_class = ReasonForm
+    submit_label = _("Reopen the period")
+    success_message = _("The period is open. This draft closes it again.")
     intro = _("The stocktaking is annulled and its adjustment withdrawn. It stays on record, and a draft replaces it.")
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: Form) -> object:
         return services.reopen_stocktaking(self.user, self.object, form.cleaned_data["reason"])
 
 
 class PipeAdd(DraftPage):
-    form_class, title = forms.PipeForm, _("Product in pipework")
+    form_class = forms.PipeForm
+    title = _("Product in pipework")
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: Form) -> object:
         return services.save_pipe(self.user, self.object, Pipe(), form.cleaned_data)
 
 
 class PipeEdit(EditPage):
-    model, form_class, parent, roles = Pipe, forms.PipeForm, PARENT, services.KEEPERS
+    model = Pipe
+    form_class = forms.PipeForm
+    parent = PARENT
+    roles = services.KEEPERS
 
     def get_actions(self) -> Iterator[Link]:
         yield Link(_("Delete"), reverse("stocktaking:pipe_delete", args=[self.object.pk]))
@@ -202,8 +226,12 @@ class PipeEdit(EditPage):
 
 
 class PipeDelete(ActionPage):
-    model, form_class, parent, roles, submit_label = Pipe, Form, PARENT, services.KEEPERS, _("Delete")
+    model = Pipe
+    form_class = Form
+    parent = PARENT
+    roles = services.KEEPERS
+    submit_label = _("Delete")
 
-    def submit(self, form: Any) -> Any:
+    def submit(self, form: Form) -> object:
         services.delete_pipe(self.user, self.object)
         return self.object.stocktaking

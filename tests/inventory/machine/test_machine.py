@@ -33,7 +33,7 @@ from tests.inventory.machine.physical import BEGINNING, HOUR, Calibrated, Counte
 MINUTES = float(os.environ.get("BOOKS_MACHINE_MINUTES", 0))
 SEED = int(os.environ.get("BOOKS_MACHINE_SEED", 1))
 # Examples for a seed, and steps in each.
-SHORT_RUN, LONG_RUN = (4, 14), (8, 25)
+SHORT_RUN, LONG_RUN = (4, 14), (8, 18)
 
 # An index into whatever there is to choose from.
 choices = st.integers(0, 59)

@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from common.spreadsheets import read_grids
 from farm.models import Product
 from inventory.stocktaking.models import LossNorm
-from inventory.stocktaking.norm_files import read_norms
+from inventory.stocktaking.importing import read_norms
 from tests.support.books import add_norm
 
 FILE = """Нормы естественной убыли

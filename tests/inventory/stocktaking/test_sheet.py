@@ -158,6 +158,7 @@ def test_the_totals_of_a_surplus_and_of_a_shortage_stay_apart(depot):
         "surplus": {"within_error_t": 1.7, "remainder_t": 0},
         "shortage": {"within_error_t": 3.4, "remainder_t": 0},
     }
+    assert layout.tanks(sheet).values()[0][3:5] == [3996, None]  # The water was not measured.
     report = layout.comparison(sheet)
     column = report.exported_header().index("Within the error")
     assert [(row[0], row[column]) for row in report.values()[2:]] == [

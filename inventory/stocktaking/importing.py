@@ -28,7 +28,8 @@ from farm.models import Product, Site, Tank
 from inventory.stocktaking.models import LossNorm
 
 MOST_ROWS = 2000
-Basis, Season = LossNorm.Basis, LossNorm.Season
+Basis = LossNorm.Basis
+Season = LossNorm.Season
 _SYNONYMS: dict[str, Sequence[str]] = {
     "": ["все", "любой", "все типы", "all", "any", "every type"],
     Basis.STORAGE: ["хранение", "при хранении", "хранение в месяц", "storage"],
@@ -135,7 +136,8 @@ def read_norms(site: Site, source: Source, *, basis: str = "", valid_from: date 
     if len(found.records) + len(found.errors) > MOST_ROWS:
         return NormImport(errors=[_("A file holds at most %(limit)s norms.") % {"limit": MOST_ROWS}])
     outcome = NormImport(skipped=list(map(str, found.skipped)), ignored_columns=found.ignored_columns)
-    seen, errors = {norm.key: norm for norm in LossNorm.objects.filter(site=site)}, list(found.errors)
+    seen = {norm.key: norm for norm in LossNorm.objects.filter(site=site)}
+    errors = list(found.errors)
     for record in found.records:
         norm = _norm(site, record, defaults)
         if faults := list(_faults(norm, seen.get(norm.key))):
