@@ -42,7 +42,7 @@ def pages(tank: Tank) -> dict[str, tuple[str, str]]:
 def gauging_forms(tank: Tank) -> Iterator[dict[str, Any]]:
     """The tank's last readings typed again, each time a minute later, for as long as that is in the past."""
     last = Gauging.objects.filter(tank=tank, readings__has_key="density").latest("taken_at")
-    readings = last.readings
+    readings: dict[str, Any] = dict(last.readings)
     form = {"level_by": "dip", "temperature_by": "one", "density_by": "meter", "confirmed": "on"}
     form |= {"temperature": readings["temperature_c"], "roof_gap": readings.get("roof_gap_mm", "")}
     form |= {"density": readings["density"]["kg_m3"], "density_at": readings["density"]["at_c"]}

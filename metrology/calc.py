@@ -13,7 +13,7 @@ from metrology.case import Setup, read_case
 from metrology.columns import read_if_sound
 from metrology.figures import BLOCK
 from metrology.gaugings import Gaugings, read_gauging
-from metrology.messages import Json, Refusal
+from metrology.messages import FindingJson, Json, Refusal
 from metrology.reading import inside
 from metrology.results import Outcome, outcome_of
 from metrology.steps import steps_of
@@ -128,7 +128,7 @@ def gauging_outcome(setup: Setup, gauging: Any, index: int = 0, alone: bool = Tr
     return outcome
 
 
-def _of_setup(setup: Setup) -> list[Json]:
+def _of_setup(setup: Setup) -> list[FindingJson]:
     return [finding.as_json() for finding in findings.of_setup(setup)]
 
 

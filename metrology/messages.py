@@ -6,11 +6,34 @@ Each keeps its English template and the values put in, so that a stored item can
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
 Json = dict[str, Any]
+
+
+class FindingJson(TypedDict):
+    code: str
+    # In English; `render` gives it in any language.
+    message: str
+    template: str
+    params: Json
+    # Which of an operation's gaugings it is about, from 0.
+    gauging: NotRequired[int]
+    # Added when it is judged for an act.
+    clause: NotRequired[str]
+    effect: NotRequired[str]
+
+
+class RefusalJson(TypedDict):
+    code: str
+    message: str
+    template: str
+    params: Json
+    gauging: NotRequired[int]
+    # The path of the input at fault.
+    field: str
 
 
 def N_(template: str) -> str:
@@ -49,11 +72,6 @@ def render(item: Mapping[str, Any], translate: Callable[[str], str] = str, decim
     return translate(item["template"]) % params
 
 
-def _worded(template: str, params: Mapping[str, Any], text_key: str, gauging: int | None) -> Json:
-    item: Json = {"template": template, "params": plain(params)}
-    return {text_key: render(item), **item, **({} if gauging is None else {"gauging": gauging})}
-
-
 @dataclass(frozen=True)
 class Finding:
     """Something to know about a figure that was computed all the same. `gauging` counts from 0."""
@@ -63,8 +81,13 @@ class Finding:
     params: Mapping[str, Any] = field(default_factory=dict)
     gauging: int | None = None
 
-    def as_json(self) -> Json:
-        return {"code": self.code, **_worded(self.template, self.params, "message", self.gauging)}
+    def as_json(self) -> FindingJson:
+        params = plain(self.params)
+        message = render({"template": self.template, "params": params})
+        found = FindingJson(code=self.code, message=message, template=self.template, params=params)
+        if self.gauging is not None:
+            found["gauging"] = self.gauging
+        return found
 
 
 @dataclass(frozen=True)
@@ -82,9 +105,12 @@ class Step:
 
     def as_json(self) -> Json:
         inputs = plain(self.inputs)
+        worded = {"template": self.template, "params": plain(self.params)}
         return {
             "clause": self.clause,
-            **_worded(self.template, self.params, "title", self.gauging),
+            "title": render(worded),
+            **worded,
+            **({} if self.gauging is None else {"gauging": self.gauging}),
             "formula": self.formula,
             "inputs": inputs,
             "numbers": substitute(self.formula, inputs),
@@ -128,7 +154,12 @@ class Refusal(Exception):
         self.gauging = gauging
 
     def __str__(self) -> str:
-        return str(self.as_json()["message"])
+        return self.as_json()["message"]
 
-    def as_json(self) -> Json:
-        return {"code": self.code, **_worded(self.template, self.params, "message", self.gauging), "field": self.field}
+    def as_json(self) -> RefusalJson:
+        params = plain(self.params)
+        message = render({"template": self.template, "params": params})
+        found = RefusalJson(code=self.code, message=message, template=self.template, params=params, field=self.field)
+        if self.gauging is not None:
+            found["gauging"] = self.gauging
+        return found

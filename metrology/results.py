@@ -11,7 +11,7 @@ from metrology import ballast, errors, faults, findings
 from metrology.case import Setup
 from metrology.figures import REPORTED, Figures, evaluate, squares_of
 from metrology.gaugings import Gaugings
-from metrology.messages import Json, Refusal
+from metrology.messages import FindingJson, Json, Refusal
 from metrology.reading import inside
 from metrology.rounding import Floats, Numbers
 
@@ -25,7 +25,7 @@ class Outcome:
     figures: Figures
     net: Json
     waiting: dict[int, list[str]]
-    findings: list[list[Json]]
+    findings: list[list[FindingJson]]
     refusals: dict[int, Refusal]
 
     @cached_property
@@ -94,7 +94,7 @@ def outcome_of(setup: Setup, gaugings: Gaugings, index: int = 0, alone: bool = T
         else:
             waiting[row] = faults.waiting_for(setup, gaugings, figures, row)
 
-    found: list[list[Json]] = [[] for _ in range(len(gaugings))]
+    found: list[list[FindingJson]] = [[] for _ in range(len(gaugings))]
     rows = [*findings.of_gaugings(setup, gaugings, figures, index)]
     if alone:
         rows += findings.of_masses(setup, figures | net, [figures["density_kg_m3"]], index)

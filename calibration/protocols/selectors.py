@@ -18,7 +18,7 @@ from common.quoting import quoted
 from common.templatetags.ui import message
 from farm.models import Tank
 from metrology import METHOD_VERSION
-from metrology.messages import N_, Json, Refusal
+from metrology.messages import N_, FindingJson, Json, Refusal
 from metrology.reading import invalid
 from metrology.verification.conditions.condition import Effect
 from metrology.verification.result import shown
@@ -45,18 +45,18 @@ class Outcome:
     carried_from: CalibrationTable | None = None
 
     @property
-    def departures(self) -> list[Json]:
+    def departures(self) -> list[FindingJson]:
         """The findings that the verifier must answer for."""
         excused = self._codes_with(Effect.NOTE) | self._codes_with(Effect.PRINTED)
         return [finding for finding in self._findings if finding["code"] not in excused]
 
     @property
-    def remarks(self) -> list[Json]:
+    def remarks(self) -> list[FindingJson]:
         """Conditions that were broken or not recorded, and are printed without stopping the work."""
         return self._findings_with(Effect.PRINTED)
 
     @property
-    def notes(self) -> list[Json]:
+    def notes(self) -> list[FindingJson]:
         return self._findings_with(Effect.NOTE)
 
     @property
@@ -64,13 +64,13 @@ class Outcome:
         return bool(self._findings_with(Effect.STOPS))
 
     @property
-    def _findings(self) -> list[Json]:
+    def _findings(self) -> list[FindingJson]:
         return self.result["findings"] if self.result else []
 
     def _codes_with(self, effect: Effect) -> frozenset[str]:
         return METHODS[self.result["method"]].codes_with(effect) if self.result else frozenset()
 
-    def _findings_with(self, effect: Effect) -> list[Json]:
+    def _findings_with(self, effect: Effect) -> list[FindingJson]:
         codes = self._codes_with(effect)
         return [finding for finding in self._findings if finding["code"] in codes]
 

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -38,7 +39,7 @@ def shown(value: Any) -> Any:
 
 
 @register.filter
-def message(item: dict[str, Any]) -> str:
+def message(item: Mapping[str, Any]) -> str:
     """A stored finding or refusal in the reader's language."""
     return messages.render(item, gettext, "," if get_language() == "ru" else ".")
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -18,8 +17,7 @@ from inventory.gaugings.models import Status
 from inventory.operations import results
 from inventory.operations.findings import findings_of, findings_of_each
 from inventory.operations.models import Movement
-
-Json = dict[str, Any]
+from metrology.messages import FindingJson
 
 # What holds a movement up.
 UNFINISHED, OUTDATED, NO_CONTRACT, BLOCKED, LACKS_REASON = "unfinished", "outdated", "contract", "blocked", "reason"
@@ -29,11 +27,11 @@ def with_inputs(movements: QuerySet[Movement]) -> QuerySet[Movement]:
     return results.with_inputs(movements).prefetch_related("justifications__given_by")
 
 
-def needing_reason(findings: Sequence[Json]) -> list[Json]:
+def needing_reason(findings: Sequence[FindingJson]) -> list[FindingJson]:
     return [finding for finding in findings if effect(finding) == NEEDS_REASON]
 
 
-def digest_of(movement: Movement, findings: Sequence[Json] | None = None) -> str:
+def digest_of(movement: Movement, findings: Sequence[FindingJson] | None = None) -> str:
     """What a site manager's reason is given for. When this changes, the reason lapses."""
     tonnes = [show(mass, 3, language="en") for mass in (movement.gross_t, movement.net_t)]
     needing = needing_reason(findings_of(movement) if findings is None else findings)
@@ -42,21 +40,21 @@ def digest_of(movement: Movement, findings: Sequence[Json] | None = None) -> str
     return digests.of_json([tonnes, facts])
 
 
-def justification_of(movement: Movement, findings: Sequence[Json] | None = None) -> Justification | None:
+def justification_of(movement: Movement, findings: Sequence[FindingJson] | None = None) -> Justification | None:
     if not (given := movement.justifications.all()):
         return None
     digest = digest_of(movement, findings)
     return max((each for each in given if each.covers == digest), key=lambda each: each.pk, default=None)
 
 
-def lacks_reason(movement: Movement, findings: Sequence[Json] | None = None) -> bool:
+def lacks_reason(movement: Movement, findings: Sequence[FindingJson] | None = None) -> bool:
     findings = findings_of(movement) if findings is None else findings
     return bool(needing_reason(findings)) and not justification_of(movement, findings)
 
 
 @dataclass(frozen=True)
 class Readiness:
-    findings: list[Json]
+    findings: list[FindingJson]
     justification: Justification | None
     # By cause, the gravest first, in the reader's language.
     holdups: dict[str, list[str]]
@@ -79,7 +77,7 @@ def _unfinished(movement: Movement) -> list[str]:
     return [] if movement.status == Status.READY else [_("Its net mass is not known yet.")]
 
 
-def _readiness(movement: Movement, findings: list[Json], is_outdated: bool) -> Readiness:
+def _readiness(movement: Movement, findings: list[FindingJson], is_outdated: bool) -> Readiness:
     holdups = {UNFINISHED: _unfinished(movement)}
     if is_outdated and movement.gross_t is not None:
         text = _("A sample, a calibration table or the method has changed since it was computed. Recalculate it first.")

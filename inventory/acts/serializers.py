@@ -11,6 +11,7 @@ from inventory.acts.models import Act, ActLine, Annulment, DiscrepancyAct, Discr
 from inventory.operations.models import Operation
 from inventory.operations.serializers import shown_findings
 from inventory.operations.words import mass_in_words
+from metrology.messages import FindingJson
 
 MASSES = ["gross_t", "ballast_t", "net_t", "was_gross_t", "was_net_t", "gross_difference_t", "net_difference_t"]
 
@@ -32,7 +33,7 @@ class ActLineSerializer(_Masses):
         fields = ["position", "operation", "movement", "opening", "closing", "analysis", "facts", *MASSES]
         fields += ["ledger_gross_t", "ledger_net_t", "findings", "justification"]
 
-    def get_findings(self, line: ActLine) -> list[dict[str, Any]]:
+    def get_findings(self, line: ActLine) -> list[FindingJson]:
         return shown_findings(line.findings)
 
 
@@ -119,7 +120,7 @@ class DiscrepancyActSerializer(rest.ModelSerializer):
         fields += ["received_t", "difference_t", "allowance_t", "beyond_allowance_t", "facts", "case", "findings"]
         fields += ["annulment", "issued_by", "issued_at"]
 
-    def get_findings(self, act: DiscrepancyAct) -> list[dict[str, Any]]:
+    def get_findings(self, act: DiscrepancyAct) -> list[FindingJson]:
         return shown_findings(act.findings)
 
 

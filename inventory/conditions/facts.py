@@ -1,6 +1,6 @@
 """What the conditions are tested on. Nothing here reads the database."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -95,7 +95,7 @@ class Filling:
 class GaugingFacts:
     method: Method
     day: date
-    readings: dict[str, Any]
+    readings: Mapping[str, Any]
     table: CalibrationTable | None = None
     ullage_only: bool = False
     # `repair` or `failure` while the tank awaited a verification.

@@ -3,15 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from common.templatetags.ui import message
 from inventory.conditions.findings import condition_of, effect
 from inventory.conditions.table import BLOCKS, NEEDS_REASON, NOTE
-
-Json = dict[str, Any]
+from metrology.messages import FindingJson
 
 
 @dataclass(frozen=True)
@@ -32,15 +30,15 @@ def _with_aside(text: str, *parts: str) -> str:
     return f"{text} ({aside})" if aside else text
 
 
-def remarks_of(findings: Iterable[Json], *, of_operation: bool = True) -> list[Remark]:
+def remarks_of(findings: Iterable[FindingJson], *, of_operation: bool = True) -> list[Remark]:
     """In the reader's language, the gravest first. For an operation, each says which gauging it is about."""
-    alike: dict[tuple[str, bool], list[Json]] = defaultdict(list)
+    alike: dict[tuple[str, bool], list[FindingJson]] = defaultdict(list)
     for finding in findings:
         condition = condition_of(finding)
         omission = condition.omission if condition else ""
         alike[_(omission) if omission else message(finding).removesuffix("."), bool(omission)].append(finding)
     remarks = []
-    left_out: list[tuple[str, Json]] = []
+    left_out: list[tuple[str, FindingJson]] = []
     for (text, is_omission), same in alike.items():
         where = _where({each.get("gauging") for each in same}) if of_operation else ""
         text = _with_aside(text, where, same[0].get("clause", ""))
@@ -54,5 +52,5 @@ def remarks_of(findings: Iterable[Json], *, of_operation: bool = True) -> list[R
     return sorted(remarks, key=lambda remark: (BLOCKS, NEEDS_REASON, NOTE).index(remark.effect))
 
 
-def texts_of(findings: Sequence[Json], *, of_operation: bool = True) -> list[str]:
+def texts_of(findings: Sequence[FindingJson], *, of_operation: bool = True) -> list[str]:
     return [remark.text for remark in remarks_of(findings, of_operation=of_operation)]

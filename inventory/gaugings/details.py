@@ -1,5 +1,6 @@
 """What a gauging's page says beyond its stored result."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.urls import reverse
@@ -49,15 +50,15 @@ def typed_readings(gauging: Gauging) -> list[tuple[str, str]]:
         pairs.append((_("Density, kg/m³"), _as_typed(density["kg_m3"])))
         pairs += [(_("Read at, °C"), _as_typed(density["at_c"]))] if density.get("at_c") is not None else []
     optional = [
-        (_("Correction, kg/m³"), (density or {}).get("correction_kg_m3")),
+        (_("Correction, kg/m³"), density.get("correction_kg_m3") if density else None),
         (_("Roof gap, mm"), readings.get("roof_gap_mm")),
         (_("Air temperature, °C"), readings.get("air_temperature_c")),
     ]
     return pairs + [(label, _as_typed(value)) for label, value in optional if value is not None]
 
 
-def shown_figures(gauging: Gauging, figures: Json) -> Json:
-    return figures if gauging.is_water_measured or not figures else figures | {"water_mm": None}
+def shown_figures(gauging: Gauging, figures: Mapping[str, Any]) -> Json:
+    return dict(figures) if gauging.is_water_measured or not figures else {**figures, "water_mm": None}
 
 
 def figure_pairs(figures: Json, mass_places: int) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.instruments.models import Instrument
 from calibration.tables.models import CalibrationTable
 from farm.models import Product, SiteRecord, Tank, User, mass_places
+from inventory.gaugings.types import GaugingFigures, Readings, Settings
 from labs.models import Analysis, Sample
 from metrology.methods import METHODS, Method
 
@@ -60,8 +61,12 @@ class Gauging(SiteRecord):
     shift = models.ForeignKey(Shift, models.PROTECT, "gaugings", null=True, verbose_name=_("shift"))
     taken_at = models.DateTimeField(_("time"))
     source = models.CharField(_("source"), max_length=10, choices=Source, default=Source.MANUAL)
-    readings = models.JSONField(help_text="One gauging of a `calc` input. Without `density` it takes the laboratory's.")
-    settings = models.JSONField(help_text="Method, rounding, tank constants and instrument errors when it was signed.")
+    readings: "models.JSONField[Readings, Readings]" = models.JSONField(
+        help_text="One gauging of a `calc` input. Without `density` it takes the laboratory's."
+    )
+    settings: "models.JSONField[Settings, Settings]" = models.JSONField(
+        help_text="Method, rounding, tank constants and instrument errors when it was signed."
+    )
     sample = models.ForeignKey(Sample, models.PROTECT, "+", null=True, verbose_name=_("sample"))
     instruments: models.ManyToManyField = models.ManyToManyField(
         Instrument, "gaugings", through="GaugingInstrument", verbose_name=_("instruments")
@@ -141,7 +146,9 @@ class GaugingResult(models.Model):
     method_version = models.CharField(max_length=20, blank=True)
     level_mm = models.IntegerField(_("level, mm"), null=True)
     gross_t = models.DecimalField(_("gross mass, t"), max_digits=12, decimal_places=3, null=True)
-    figures = models.JSONField(default=dict, help_text="One gauging of a `calc` result.")
+    figures: "models.JSONField[GaugingFigures, GaugingFigures]" = models.JSONField(
+        default=dict, help_text="One gauging of a `calc` result."
+    )
     findings = models.JSONField(default=list)
     refusal = models.JSONField(null=True)
     computed_at = models.DateTimeField(null=True)

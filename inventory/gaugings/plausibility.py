@@ -1,6 +1,6 @@
 """Readings that can be computed but look mistyped. They are questioned, never refused."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -20,7 +20,7 @@ TEMPERATURE_JUMP_C = 15
 DENSITY_JUMP_KG_M3 = 15
 LATE_ENTRY = timedelta(hours=24)
 
-Json = dict[str, Any]
+Figures = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,11 @@ def _is_a_tenth(value: float | None, of: float | None) -> bool:
     return bool(value and of and 0.09 <= value / of <= 0.11)
 
 
-def _change(now: Json, before: Json, key: str) -> float:
+def _change(now: Figures, before: Figures, key: str) -> float:
     return 0 if now.get(key) is None or before.get(key) is None else abs(now[key] - before[key])
 
 
-def _both(now: Json, before: Json, key: str, places: int = 0) -> dict[str, str]:
+def _both(now: Figures, before: Figures, key: str, places: int = 0) -> dict[str, str]:
     return {"now": show(now[key], places), "before": show(before[key], places)}
 
 
@@ -58,7 +58,7 @@ def _on_its_own(gauging: Gauging, result: GaugingResult) -> Iterator[Question]:
         yield Question("above_limit", text % {"limit": show(table.limit_level_mm)})
 
 
-def _level_jump(gauging: Gauging, now: Json, before: Json) -> Iterator[Question]:
+def _level_jump(gauging: Gauging, now: Figures, before: Figures) -> Iterator[Question]:
     moved = _change(now, before, "level_mm") > max(LEVEL_JUMP_MM, LEVEL_JUMP_SHARE * (before.get("level_mm") or 0))
     if _is_a_tenth(now.get("level_mm"), before.get("level_mm")):
         text = _("The level, %(now)s mm, is a tenth of the last one, %(before)s mm. Is it in centimetres?")
@@ -68,7 +68,7 @@ def _level_jump(gauging: Gauging, now: Json, before: Json) -> Iterator[Question]
         yield Question("level_jump", text % _both(now, before, "level_mm"))
 
 
-def _since_last(gauging: Gauging, now: Json, before: Json) -> Iterator[Question]:
+def _since_last(gauging: Gauging, now: Figures, before: Figures) -> Iterator[Question]:
     # The temperature is typed after the water: until then, the water is not left out but still to come.
     if before.get("water_mm") and "water_mm" not in gauging.readings and "temperature_c" in gauging.readings:
         text = _("The last gauging found %(before)s mm of water. Left empty, that water counts as oil. Measure it.")

@@ -10,7 +10,7 @@ from farm.models import Site
 from inventory.gaugings.models import Gauging, Status
 from inventory.gaugings.types import Readings, Settings
 from labs.models import Analysis, Sample
-from metrology.messages import Json
+from metrology.messages import FindingJson, Json, RefusalJson
 from metrology.methods import METHODS, Method
 
 # Plain strings, which are quicker to reach than the members of an enum.
@@ -45,8 +45,8 @@ class GaugingRow:
     level_mm: int | None = None
     gross_t: float | None = None
     figures: Json = field(default_factory=dict)
-    findings: list[Json] = field(default_factory=list)
-    refusal: Json | None = None
+    findings: list[FindingJson] = field(default_factory=list)
+    refusal: RefusalJson | None = None
 
     @classmethod
     def of(cls, gauging: Gauging) -> "GaugingRow":

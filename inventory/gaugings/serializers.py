@@ -11,6 +11,7 @@ from farm.models import Site, Tank, User
 from inventory.conditions.findings import effect, is_omission
 from inventory.gaugings.models import Gauging, GaugingResult, Shift
 from labs.models import Sample
+from metrology.messages import FindingJson
 
 MOST_INSTRUMENTS = 10
 READINGS_HELP = (
@@ -19,7 +20,7 @@ READINGS_HELP = (
 )
 
 
-def worded(findings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def worded(findings: list[FindingJson]) -> list[dict[str, str]]:
     return [
         {"code": each["code"], "message": message(each), "effect": effect(each), "clause": each.get("clause", "")}
         for each in findings
@@ -45,11 +46,11 @@ class GaugingResultSerializer(serializers.ModelSerializer):
         fields += ["analysis", "method_version", "computed_at", "not_recorded"]
 
     @extend_schema_field(GaugingFindingSerializer(many=True))
-    def get_findings(self, result: GaugingResult) -> list[dict[str, Any]]:
+    def get_findings(self, result: GaugingResult) -> list[dict[str, str]]:
         return worded([each for each in getattr(result, "todays_findings", result.findings) if not is_omission(each)])
 
     @extend_schema_field(GaugingFindingSerializer(many=True))
-    def get_not_recorded(self, result: GaugingResult) -> list[dict[str, Any]]:
+    def get_not_recorded(self, result: GaugingResult) -> list[dict[str, str]]:
         return worded([each for each in getattr(result, "todays_findings", []) if is_omission(each)])
 
 

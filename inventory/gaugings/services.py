@@ -1,10 +1,9 @@
 """Signing, correcting and cancelling gaugings."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from types import EllipsisType
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -24,7 +23,9 @@ from farm.selectors import product_at
 from inventory.gaugings import cases, results, selectors, shifts, tasks
 from inventory.gaugings.instruments import with_mounted_gauge
 from inventory.gaugings.models import Gauging, GaugingInstrument, GaugingResult
+from inventory.gaugings.types import Level, Readings
 from labs.models import Sample
+from metrology.messages import RefusalJson
 
 READING_KEYS = {"level", "water_mm", "temperature_c", "density", "base_height_mm", "roof_gap_mm", "air_temperature_c"}
 CLOCKS_DIFFER_BY = timedelta(minutes=5)
@@ -34,12 +35,12 @@ CORRECTORS = (Role.OPERATOR, Role.ACCOUNTANT, Role.MANAGER)
 class ReadingsRefused(ValidationError):
     """`refusal` has the code, and in `field` the path of the reading at fault, such as `gaugings[0].water_mm`."""
 
-    def __init__(self, refusal: dict[str, Any]) -> None:
+    def __init__(self, refusal: RefusalJson) -> None:
         super().__init__({"readings": ValidationError(message(refusal), refusal["code"])})
         self.refusal = refusal
 
 
-def _plain(readings: Any) -> dict[str, Any]:
+def _plain(readings: object) -> Readings:
     """As JSON holds them. The tank's constants and the errors come from the registers, never with the readings."""
     if not isinstance(readings, dict) or not isinstance(readings.get("level"), dict):
         raise ValidationError({"readings": _("The readings need a level.")})
@@ -50,7 +51,7 @@ def _plain(readings: Any) -> dict[str, Any]:
     return json.loads(json.dumps(given, default=json_number))
 
 
-def _take_material(level: dict[str, Any], instruments: Sequence[Instrument]) -> None:
+def _take_material(level: Level, instruments: Sequence[Instrument]) -> None:
     """An aluminium rod expands twice as much as a steel one, whether or not the readings say what it is."""
     materials = {each.material for each in instruments if each.kind in ("tape", "rod")}
     if materials == {Instrument.Material.ALUMINIUM} and level.get("by") in ("dip", "ullage"):
@@ -67,7 +68,7 @@ def _product_of(tank: Tank, taken_at: datetime, original: Gauging | None) -> Pro
 def draft_gauging(
     tank: Tank,
     taken_at: datetime,
-    readings: dict[str, Any],
+    readings: Mapping[str, object],
     *,
     instruments: Sequence[Instrument] = (),
     sample: Sample | None = None,
@@ -76,23 +77,23 @@ def draft_gauging(
 ) -> tuple[Gauging, GaugingResult]:
     """An unsaved gauging and what it comes to: the form's preview, and the first step of signing."""
     require_same_site(tank.site, instruments=instruments, sample=sample)
-    readings = _plain(readings)
+    plain = _plain(readings)
     product = product or _product_of(tank, taken_at, in_place_of)
     if sample and (sample.tank_id != tank.pk or sample.cancelled_at):
         raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
-    level_by = str(readings["level"].get("by"))
+    level_by = str(plain["level"].get("by"))
     instruments = with_mounted_gauge(tank, taken_at, level_by, instruments)
     settings = cases.settings_at(tank, product, taken_at, level_by, instruments)
     if in_place_of and in_place_of.product_id == product.pk:
         # Mending a reading must not also bring in a rounding rule chosen since.
         settings["case"] = in_place_of.settings["case"]
-    _take_material(readings["level"], instruments)
+    _take_material(plain["level"], instruments)
     gauging = Gauging(
         site=tank.site,
         tank=tank,
         product=product,
         taken_at=taken_at,
-        readings=readings,
+        readings=plain,
         settings=settings,
         sample=sample,
     )
@@ -156,7 +157,7 @@ def sign_gauging(
     user: User,
     tank: Tank,
     taken_at: datetime,
-    readings: dict[str, Any],
+    readings: Mapping[str, object],
     *,
     instruments: Sequence[Instrument] = (),
     sample: Sample | None = None,
@@ -184,7 +185,7 @@ def _begin_superseding(user: User, gauging: Gauging, reason: str) -> None:
 def correct_gauging(
     user: User,
     gauging: Gauging,
-    readings: dict[str, Any],
+    readings: Mapping[str, object],
     reason: str,
     *,
     taken_at: datetime | None = None,

@@ -71,3 +71,33 @@ class Settings(TypedDict):
     ullage_only: NotRequired[bool]
     # Where an imported gauging came from.
     journal: NotRequired[dict[str, int | str]]
+
+
+class GaugingFigures(TypedDict, total=False):
+    """`GaugingResult.figures`: one gauging of a `calc` result. Empty if it was refused; None is not known yet."""
+
+    level_mm: float | None
+    ullage_mm: float | None
+    water_mm: float | None
+    temperature_c: float | None
+    base_height_mm: float | None
+    base_height_deviation_pct: float | None
+    liquid_volume_m3: float | None
+    water_volume_m3: float | None
+    table_volume_m3: float | None
+    roof_gap_change_mm: float | None
+    roof_correction_m3: float | None
+    corrected_volume_m3: float | None
+    volume_m3: float | None
+    density_kg_m3: float | None
+    density15_kg_m3: float | None
+    density20_kg_m3: float | None
+    volume15_m3: float | None
+    volume20_m3: float | None
+    gross_t: float | None
+    gross_error_pct: float | None
+    gross_limit_pct: float | None
+    net_limit_pct: float | None
+    # Each source's share of the error, in %.
+    budget: dict[str, float] | None
+    waiting_for: list[str]

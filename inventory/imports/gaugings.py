@@ -1,7 +1,7 @@
 """Rows as gaugings: which the ledger has already, and what the others come to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -16,6 +16,7 @@ from common.templatetags.ui import message
 from farm.models import Site, Tank
 from inventory.gaugings import cases, results
 from inventory.gaugings.models import Gauging, GaugingResult, Status
+from inventory.gaugings.types import Density, Readings, Settings
 from inventory.imports.parsing import Journal, Row
 
 BATCH = 1000
@@ -38,7 +39,7 @@ def minute_of(moment: datetime) -> datetime:
     return moment.replace(second=0, microsecond=0)
 
 
-def _density(row: Row) -> dict[str, object] | None:
+def _density(row: Row) -> Density | None:
     if row["density_kg_m3"] is not None:
         if row["density_at_c"] is None:
             return {"by": "in_tank", "kg_m3": json_number(row["density_kg_m3"])}
@@ -51,13 +52,16 @@ def _density(row: Row) -> dict[str, object] | None:
     return None
 
 
-def _readings(row: Row, table: CalibrationTable) -> dict[str, Any]:
+def _readings(row: Row, table: CalibrationTable) -> Readings:
     """A journal keeps only the mean of a pair of readings, so the mean stands for both."""
-    readings: dict[str, Any] = {
+    readings: Readings = {
         "level": {"by": "dip", "readings_mm": [json_number(row["level_mm"])] * 2},
         "temperature_c": json_number(row["temperature_c"]),
     }
-    readings |= {key: [json_number(row[key])] * 2 for key in ("water_mm", "base_height_mm") if row[key]}
+    if row["water_mm"] is not None:
+        readings["water_mm"] = [json_number(row["water_mm"])] * 2
+    if row["base_height_mm"]:
+        readings["base_height_mm"] = [json_number(row["base_height_mm"])] * 2
     if density := _density(row):
         readings["density"] = density
     if row.tank.has_floating_roof and row["roof_gap_mm"] is not None:
@@ -67,7 +71,7 @@ def _readings(row: Row, table: CalibrationTable) -> dict[str, Any]:
     return readings
 
 
-def _first_difference(row: Row, figures: dict[str, Any]) -> str | None:
+def _first_difference(row: Row, figures: Mapping[str, Any]) -> str | None:
     """The key of a reading in which the row and a stored gauging disagree."""
     given = [key for key in DENSITIES if row[key] is not None and row["density_at_c"] is None][:1]
     for key, within in (SAME_WITHIN | dict.fromkeys(given, 0.1)).items():
@@ -84,7 +88,7 @@ def _match(row: Row, stored: list[Gauging], figures: dict[int, GaugingResult]) -
     for gauging in newest_first:
         if not _first_difference(row, figures[gauging.pk].figures) and figures[gauging.pk].figures:
             return gauging
-    ours = figures[newest_first[0].pk].figures
+    ours: Mapping[str, Any] = figures[newest_first[0].pk].figures
     key = _first_difference(row, ours) or "level_mm"
     text = _("the ledger has another gauging of this tank at this time: %(ours)s there, %(theirs)s here")
     raise RowRefused(text % {"ours": show(ours.get(key)), "theirs": show(row[key])}, key)
@@ -112,7 +116,7 @@ class Drafter:
         self.journal = journal
         self.now = timezone.now()
         self.versions = list(tables.approved().filter(tank=tank))
-        self.settings: dict[int, dict[str, Any]] = {}
+        self.settings: dict[int, Settings] = {}
         # Rows that the ledger has, with their gaugings.
         self.known: list[tuple[Row, Gauging]] = []
 
@@ -129,7 +133,7 @@ class Drafter:
         if row.product.pk not in self.settings:
             # Our base-height checks say nothing of how the tank was gauged before we kept its journal.
             usual = cases.settings_at(self.tank, row.product, row.taken_at)
-            self.settings[row.product.pk] = {key: usual[key] for key in ("case", "tank")}
+            self.settings[row.product.pk] = {"case": usual["case"], "tank": usual["tank"]}
         facts = {"site": site, "tank": self.tank, "product": row.product, "taken_at": row.taken_at}
         return Gauging(**facts, readings=_readings(row, table), settings=self.settings[row.product.pk])
 

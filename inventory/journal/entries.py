@@ -1,8 +1,10 @@
 """One tank's journal over a period: a row for each gauging, with the movement that it closed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -126,7 +128,7 @@ class Row:
 
     def values(self) -> dict[str, Value]:
         """By column key. What is not known, or does not apply, is None."""
-        figures = self.result.figures
+        figures: Mapping[str, Any] = self.result.figures
         mass = self.gauging.mass_places
         local = self.gauging.taken_at.astimezone(self.gauging.site.zone)
         places = {

@@ -1,7 +1,7 @@
 """Every tank of a site as it stands now, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -66,7 +66,7 @@ class TankState:
     measured_water_mm: float | None = None
 
     @property
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Mapping[str, Any]:
         return self.result.figures if self.result else {}
 
     @property

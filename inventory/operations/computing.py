@@ -1,7 +1,6 @@
 """What movements come to from their gaugings and today's samples, for one or for thousands at a time."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from common.numbers import exact
 from inventory.conditions import findings as conditions
@@ -14,11 +13,11 @@ from inventory.operations.models import Movement, Operation
 from inventory.tonnes import ZERO, error_t
 from metrology import METHOD_VERSION
 from metrology.calc import Tank, calculate_transfers
-from metrology.messages import N_, Finding, Json, Refusal
+from metrology.messages import N_, Finding, FindingJson, Json, Refusal, RefusalJson
 from metrology.methods import Method
 
 # The opening and the closing gauging, each with its result, as in `cases.Pair`.
-Ends = Sequence[tuple[Any, Any]]
+Ends = Sequence[cases.Pair]
 
 OIL_LOST = "oil_lost_in_draining"
 _SETTLING = conditions.with_codes("short_settling")
@@ -36,7 +35,7 @@ _WRONG_WAY = {
 }
 
 
-def _settling_findings(movement: Movement, method: Method) -> list[Json]:
+def _settling_findings(movement: Movement, method: Method) -> list[FindingJson]:
     """Of an inflow's own pumping. Settling after an earlier inflow is tested when the findings are shown."""
     if movement.direction != Movement.Direction.IN or not movement.ended_at:
         return []
@@ -45,7 +44,7 @@ def _settling_findings(movement: Movement, method: Method) -> list[Json]:
     return conditions.of_gauging(facts, 1, _SETTLING)
 
 
-def _wrong_direction(movement: Movement, before: Json, after: Json) -> Json | None:
+def _wrong_direction(movement: Movement, before: Json, after: Json) -> RefusalJson | None:
     """By mass; while a density or a table is awaited, by volume or level."""
     if movement.operation.kind == Operation.Kind.DRAIN:
         if (after.get("water_mm") or 0) >= (before.get("water_mm") or 0):
@@ -110,7 +109,7 @@ def _cases(batch: Sequence[tuple[Movement, Ends]]) -> list[Json]:
     found = []
     for movement, ends in batch:
         opening, result = ends[0]
-        key = result.table and result.table.pk, cases.shared_part(opening.settings)
+        key = result.table.pk if result.table else None, cases.shared_part(opening.settings)
         if key not in tanks:
             tanks[key] = cases.prepared_tank(opening.settings, result.table)
         found.append(cases.case_of(ends, movement.analysis, movement.method_version) | {"tank": tanks[key]})

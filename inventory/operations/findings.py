@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import Q
 
@@ -15,8 +14,7 @@ from inventory.operations import results
 from inventory.operations.ballast import OLDEST_SAMPLE
 from inventory.operations.models import Movement, Operation
 from labs.selectors import quality_findings
-
-Json = dict[str, Any]
+from metrology.messages import FindingJson
 
 # An inflow counts from its opening gauging, and a sample drawn just after that gauging still precedes the pumping.
 WITH_THE_GAUGING = timedelta(hours=1)
@@ -82,7 +80,7 @@ def facts_of(movements: Sequence[Movement]) -> list[MovementFacts]:
     return found
 
 
-def findings_of_each(movements: Sequence[Movement]) -> dict[int, list[Json]]:
+def findings_of_each(movements: Sequence[Movement]) -> dict[int, list[FindingJson]]:
     """By id, each with its clause and effect. Draining goes onto no act, so it keeps only its stored findings."""
     found = {each.pk: list(each.findings) for each in movements}
     tested = [each for each in movements if each.is_measured and each.operation.kind != Operation.Kind.DRAIN]
@@ -95,5 +93,5 @@ def findings_of_each(movements: Sequence[Movement]) -> dict[int, list[Json]]:
     return found
 
 
-def findings_of(movement: Movement) -> list[Json]:
+def findings_of(movement: Movement) -> list[FindingJson]:
     return findings_of_each([movement])[movement.pk]

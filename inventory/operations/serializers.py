@@ -13,15 +13,14 @@ from inventory.operations import comparisons, details
 from inventory.operations.models import Movement, Operation
 from inventory.operations.services import PAPERS
 from labs.models import Sample
-
-Json = dict[str, Any]
+from metrology.messages import FindingJson
 
 
 def _given_tonnes(**kwargs: Any) -> serializers.DecimalField:
     return serializers.DecimalField(9, 3, min_value=Decimal("0.001"), **kwargs)
 
 
-def shown_findings(findings: list[Json], strict: bool = False) -> list[Json]:
+def shown_findings(findings: list[FindingJson], strict: bool = False) -> list[FindingJson]:
     return [finding | {"message": message(finding), "effect": effect(finding, strict)} for finding in findings]
 
 
@@ -49,7 +48,7 @@ class MovementSerializer(rest.ModelSerializer):
     def get_state(self, movement: Movement) -> str:
         return details.state_of(movement)
 
-    def get_findings(self, movement: Movement) -> list[Json]:
+    def get_findings(self, movement: Movement) -> list[FindingJson]:
         return shown_findings(movement.findings, movement.site.strict_acts)
 
 

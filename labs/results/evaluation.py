@@ -14,7 +14,7 @@ from labs.indicators import DENSITY, IMPURITIES, SALTS, WATER
 from labs.results.calculation import OUTSIDE, UNDECIDED, WITHIN, Circumstances, judge, work_out
 from labs.results.entries import BadEntry, read_entry
 from labs.results.stored import CORRECTION, AppliedLimit, Result, Results
-from metrology.messages import N_, Finding, Json
+from metrology.messages import N_, Finding, FindingJson
 
 FINDING = "quality_outside_limits"
 _OVER = {
@@ -103,7 +103,7 @@ def _limit_text(limit: AppliedLimit) -> str:
     return "; ".join(f"{sign} {exact(end).normalize():f}".replace(".", ",") for sign, end in ends if end is not None)
 
 
-def _finding(result: Result, ends: AppliedLimit) -> Json:
+def _finding(result: Result, ends: AppliedLimit) -> FindingJson:
     code = result["indicator"]
     limit = _limit_text(ends)
     converted = result["unit"] != result["limit_unit"]
@@ -117,7 +117,7 @@ def _finding(result: Result, ends: AppliedLimit) -> Json:
     return Finding(FINDING, _OTHER if result["verdict"] == OUTSIDE else _UNDECIDED, params).as_json()
 
 
-def findings_of(results: Iterable[Result]) -> list[Json]:
+def findings_of(results: Iterable[Result]) -> list[FindingJson]:
     return [
         _finding(each, each["limit"]) for each in results if each["limit"] and each["verdict"] in (OUTSIDE, UNDECIDED)
     ]

@@ -10,7 +10,7 @@ from labs.results import evaluation
 from labs.results.calculation import judge
 from labs.results.rulebook import limit_among
 from labs.results.stored import Result
-from metrology.messages import N_, Finding, Json
+from metrology.messages import N_, Finding, FindingJson
 
 NOT_JUDGED = "quality_not_judged"
 _NO_LIMIT = N_("Quality is not judged, as no limit is set for: %(names)s (%(clause)s).")
@@ -28,7 +28,7 @@ def _judged_today(analysis: Analysis, limits: dict[tuple[int, str], list[Limit]]
     ]
 
 
-def _not_judged(analysis: Analysis, results: list[Result]) -> list[Json]:
+def _not_judged(analysis: Analysis, results: list[Result]) -> list[FindingJson]:
     product = analysis.sample.product
     ballast = indicators.ballast_of(product) if product.within_standards else ()
     names = [f"«{each['name']}»" for each in results if each["indicator"] in ballast and not each["limit"]]
@@ -36,7 +36,7 @@ def _not_judged(analysis: Analysis, results: list[Result]) -> list[Json]:
     return [Finding(NOT_JUDGED, _NO_LIMIT, {"names": ", ".join(names), "clause": clause}).as_json()] if names else []
 
 
-def quality_findings(analyses: Iterable[Analysis]) -> dict[int, list[Json]]:
+def quality_findings(analyses: Iterable[Analysis]) -> dict[int, list[FindingJson]]:
     """By the id of each approved analysis. Two queries, and only the ids are read from `analyses`."""
     approved = Analysis.objects.filter(pk__in=id_list({each.pk for each in analyses}), approved_at__isnull=False)
     loaded = list(approved.select_related("site", "sample__product"))

@@ -12,7 +12,7 @@ from django.db.models import OuterRef, Subquery
 from farm.models import Tank
 from inventory.gaugings.models import Gauging, Status
 from metrology.calc import calculate_many
-from metrology.messages import Json, Refusal
+from metrology.messages import FindingJson, Json, Refusal, RefusalJson
 from metrology.tank import Table
 from telemetry.live.state import Live
 from telemetry.models import Feed, Reading
@@ -27,8 +27,8 @@ _LENT = ("water_mm", "temperature_c", "density", "roof_gap_mm")
 class Estimate:
     live: Live
     figures: dict[str, Any] = field(default_factory=dict)
-    findings: list[dict[str, Any]] = field(default_factory=list)
-    refusal: dict[str, Any] | None = None
+    findings: list[FindingJson] = field(default_factory=list)
+    refusal: RefusalJson | None = None
     # The readings that no channel gives, and the gauging that lends them.
     borrowed: list[str] = field(default_factory=list)
     lender: Gauging | None = None

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from common.models import Versioned
 from farm.models import SiteRecord, Tank, User
 from inventory.gaugings.models import Gauging
-from metrology.messages import N_, Finding
+from metrology.messages import N_, Finding, FindingJson
 from telemetry.models.devices import between
 
 
@@ -109,7 +109,7 @@ class Comparison(SiteRecord):
         return self.gauge_mm - self.hand_mm
 
     @property
-    def finding(self) -> dict[str, Any] | None:
+    def finding(self) -> FindingJson | None:
         if abs(self.difference_mm) <= self.allowed_mm:
             return None
         template = N_(

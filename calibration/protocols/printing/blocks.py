@@ -1,6 +1,6 @@
 """The pieces that print/document.typ lays out. Prescribed forms are in Russian only."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -88,7 +88,7 @@ def day(value: date | None) -> str:
     return f"{value:%d.%m.%Y}" if value else "________________"
 
 
-def worded(item: Json) -> str:
+def worded(item: Mapping[str, Any]) -> str:
     return render(item, gettext, ",")
 
 

@@ -9,7 +9,7 @@ from calibration.protocols.printing import blocks
 from calibration.protocols.printing.blocks import Cell, Heading, table
 from calibration.protocols.printing.printed import PrintedProtocol, PrintedTable
 from common.numbers import show
-from metrology.messages import Json, format_value
+from metrology.messages import FindingJson, Json, format_value
 from metrology.verification.result import TABLE_ERROR_PCT
 
 ERROR = f"±{show(TABLE_ERROR_PCT, 2, language='ru')}"
@@ -56,7 +56,7 @@ def reference(protocol: PrintedProtocol) -> str:
     return f"№ {protocol.shown_number} от {blocks.day(protocol.verified_on)}, {protocol.designation}"
 
 
-def _findings(protocol: PrintedProtocol, result: Json, *, notes: bool) -> list[Json]:
+def _findings(protocol: PrintedProtocol, result: Json, *, notes: bool) -> list[FindingJson]:
     return [each for each in result.get("findings", []) if (each["code"] in protocol.note_codes) == notes]
 
 

@@ -36,6 +36,7 @@ def _issue(farm: Farm, movements: list[Movement]) -> Act:
 def _mend_temperature(farm: Farm, act: Act) -> None:
     closing = act.lines.all()[0].closing
     readings = deepcopy(closing.readings)
+    assert isinstance(readings["temperature_c"], int | float)
     readings["temperature_c"] = round(readings["temperature_c"] + 0.4, 1)
     reason = say(
         "Описка в температуре, сверено с бумажным журналом", "A slip in the temperature, per the paper journal"

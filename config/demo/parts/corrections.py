@@ -6,6 +6,7 @@ from datetime import timedelta
 from config.demo.farm import Farm
 from config.demo.words import say
 from inventory.acts.models import Claim
+from inventory.conditions.facts import numbers_in
 from inventory.gaugings import selectors
 from inventory.gaugings.services import correct_gauging, sign_gauging
 from labs.services import record_results
@@ -19,7 +20,7 @@ def _mend_a_level(farm: Farm) -> None:
     last = selectors.latest_gauging(tank)
     assert last
     mistyped = deepcopy(last.readings)
-    mistyped["level"]["readings_mm"] = [reading + 90 for reading in last.readings["level"]["readings_mm"]]
+    mistyped["level"]["readings_mm"] = [reading + 90 for reading in numbers_in(last.readings["level"]["readings_mm"])]
     moment = min(last.taken_at + timedelta(minutes=40), farm.now)
     wrong = sign_gauging(operator, tank, moment, mistyped, instruments=list(last.instruments.all()))
     correct_gauging(operator, wrong, last.readings, say("Опечатка в уровне", "A typing mistake in the level"))

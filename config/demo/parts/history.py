@@ -122,6 +122,7 @@ def _transfer(source: Vessel, target: Vessel) -> Story:
         each.result.figures["density_kg_m3"]
         for each in Gauging.objects.filter(pk__in=[g.pk for g in openings]).order_by("pk")
     ]
+    assert masses[0] and masses[1]
     source.level_mm -= moved_mm
     target.level_mm += round(moved_mm * masses[0] / masses[1])
     tested_sample(source.farm, target.tank, end, target.density15_kg_m3)

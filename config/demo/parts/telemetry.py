@@ -1,8 +1,10 @@
 """A simulated gauging system: Р-3 moves with its running operation, Р-1 stands still, and М-1's radar has drifted."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from decimal import Decimal
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from django.utils import timezone
@@ -46,7 +48,7 @@ def _set_up(farm: Farm, device: Device, tank: Tank) -> Live:
 
 
 def _still(live: Live, gauging: Gauging, error_mm: float) -> Course:
-    figures = gauging.result.figures
+    figures: Mapping[str, Any] = gauging.result.figures
     level_mm = figures["level_mm"] + error_mm
     zero_mm = live.geometry.level_mm(0, figures["temperature_c"]) or 0
     flange_mm = zero_mm if live.geometry.by == "radar" else None

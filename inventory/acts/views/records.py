@@ -24,6 +24,7 @@ from inventory.acts.views.marks import state_badge
 from inventory.gaugings.columns import MassColumn
 from inventory.gaugings.findings import todays_findings
 from inventory.gaugings.results import current_of
+from metrology.messages import FindingJson
 
 ACTS = (_("Acceptance-delivery acts"), "acts:list")
 
@@ -32,7 +33,7 @@ def _corrected_url(record: Act) -> str | None:
     return record.corrects.get_absolute_url() if record.corrects else None
 
 
-def _in_doubt(findings: Iterable[dict[str, Any]]) -> dict[int, str]:
+def _in_doubt(findings: Iterable[FindingJson]) -> dict[int, str]:
     doubts = (each["params"] for each in findings if each["code"] == "instrument_out_of_verification")
     return {each["instrument_id"]: each["instrument"] for each in doubts}
 

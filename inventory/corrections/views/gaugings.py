@@ -92,7 +92,7 @@ class CorrectGauging(ReadingsPage):
         self.template_name = "corrections/confirm_correction.html"
         typed = [(name, value) for name, value in self.request.POST.items() if name not in NOT_CARRIED_OVER]
         reason, has_moved = self.get_form().cleaned_data["reason"], "seen" in self.request.POST
-        return self.render(typed=typed, reason=reason, has_moved=has_moved, **layout.context_of(effect))
+        return self.render(200, typed=typed, reason=reason, has_moved=has_moved, **layout.context_of(effect))
 
     def submit(self, form: CorrectionForm) -> Gauging:
         if not form.changes_anything():

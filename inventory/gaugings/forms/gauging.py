@@ -23,6 +23,7 @@ from inventory.gaugings.forms.fields import INSTRUMENT_KINDS, NUMBERS, SPOTS, is
 from inventory.gaugings.forms.instruments import Offer, last_used_at_site
 from inventory.gaugings.models import Gauging, GaugingResult
 from labs.models import Sample
+from metrology.messages import FindingJson, RefusalJson
 
 # The code of an error that only says that typing is not finished.
 INCOMPLETE = "incomplete"
@@ -42,7 +43,7 @@ class GaugingForm(Form):
         self.readings: dict[str, Any] = {}
         self.draft: Gauging | None = None
         self.result: GaugingResult | None = None
-        self.findings: list[dict[str, Any]] = []
+        self.findings: list[FindingJson] = []
         self.questions: list[plausibility.Question] = []
         self.moment = self._moment()
         self.method = original.method if original else tank.method_for(tank.product)
@@ -180,7 +181,7 @@ class GaugingForm(Form):
         self.findings = draft_findings(self.draft, self.result, self._instruments())
         self.questions = plausibility.questions(self.draft, self.result, self.previous, correcting=bool(self.original))
 
-    def _refuse(self, refusal: dict[str, Any]) -> None:
+    def _refuse(self, refusal: RefusalJson) -> None:
         wants_more = refusal["code"] == "more_readings_needed"
         name = readings.field_at_fault(refusal.get("field", ""), self.cleaned_data, wants_more=wants_more)
         text, code = message(refusal), INCOMPLETE if wants_more else refusal["code"]

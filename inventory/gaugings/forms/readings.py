@@ -85,7 +85,7 @@ def listed(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 
-def initial_from(readings: Json) -> Json:
+def initial_from(readings: Mapping[str, Any]) -> Json:
     """The form's values for stored readings."""
     level, temperature, density = readings["level"], readings.get("temperature_c"), readings.get("density") or {}
     values = {"level_by": level["by"], "material": level.get("material") or "steel"}

@@ -9,6 +9,7 @@ from farm.models import Site
 from inventory.conditions.table import BLOCKS, NEEDS_REASON, NOTE
 from inventory.conditions.wording import Remark, remarks_of
 from metrology.errors import budget_rows
+from metrology.messages import FindingJson
 
 register = template.Library()
 
@@ -32,7 +33,7 @@ def error_budgets(figures: dict[str, Any] | None) -> list[dict[str, Any]]:
 
 
 @register.filter
-def remarks(findings: list[dict[str, Any]], of_operation: bool = False) -> list[Remark]:
+def remarks(findings: list[FindingJson], of_operation: bool = False) -> list[Remark]:
     return remarks_of(findings or [], of_operation=of_operation)
 
 
