@@ -36,7 +36,7 @@ def periodic(every: timedelta) -> Callable[[Callable[[], None]], Task]:
     return declare
 
 
-def _attempt(job: Callable[[], Any]) -> None:
+def _attempt(job: Callable[[], object]) -> None:
     try:
         job()
     except Exception:
@@ -52,7 +52,7 @@ class _Lane:
         self.thread: threading.Thread | None = None
         self.starting = threading.Lock()
 
-    def add(self, job: Callable[[], Any]) -> None:
+    def add(self, job: Callable[[], object]) -> None:
         with self.starting:
             if self.thread is None or not self.thread.is_alive():
                 self.thread = threading.Thread(target=self._work, name=self.name, daemon=True)
@@ -88,7 +88,7 @@ def enqueue(task: Task, *arguments: Any, slow: bool = False) -> None:
     transaction.on_commit(partial(_dispatch, task, arguments, slow))
 
 
-def _repeat(task: Callable[[], Any], every: timedelta) -> None:
+def _repeat(task: Callable[[], object], every: timedelta) -> None:
     while True:
         _attempt(close_old_connections)
         _attempt(task)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import secrets
-from typing import Any
 
 
 def of_secret(secret: str) -> str:
@@ -16,6 +15,6 @@ def new_secret(prefix: str = "") -> tuple[str, str]:
     return secret, of_secret(secret)
 
 
-def of_json(value: Any, *, sort_keys: bool = True) -> str:
+def of_json(value: object, *, sort_keys: bool = True) -> str:
     """Some of these are stored, so the way the JSON is written must never change."""
     return hashlib.sha256(json.dumps(value, sort_keys=sort_keys).encode()).hexdigest()

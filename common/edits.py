@@ -20,11 +20,11 @@ class Difference:
     field: str
     label: str
     stored: Any
-    yours: Any
+    yours: object
     choices: Sequence[tuple[Any, Any]] = ()
 
     @property
-    def worded(self) -> list[Any]:
+    def worded(self) -> list[object]:
         """Both values, a choice under its name."""
         return [
             next((name for code, name in self.choices if code == value), value) for value in (self.stored, self.yours)
@@ -38,7 +38,7 @@ class StaleEdit(Exception):
         self.differences = differences
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     return str(value) if isinstance(value, models.Model) else value
 
 

@@ -20,7 +20,7 @@ class NumberInput(forms.TextInput):
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"inputmode": "decimal", "autocomplete": "off", **(attrs or {})})
 
-    def format_value(self, value: Any) -> str | None:
+    def format_value(self, value: object) -> str | None:
         if isinstance(value, Decimal | float):
             text = f"{Decimal(str(value)).normalize():f}"
             return text.replace(".", ",") if get_language() == "ru" else text
@@ -30,7 +30,7 @@ class NumberInput(forms.TextInput):
 class NumberField(forms.DecimalField):
     widget = NumberInput
 
-    def to_python(self, value: Any) -> Any:
+    def to_python(self, value: object) -> Any:
         if value is None or not str(value).strip():
             return None
         try:
@@ -43,7 +43,7 @@ class NumberField(forms.DecimalField):
 class WholeNumberField(forms.IntegerField):
     widget = NumberInput
 
-    def to_python(self, value: Any) -> int | None:
+    def to_python(self, value: object) -> int | None:
         number = NumberField().to_python(value)
         if number is not None and number != number.to_integral_value():
             raise ValidationError(self.error_messages["invalid"], "invalid")

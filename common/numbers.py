@@ -29,7 +29,7 @@ def fixed(value: float | Decimal | str, places: int) -> Decimal:
     return exact(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0
 
 
-def json_number(value: Any) -> Any:
+def json_number(value: object) -> Any:
     """A decimal as JSON holds it, whole if it is; anything else as it is."""
     if not isinstance(value, Decimal):
         return value

@@ -43,7 +43,7 @@ def parse_json(content: bytes) -> Any:
     return parsed
 
 
-def fault_in(value: Any, path: str = "", depth: int = 0) -> str:
+def fault_in(value: object, path: str = "", depth: int = 0) -> str:
     """Why this value, or the first one inside it, is refused; empty if none is."""
     if isinstance(value, dict | list):
         if depth > MAX_DEPTH:
@@ -56,7 +56,7 @@ def fault_in(value: Any, path: str = "", depth: int = 0) -> str:
     return f"{path}: {fault}" if fault and path else fault
 
 
-def _own_fault(value: Any) -> str:
+def _own_fault(value: object) -> str:
     if isinstance(value, str) and _NOT_TEXT.search(value):
         return _("Text cannot hold a NUL character or half of a surrogate pair.")
     if isinstance(value, int | float | Decimal) and not (value == value and -NUMBERS_BELOW < value < NUMBERS_BELOW):

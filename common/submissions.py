@@ -25,7 +25,7 @@ def _fingerprint(upload: UploadedFile) -> tuple[str | None, str]:
     return upload.name, content.hexdigest()
 
 
-def contents(sent: Any) -> Any:
+def contents(sent: object) -> Any:
     """A request's fields for `digest`. A file counts by its content: a mended one may keep its name and size."""
     if not isinstance(sent, MultiValueDict):
         return sent
@@ -44,7 +44,7 @@ def earlier_answer(user: Any, key: str) -> Any:
 
 
 @transaction.atomic
-def once(user: Any, key: str, work: Callable[[], Any]) -> Any:
+def once(user: Any, key: str, work: Callable[[], object]) -> Any:
     """Runs `work` and keeps its JSON answer, or returns the answer kept under `key`.
 
     A twin request waits on the unique key until this one commits. When `work` fails, the key is free again.

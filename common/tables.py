@@ -39,7 +39,7 @@ class NumberColumn(tables.Column):
     def render(self, value: Any) -> str:
         return numbers.show(value, self.places)
 
-    def value(self, value: Any) -> Any:
+    def value(self, value: object) -> Any:
         return value
 
 

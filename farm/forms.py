@@ -143,7 +143,7 @@ class ProductChoice(forms.ModelChoiceField):
             if str(name) not in names and (group, grade) not in kinds
         }
 
-    def to_python(self, value: Any) -> Any:
+    def to_python(self, value: object) -> Any:
         return (value in USUAL_PRODUCTS and self.lacking().get(value)) or super().to_python(value)
 
 

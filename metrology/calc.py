@@ -111,7 +111,7 @@ def calculate_many(case: object, partial: bool = False, *, results: Results = at
     return items
 
 
-def _read(setup: Setup, gauging: Any, index: int) -> _Read:
+def _read(setup: Setup, gauging: object, index: int) -> _Read:
     try:
         setup = setup.for_gauging(gauging)
         return setup, read_gauging(gauging, setup, setup.shape)
@@ -119,7 +119,7 @@ def _read(setup: Setup, gauging: Any, index: int) -> _Read:
         raise inside(refusal, f"gaugings[{index}]", index) from None
 
 
-def gauging_outcome(setup: Setup, gauging: Any, index: int = 0, alone: bool = True) -> Outcome:
+def gauging_outcome(setup: Setup, gauging: object, index: int = 0, alone: bool = True) -> Outcome:
     """One gauging of a case, read and computed. Raises `Refusal`."""
     setup, values = _read(setup, gauging, index)
     outcome = outcome_of(setup, Gaugings.from_rows(values), index, alone)

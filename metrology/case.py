@@ -50,7 +50,7 @@ class Setup:
     def shape(self) -> str:
         return self.tank.shape or self.method.shape
 
-    def for_gauging(self, gauging: Any) -> "Setup":
+    def for_gauging(self, gauging: object) -> "Setup":
         """This setup, or one with the gauging's own `tank`."""
         if not isinstance(gauging, dict) or gauging.get("tank") is None:
             return self

@@ -41,7 +41,7 @@ def N_(template: str) -> str:
     return template
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """The value as JSON can hold it: NumPy numbers and arrays become Python's."""
     if type(value) in (float, int, str):
         return value
@@ -54,7 +54,7 @@ def plain(value: Any) -> Any:
     return value
 
 
-def format_value(value: Any, decimal_point: str = ".") -> str:
+def format_value(value: object, decimal_point: str = ".") -> str:
     """A number without an exponent or binary noise, a list as its items, and text as it is."""
     if isinstance(value, list | tuple):
         return ("; " if decimal_point == "," else ", ").join(format_value(item, decimal_point) for item in value)
@@ -98,7 +98,7 @@ class Step:
     template: str
     formula: str
     inputs: Mapping[str, Any]
-    value: Any
+    value: object
     unit: str = ""
     params: Mapping[str, Any] = field(default_factory=dict)
     gauging: int | None = None

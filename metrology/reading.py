@@ -40,7 +40,7 @@ def number(value: Any, path: str, low: float = -LARGEST, high: float = LARGEST) 
     return float(value)
 
 
-def array(value: Any, path: str, shortest: int = 0, longest: int = 100_000) -> list[Any]:
+def array(value: object, path: str, shortest: int = 0, longest: int = 100_000) -> list[object]:
     if not isinstance(value, list | tuple):
         raise invalid(path, N_("%(field)s must be a list."))
     if shortest == longest != len(value):
@@ -52,13 +52,13 @@ def array(value: Any, path: str, shortest: int = 0, longest: int = 100_000) -> l
 
 
 def numbers(
-    value: Any, path: str, low: float = -LARGEST, high: float = LARGEST, shortest: int = 0, longest: int = 100_000
+    value: object, path: str, low: float = -LARGEST, high: float = LARGEST, shortest: int = 0, longest: int = 100_000
 ) -> list[float]:
     items = array(value, path, shortest, longest)
     return [number(item, f"{path}[{index}]", low, high) for index, item in enumerate(items)]
 
 
-def choice(value: Any, path: str, options: Collection[str]) -> str:
+def choice(value: object, path: str, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise invalid(path, N_("%(field)s must be one of: %(options)s."), options=", ".join(options))
     return value
@@ -67,7 +67,7 @@ def choice(value: Any, path: str, options: Collection[str]) -> str:
 class Fields:
     """A JSON object with known keys. A getter without `default` requires its key; null counts as absent."""
 
-    def __init__(self, value: Any, path: str, keys: Collection[str]) -> None:
+    def __init__(self, value: object, path: str, keys: Collection[str]) -> None:
         if not isinstance(value, dict):
             raise invalid(path, N_("%(field)s must be an object."))
         for key in value:

@@ -48,7 +48,7 @@ def records(columns: Mapping[str, Any]) -> list[Json]:
     return rows
 
 
-def nullable(column: Floats) -> list[Any]:
+def nullable(column: Floats) -> list[object]:
     if isinstance(column, list):
         return column
     absent = np.isnan(column)
@@ -58,7 +58,7 @@ def nullable(column: Floats) -> list[Any]:
     return column.tolist()
 
 
-def budgets(squares: Figures) -> list[Any]:
+def budgets(squares: Figures) -> list[object]:
     """Each row's shares of its error by source, or None where it has no error."""
     rows: list[Any] = records(errors.shares_pct(squares))
     for row in np.flatnonzero(~(sum(squares.values()) > 0)).tolist():

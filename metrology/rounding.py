@@ -41,7 +41,7 @@ def round_half_even(value: ArrayLike, digits: int = 0) -> Floats:
     return np.rint(np.where(on_half, halves, units)) / scale + 0.0
 
 
-def round_exactly(formula: Callable[..., Any], digits: int, *operands: ArrayLike) -> Floats:
+def round_exactly(formula: Callable[..., object], digits: int, *operands: ArrayLike) -> Floats:
     """`formula(*operands)` rounded half away from zero, however many digits its true value has.
 
     The few elements that land near a tie go through the same formula again as exact fractions, so the formula may

@@ -10,7 +10,7 @@ from metrology.results import Outcome
 MM, M3, KG_M3, T, CELSIUS, PER_C, PCT = N_("mm"), N_("m³"), N_("kg/m³"), N_("t"), N_("°C"), N_("1/°C"), "%"
 
 
-def shown(value: Any) -> Any:
+def shown(value: object) -> Any:
     """A working value to 11 significant digits, enough for a calculator to reach the same litre."""
     return [shown(item) for item in value] if isinstance(value, list) else float(f"{value:.11g}")
 
@@ -36,7 +36,9 @@ class Worksheet:
             return f"РМГ 86 {rmg86}"
         return f"ГОСТ Р 8.786 {gost8786}"
 
-    def add(self, clause: str, title: str, formula: str, inputs: Mapping[str, Any], value: Any, unit: str = "") -> None:
+    def add(
+        self, clause: str, title: str, formula: str, inputs: Mapping[str, Any], value: object, unit: str = ""
+    ) -> None:
         """Adds a step, unless it waits for something and has no value."""
         if value is None or value != value:
             return

@@ -34,7 +34,7 @@ class ReadingsInput(NumberInput):
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
         return [text for text in data.getlist(name) if text.strip()]
 
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+    def render(self, name: str, value: object, attrs: Any = None, renderer: Any = None) -> SafeString:
         readings = as_list(value)
         count = max(self.boxes, min(len(readings) + (self.boxes > 2), MOST_READINGS))
         boxes = []

@@ -16,6 +16,7 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import get_language, gettext
 
 from common import numbers
+from common.types import Text
 from metrology import messages
 
 register = template.Library()
@@ -23,7 +24,7 @@ register.filter("num", numbers.show)
 
 
 @register.filter
-def shown(value: Any) -> Any:
+def shown(value: object) -> Any:
     """Any value as a page shows it; a record becomes a link to itself."""
     if isinstance(value, bool):
         return gettext("yes") if value else gettext("no")
@@ -59,7 +60,7 @@ def unit(name: str) -> str:
 
 
 @register.simple_tag
-def badge(text: Any, tone: str = "plain") -> str:
+def badge(text: Text, tone: str = "plain") -> str:
     """`tone` is plain, good, warning or danger. Colour marks only what needs attention."""
     return format_html('<span class="tag tag-{}">{}</span>', tone, text)
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
 from config.about.report import report
@@ -14,5 +12,5 @@ class About(Page):
         "this page gives what is needed to identify and test it for one."
     )
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"report": report()}

@@ -36,7 +36,7 @@ class Utf8Command(BaseCommand):
 class JsonCommand(Utf8Command):
     """Reads one object or an array of them and prints the same shape. A subclass gives `compute`."""
 
-    def compute(self, case: Any) -> Json:
+    def compute(self, case: object) -> Json:
         """The result of one case, which may be any JSON value. Raises `Refusal`."""
         raise NotImplementedError
 
@@ -59,7 +59,7 @@ class JsonCommand(Utf8Command):
         if refusals:
             sys.exit(1)
 
-    def _result(self, case: Any) -> Json:
+    def _result(self, case: object) -> Json:
         try:
             result = self.compute(case)
             json.dumps(result, allow_nan=False)

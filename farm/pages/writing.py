@@ -125,7 +125,7 @@ class EditPage(FormPage):
     def save(self, record: Any, values: dict[str, Any], version: int | None) -> Any:
         return services.save_record(self.user, self.site, record, values, version, roles=self.roles)
 
-    def saved(self, record: Any) -> Any:
+    def saved(self, record: object) -> Any:
         messages.success(self.request, _("Saved: %(record)s.") % {"record": record})
         return record
 

@@ -28,7 +28,7 @@ _OTHER_CHANGES = {
 }
 
 
-def _worded(field: Any, value: Any) -> str:
+def _worded(field: Any, value: object) -> str:
     """The trail holds JSON, in which a date, a decimal and a choice are all plain text."""
     if isinstance(value, list):
         return "; ".join(_worded(None, each) for each in value) or DASH

@@ -43,7 +43,7 @@ def _table(act: Act, lines: list[ActLine]) -> tuple[list[Any], list[list[Any]]]:
     return header, body
 
 
-def _form(act: Act, lines: list[ActLine]) -> list[list[Any]]:
+def _form(act: Act, lines: list[ActLine]) -> list[list[object]]:
     """One operation under another, so that any number of them fits the width of a sheet."""
     rows, body = list(rows_of(act, lines)), []
     corrections = list(correction_rows(act, lines)) if act.corrects_id else []

@@ -24,7 +24,7 @@ class Row:
     strong: bool = False
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, date):
         return f"{value:%d.%m %H:%M}" if isinstance(value, datetime) else f"{value:%d.%m.%Y}"
     return show(value) if isinstance(value, Decimal) else DASH if value in (None, "") else str(value)
@@ -128,7 +128,7 @@ def instruments_of(lines: Sequence[ActLine]) -> list[str]:
     return [f"{text} ({numbers})" if numbers else text for text, numbers in with_operations(used, lines)]
 
 
-def correction_rows(act: Act, lines: Sequence[ActLine]) -> list[list[Any]]:
+def correction_rows(act: Act, lines: Sequence[ActLine]) -> list[list[object]]:
     """For each line and then the total: was, is and the difference, gross and then net."""
     names = ("was_gross_t", "gross_t", "gross_difference_t", "was_net_t", "net_t", "net_difference_t")
     labelled: list[tuple[str, Act | ActLine]] = [(f"№ {line.facts['operation']}", line) for line in lines]

@@ -87,7 +87,7 @@ def _marked(acts: Any) -> list[tuple[Act, str]]:
 
 
 @registry.record_panels.register(order=10)
-def acts_of_operation(request: HttpRequest, operation: Any) -> str:
+def acts_of_operation(request: HttpRequest, operation: object) -> str:
     if not isinstance(operation, Operation) or operation.kind not in (Operation.Kind.RECEIPT, Operation.Kind.DELIVERY):
         return ""
     movement = discrepancy.movement_of(operation)
@@ -127,7 +127,7 @@ def _discrepancy_panel(movement: Movement, ready: readiness.Readiness) -> tuple[
 
 
 @registry.record_panels.register(order=30)
-def what_stands_on_it(request: HttpRequest, record: Any) -> str:
+def what_stands_on_it(request: HttpRequest, record: object) -> str:
     context: dict[str, Any]
     if isinstance(record, Gauging):
         trace = traces.of_gauging(record)

@@ -24,7 +24,7 @@ HUMIDITY_PCT = (30, 80)
 _UNITS = {"level_error_mm": "мм", "temperature_error_c": "°C", "density_error_kg_m3": "кг/м³"}
 
 
-def _when(is_broken: Any, **values: Any) -> Faults:
+def _when(is_broken: object, **values: Any) -> Faults:
     if is_broken:
         yield values
 

@@ -27,7 +27,7 @@ def sample_form_url(gauging: Gauging) -> str:
     return reverse("labs:sample_add", query={"tank": gauging.tank_id, "taken_at": taken_at})
 
 
-def _as_typed(value: Any) -> str:
+def _as_typed(value: object) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{str(label).lower()} {show(value[spot])}" for spot, label in SPOTS.items() if spot in value)
     return "; ".join(" − ".join(map(show, each)) if isinstance(each, list) else show(each) for each in listed(value))

@@ -1,7 +1,6 @@
 """How a movement's figures and findings are named and rounded for people."""
 
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -18,7 +17,7 @@ def rounded(name: str, value: float | Decimal | None, places: int = 3) -> Decima
     return None if value is None else fixed(value, places)
 
 
-def labelled_masses(record: Any, places: int) -> list[tuple[str, str, Decimal | None]]:
+def labelled_masses(record: object, places: int) -> list[tuple[str, str, Decimal | None]]:
     """Of a movement or an act, for `operations/masses.html`."""
     labels = {"gross": _("Gross mass, t"), "ballast": _("Mass of ballast, t"), "net": _("Net mass, t")}
     return [(key, label, rounded("_t", getattr(record, f"{key}_t"), places)) for key, label in labels.items()]

@@ -23,7 +23,7 @@ Kind = Operation.Kind
 OFFERED = 30
 
 
-def record_named(records: QuerySet[Any], sent: Any) -> Any:
+def record_named(records: QuerySet[Any], sent: object) -> Any:
     text = str(getattr(sent, "pk", sent))
     return records.filter(pk=text).first() if text.isascii() and text.isdecimal() and len(text) < 19 else None
 
@@ -44,7 +44,7 @@ class GaugingChoice(forms.ModelChoiceField):
         super().__init__(gaugings.select_related("result", "tank", "product", "site"), label=label, **kwargs)
         self.tank, self.none_text = tank, _("No later gauging yet") if after else _("No gauging yet")
 
-    def offer(self, named: Any, default: int | None) -> Gauging | None:
+    def offer(self, named: object, default: int | None) -> Gauging | None:
         """Returns the one to preselect: `named` if it is this tank's, else that many back from the latest."""
         assert self.queryset is not None
         offered = list(self.queryset.order_by("-taken_at")[:OFFERED])

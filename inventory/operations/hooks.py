@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -73,7 +72,7 @@ def latest_operations(request: HttpRequest, tank: Tank) -> str:
 
 
 @registry.record_panels.register(Role.OPERATOR, order=20)
-def next_steps_of_gauging(request: HttpRequest, gauging: Any) -> str:
+def next_steps_of_gauging(request: HttpRequest, gauging: object) -> str:
     if not isinstance(gauging, Gauging) or not gauging.is_live:
         return ""
     if running := running_movements(tank=gauging.tank_id).first():

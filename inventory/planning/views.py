@@ -14,7 +14,7 @@ from inventory.planning import forms, selectors
 class QuestionPage(Page):
     """Forms sent by GET: an answer stores nothing and has an address that can be passed on."""
 
-    def ask(self, form_class: Any, asked_by: str, answer: Callable[..., Any], **options: Any) -> tuple[Any, Any]:
+    def ask(self, form_class: Any, asked_by: str, answer: Callable[..., object], **options: Any) -> tuple[Any, Any]:
         query = self.request.GET
         form = form_class(query, **options) if asked_by in query else form_class(initial=query.dict(), **options)
         hold_choices_to_site(form, self.site)

@@ -41,7 +41,7 @@ def is_blank(value: object) -> bool:
     return value is None or value == ""
 
 
-def as_list(value: Any) -> list[Any]:
+def as_list(value: object) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 

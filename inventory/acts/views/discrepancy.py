@@ -57,7 +57,7 @@ class IssueDiscrepancyAct(ActionPage):
     def get_initial(self) -> dict[str, Any]:
         return {"issued_on": self.site.local_date()}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         movement = discrepancy.movement_of(self.object)
         return {
             "found": comparisons.against_waybill(movement),

@@ -1,7 +1,5 @@
 """Every gauging that relied on an instrument which then failed its verification."""
 
-from typing import Any
-
 import django_tables2 as tables
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -42,7 +40,7 @@ class DoubtfulGaugings(ListPage):
     def get_title(self) -> str:
         return _("Gaugings in doubt: %(instrument)s") % {"instrument": self.object}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         return {"parent": Link(str(self.object), self.object.get_absolute_url())}
 
     def get_queryset(self) -> QuerySet[Gauging]:

@@ -29,7 +29,7 @@ class AwaitingAct(Page):
     template_name, parent, title = "acts/awaiting.html", ACTS, _("Operations waiting for an act")
     intro = _("An act is for receipts or for deliveries of one product under one contract.")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         waiting = readiness.with_inputs(selectors.awaiting_act(self.site))
         latest = list(
             waiting.select_related("operation__contract__counterparty").order_by("-ended_at")[
@@ -70,7 +70,7 @@ class DraftPage(FormPage):
         act = self.first_look.act
         return {"issued_on": act.issued_on, **{name: act.head[name] for name in parties.FIELDS}}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         if isinstance(draft := self.first_look, ValidationError):
             return {"obstacles": draft.messages, "needs_contract": "contract" in getattr(draft, "error_dict", ())}
         return {"digest": draft.digest, **figures_of(draft.act, draft.lines)}
@@ -115,7 +115,7 @@ class IssueAct(DraftPage):
     def draft(self, **details: Any) -> drafts.Draft:
         return drafts.draft_act(self.user, self.movements, contract=self._contract(), **details)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         contracts = Contract.objects.filter(site=self.site).select_related("counterparty")
         open_choice = not any(movement.operation.contract_id for movement in self.movements)
         return super().get_context() | {"movements": self.movements, "contracts": contracts, "open_choice": open_choice}
@@ -136,7 +136,7 @@ class CorrectAct(DraftPage):
     def draft(self, reason: str = "—", **details: Any) -> drafts.Draft:
         return drafts.draft_correction(self.user, self.object, reason, **details)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         movements = Movement.objects.filter(claim__act=self.object).select_related("operation", "tank")
         return super().get_context() | {"movements": movements}
 
@@ -148,7 +148,7 @@ class AnnulAct(ActionPage):
     roles, model, form_class, parent = (Role.ACCOUNTANT,), Act, ReasonForm, ACTS
     submit_label, success_message = _("Annul the act"), _("The act is annulled.")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         if self.object.corrects_id:
             return {"intro": _("It keeps its number and its PDF. The act that it corrected comes back into force.")}
         return {"intro": _("It keeps its number and its PDF. Its operations become free for a new act.")}
@@ -163,7 +163,7 @@ class GiveReason(ActionPage):
     success_message = _("The reason is recorded.")
     intro = _("Your reason and your name are printed on the act. The reason lapses if these figures change.")
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         findings = findings_of(self.object)
         pairs = [(_("Gross mass, t"), self.object.gross_t), (_("Net mass, t"), self.object.net_t)]
         pairs += [(_("Error of gross mass, %"), self.object.figures.get("gross_error_pct"))]

@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from common.tables import Table, TimeColumn, from_width
+from common.types import Text
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
@@ -90,7 +91,7 @@ class ActPage(DetailPage):
         if self.can(Role.ACCOUNTANT) and state in (selectors.LIVE, selectors.DIFFERS):
             yield Link(_("Annul the act"), reverse("acts:annul", args=[act.pk]))
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[Text, object]]:
         act, head = self.object, self.object.head
 
         def representative(side: str) -> str:
@@ -123,7 +124,7 @@ class ActPage(DetailPage):
         printed = _in_doubt(finding for line in lines for finding in line.findings)
         return sorted(name for pk, name in _in_doubt(chain.from_iterable(today)).items() if pk not in printed)
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         act = self.object
         lines = list(
             act.lines.defer("case").select_related("movement__operation", "opening__result", "closing__result")

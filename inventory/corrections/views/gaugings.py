@@ -46,7 +46,7 @@ class CorrectGauging(ReadingsPage):
     def get_initial(self) -> dict[str, Any]:
         return {} if self.is_on_an_act() else {"reason": gettext("A typing mistake")}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"tank": self.object.tank, "original": self.object}
 
     def get_form(self) -> Any:

@@ -10,6 +10,7 @@ from django.utils.translation import pgettext_lazy
 
 from calibration.instruments.models import Instrument
 from common.forms import NumberField, NumberInput
+from common.types import Text
 from metrology.gaugings import COLDEST_AIR_C, COLDEST_C, HOTTEST_AIR_C, HOTTEST_C, LARGEST_CORRECTION_KG_M3
 
 LEVEL_METHODS = {
@@ -79,7 +80,7 @@ def _reading(label: Any, least: int | None = 0, most: int | None = 100_000) -> N
     return NumberField(label=label, required=False, min_value=least, max_value=most, widget=widget)
 
 
-def _temperature(label: Any, least: int = COLDEST_C, most: int = HOTTEST_C) -> NumberField:
+def _temperature(label: Text, least: int = COLDEST_C, most: int = HOTTEST_C) -> NumberField:
     field = _reading(label, least, most)
     # A phone's decimal keypad may have no minus.
     field.widget.attrs["inputmode"] = "text"

@@ -13,7 +13,7 @@ Json = dict[str, Any]
 METHOD_FIELDS = ("level_by", "material", "temperature_by", "density_by")
 
 
-def _series(values: Mapping[str, Any], name: str) -> list[Any]:
+def _series(values: Mapping[str, Any], name: str) -> list[object]:
     return [value for n in NUMBERS if (value := values.get(f"{name}_{n}")) is not None]
 
 
@@ -81,7 +81,7 @@ def readings_from(values: Mapping[str, Any]) -> tuple[Json, dict[str, str]]:
     return {key: value for key, value in readings.items() if value is not None}, lacking
 
 
-def listed(value: Any) -> list[Any]:
+def listed(value: object) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 

@@ -27,7 +27,7 @@ class ReadingsPage(FormPage):
     def get_initial(self) -> dict[str, Any]:
         return {}
 
-    def preview_context(self, form: GaugingForm) -> dict[str, Any]:
+    def preview_context(self, form: GaugingForm) -> dict[str, object]:
         form.is_valid()
         result = form.result
         return {
@@ -66,10 +66,10 @@ class AddGauging(TankInQuery, ReadingsPage):
     def get_initial(self) -> dict[str, Any]:
         return {name: self.request.GET[name] for name in ["taken_at"] if name in self.request.GET}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"tank": self.object}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         shift = selectors.open_shift_of(self.site)
         return {
             "logging": True,

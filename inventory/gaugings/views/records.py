@@ -16,6 +16,7 @@ from common import files
 from common.numbers import show
 from common.tables import NumberColumn, Table, TimeColumn, from_width
 from common.templatetags.ui import badge
+from common.types import Text
 from farm.models import Role, Tank
 from farm.pages import DetailPage, ListPage, Page
 from farm.registry import Link
@@ -55,7 +56,7 @@ class GaugingPage(DetailPage):
             yield Link(gettext("Correct the gauging"), reverse("corrections:correct_gauging", args=[gauging.pk]))
             yield Link(gettext("Cancel the gauging"), reverse("corrections:cancel_gauging", args=[gauging.pk]))
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[Text, object]]:
         gauging = self.object
         return [
             (_("tank"), gauging.tank),
@@ -68,7 +69,7 @@ class GaugingPage(DetailPage):
             *([(_("note"), gauging.note)] if gauging.note else []),
         ]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         gauging = self.object
         result = results.current(gauging)
         _case, worked, ballast = details.worked_out(gauging, result)
@@ -101,7 +102,7 @@ class CalcInput(Page):
         return files.download(f"gauging-{self.object.pk}.json", json.dumps(case).encode(), files.JSON)
 
 
-def _figure(key: str, label: Any, places: int) -> NumberColumn:
+def _figure(key: str, label: Text, places: int) -> NumberColumn:
     return NumberColumn(label, accessor=f"result__figures__{key}", places=places, orderable=False)
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.forms import ReasonForm
 from common.templatetags.ui import shown
+from common.types import Text
 from farm.models import Role
 from farm.pages import ActionPage, EditPage, FormPage
 from farm.registry import Link
@@ -59,7 +60,7 @@ class OpenOperation(BetweenGaugings):
     def _is_finished(self) -> bool:
         return bool(self.request.GET.get("finished"))
 
-    def get_title(self) -> Any:
+    def get_title(self) -> Text:
         return _("Record a finished operation") if self._is_finished() else _("Open an operation")
 
     def render_form(self, form: Any, **extra: Any) -> Any:
@@ -71,7 +72,7 @@ class OpenOperation(BetweenGaugings):
         if not self._is_finished():
             yield Link(_("Record a finished operation"), f"{self.request.path}?{urlencode({**kept, 'finished': 1})}")
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"site": self.site}
 
     def submit(self, form: forms.OpenForm) -> Operation:
@@ -93,7 +94,7 @@ class CloseOperation(BetweenGaugings):
     def get_title(self) -> str:
         return _("Close: %(operation)s") % {"operation": self.object}
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         return {"movements": list(self.object.movements.select_related("tank").order_by("pk"))}
 
     def submit(self, form: forms.CloseForm) -> Operation:
@@ -140,7 +141,7 @@ class NameSample(ActionPage):
         if self.can(*REGISTRARS) and (filled := self.object.filled_gauging):
             yield Link(_("Register a sample"), sample_form_url(filled))
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    def get_form_kwargs(self) -> dict[str, object]:
         movement, reach = self.object, OLDEST_SAMPLE
         span = (movement.started_at - reach, (movement.ended_at or movement.started_at) + reach)
         samples = Sample.objects.filter(tank=movement.tank, product=movement.product, cancelled_at=None)
@@ -157,7 +158,7 @@ class RecordPumpingEnd(ActionPage):
     def get_initial(self) -> dict[str, Any]:
         return {"pumping_ended_at": self.object.pumping_ended_at}
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         times = {"start": shown(self.object.started_at), "end": shown(self.object.ended_at)}
         return {"intro": _("It lies between the gaugings of %(start)s and %(end)s, and changes no mass.") % times}
 

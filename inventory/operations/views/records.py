@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from common import files
 from common.tables import NumberColumn, Table, TimeColumn, from_width
 from common.templatetags.ui import badge
+from common.types import Text
 from farm.access import roles_of
 from farm.models import Role
 from farm.pages import DetailPage, ListPage, Page
@@ -85,7 +86,7 @@ class OperationList(ListPage):
 class OperationPage(DetailPage):
     model, parent, template_name = Operation, OPERATIONS, "operations/operation.html"
 
-    def _link(self, label: Any, name: str) -> Link:
+    def _link(self, label: Text, name: str) -> Link:
         return Link(label, reverse(f"operations:{name}", args=[self.object.pk]))
 
     def get_actions(self) -> Iterator[Link]:
@@ -99,11 +100,11 @@ class OperationPage(DetailPage):
         if self.can(*cancellers_of(operation)):
             yield self._link(_("Cancel the operation"), "cancel")
 
-    def get_facts(self) -> list[tuple[Any, Any]]:
+    def get_facts(self) -> list[tuple[Text, object]]:
         self.facts = ("contract", "waybill_number", "waybill_t", "opened_by", "closed_by", "note")
         return [(label, value) for label, value in super().get_facts() if value]
 
-    def get_context(self) -> dict[str, Any]:
+    def get_context(self) -> dict[str, object]:
         context, roles = super().get_context(), roles_of(self.user, self.site)
         movements = list(results.with_inputs(self.object.movements.order_by("pk")))
         return context | {

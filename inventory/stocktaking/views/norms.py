@@ -24,7 +24,7 @@ PARENT = (_("Norms of natural loss"), "stocktaking:norms")
 _CARRIED: list[Any] = [LossNorm._meta.get_field(name) for name in norms.FIELDS]
 
 
-def _carried(value: Any) -> str | None:
+def _carried(value: object) -> str | None:
     return None if value is None else str(value)
 
 

@@ -37,7 +37,7 @@ class SumColumn(NumberColumn):
     def value(self, value: Any) -> Any:
         return value and total(layout.fixed(each[self.key]) for each in value["products"])
 
-    def render(self, value: Any) -> str:
+    def render(self, value: object) -> str:
         return super().render(self.value(value))
 
 
