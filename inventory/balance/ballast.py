@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -12,7 +13,7 @@ from django.db.models import Model, OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
 
 from common.bulk import id_list
-from farm.models import mass_places
+from farm.models import Product, mass_places
 from inventory.balance.measured import figure
 from inventory.balance.models import Closing, Seal
 from inventory.gaugings.models import Gauging
@@ -159,3 +160,12 @@ def net_of(weighed: Collection[Weighed]) -> dict[Weighed, Mass]:
         for (each, _row), net_t in zip(group, figures["net_t"].tolist(), strict=True):
             found[each] = None if np.isnan(net_t) else to_kilogram(net_t)
     return {each: signed.get(each, net_t) for each, net_t in found.items()}
+
+
+def net_by_last_sample(product: Product, moment: datetime, gross_t: Decimal, density_kg_m3: Decimal) -> Mass:
+    """Of product outside the tanks, by its last tested sample from any of them."""
+    samples = tested_samples().filter(product=product, taken_at__lte=moment).order_by("-taken_at")
+    if not (ballast := samples.values_list("current__ballast", flat=True).first()):
+        return None
+    net_t = net_figures(Ballast(ballast, None), float(gross_t), None, float(density_kg_m3), 3)["net_t"]
+    return None if np.isnan(net_t) else to_kilogram(float(net_t))

@@ -8,12 +8,13 @@ from typing import Any
 
 from common import digests
 from farm.models import Product
+from inventory.balance.ballast import net_by_last_sample
 from inventory.balance.lines import Line
 from inventory.balance.models import Posting
 from inventory.stocktaking import loss
 from inventory.stocktaking.counting import Count
 from inventory.stocktaking.models import Pipe, Stocktaking
-from inventory.tonnes import ZERO, Mass, combined_error_t, error_t, minus, to_kilogram, total
+from inventory.tonnes import ZERO, Mass, combined_error_t, error_t, minus, share_of, to_kilogram, total
 
 Json = dict[str, Any]
 
@@ -47,12 +48,16 @@ def _tank_account(line: Line, count: Count) -> Json:
 
 
 def _pipework_account(product: Product, count: Count, pipes: list[Pipe], tanks: list[Json]) -> Json:
-    """Its net mass takes the mean ballast of the product's tanks."""
+    """Its net mass takes the mean ballast of the product's tanks, or if they hold none, of its last sample."""
     booked_t = total(line.book_t for line in count.balance.lines if line.is_pipework and line.product == product)
     taken_on_t = total(pipe.gross_t for pipe in pipes if pipe.is_taken_on(count.previous_pipes))
     gross_t = sum((pipe.gross_t for pipe in pipes), ZERO)
     in_tanks_t, net_in_tanks_t = (total(each[key] for each in tanks) for key in ("gross_t", "net_t"))
-    net_t = to_kilogram(gross_t * net_in_tanks_t / in_tanks_t) if in_tanks_t and net_in_tanks_t else None
+    net_t = share_of(gross_t, net_in_tanks_t, in_tanks_t)
+    if in_tanks_t == 0:
+        net_t = total(
+            net_by_last_sample(product, count.balance.end, each.gross_t, each.density_kg_m3) for each in pipes
+        )
     masses = {"book_t": total([booked_t, taken_on_t]), "taken_on_t": taken_on_t, "gross_t": gross_t}
     return _account(None, "", product) | masses | {"net_t": net_t if gross_t else ZERO}
 

@@ -88,8 +88,12 @@ class Clerk:
         return [each for each in self.farm.all(Counted) if each in self.entered]
 
     @property
+    def recalculations_wait(self):
+        return recalculations.unfinished(self.depot.site).exists()
+
+    @property
     def is_true(self):
-        return not self.due and not self.wrong and not recalculations.unfinished(self.depot.site).exists()
+        return not self.due and not self.wrong and not self.recalculations_wait
 
     def _insist(self, at, action):
         """Reopens period after period while that is what stands in the way."""
@@ -186,7 +190,7 @@ class Clerk:
         if any(each not in self.entered for each in self._comes_first(fact)):
             return
         accountant, others = self.depot.accountant, [each for each in self.due if not isinstance(each, Counted)]
-        is_hasty = others or self.wrong or recalculations.unfinished(self.depot.site).exists()
+        is_hasty = others or self.wrong or self.recalculations_wait
         draft = books.draft(self.depot, fact.at)
         pipes = {each.name: each for each in draft.pipes.all()}
         usual = {"product": self.depot.crude, "density_kg_m3": Decimal(850)}

@@ -20,14 +20,20 @@ def _account(line):
     return line.tank.name if line.tank else "transit" if line.in_transit else "pipework", line.product.name
 
 
-def figures(site, span, net):
+def _columns(balance):
     """By account, every column that is not zero."""
     found = {}
-    for line in book.balance(site, *span, net=net).lines:
+    for line in balance.lines:
         masses = {"opening": line.opening_t, **line.flows, "book": line.book_t, "measured": line.measured_t}
         if masses := {name: mass_t for name, mass_t in masses.items() if mass_t != 0}:
             found[_account(line)] = masses
     return found
+
+
+def figures(site, span):
+    """Gross and net."""
+    gross = book.balance(site, *span)
+    return _columns(gross), _columns(book.work_out(gross.records, net=True))
 
 
 def periods(site, length, since, until):
@@ -41,11 +47,12 @@ def periods(site, length, since, until):
 
 def read_books(site, since, until):
     """By length and basis, each period's span with its figures."""
-    return {
-        (length, net): [(each.span, figures(site, each.span, net)) for each in periods(site, length, since, until)]
-        for length in ("shift", "day", "month")
-        for net in (False, True)
-    }
+    books = defaultdict(list)
+    for length in ("shift", "day", "month"):
+        for period in periods(site, length, since, until):
+            for net, accounts in zip((False, True), figures(site, period.span), strict=True):
+                books[length, net].append((period.span, accounts))
+    return books
 
 
 def _column(accounts, name):
@@ -147,10 +154,7 @@ def closed_figures(site, labels, moment):
     lines = stock(site, moment).lines
     return {
         "stock": [(_account(line), line.gross_t, line.net_t, line.book_t) for line in lines],
-        **{
-            label: (span, [figures(site, span, net) for net in (False, True)])
-            for label, span in zip(labels, spans, strict=True)
-        },
+        **{label: (span, figures(site, span)) for label, span in zip(labels, spans, strict=True)},
     }
 
 

@@ -256,6 +256,7 @@ class Books(RuleBasedStateMachine):
         if facts := [each for each in facts if not isinstance(each, Calibrated | Counted)]:
             self.clerk.withdraw(pick(facts[::-1], fact))
 
+    @precondition(lambda self: self.clerk.recalculations_wait)
     @rule()
     def confirm_recalculations(self):
         self.clerk.recalculate()
@@ -338,9 +339,9 @@ class Books(RuleBasedStateMachine):
             assert not verdict.faults + verdict.warnings
         books = self.read_books(self.clerk)
         self.check_truth(self.clerk, books)
-        for (_length, net), rows in books.items():
-            for span, accounts in rows:
-                assert invariants.figures(twin.site, span, net) == accounts, f"{span} depends on the order of entry"
+        for length in ("shift", "day", "month"):
+            for (span, gross), (_span, net) in zip(books[length, False], books[length, True], strict=True):
+                assert invariants.figures(twin.site, span) == (gross, net), f"{span} depends on the order of entry"
 
     def teardown(self):
         try:

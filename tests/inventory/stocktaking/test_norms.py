@@ -8,8 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from common.spreadsheets import read_grids
 from farm.models import Product
-from inventory.stocktaking.models import LossNorm
 from inventory.stocktaking.importing import read_norms
+from inventory.stocktaking.models import LossNorm
 from tests.support.books import add_norm
 
 FILE = """Нормы естественной убыли

@@ -10,8 +10,19 @@ from inventory.gaugings.services import correct_gauging
 from inventory.stocktaking import layout, loss, services
 from inventory.stocktaking.selectors import findings_of
 from inventory.stocktaking.sheet import DIVISION
-from tests.support.books import APRIL, add_norm, add_pipe, close, draft, figures, march, month, work_through_march
-from tests.support.ledger import dip, gauge, move
+from tests.support.books import (
+    APRIL,
+    add_norm,
+    add_pipe,
+    change_product,
+    close,
+    draft,
+    figures,
+    march,
+    month,
+    work_through_march,
+)
+from tests.support.ledger import dip, gauge, move, sample
 
 
 def gauging_error_t(level_mm):
@@ -166,3 +177,12 @@ def test_the_totals_of_a_surplus_and_of_a_shortage_stay_apart(depot):
         ("Of the surplus", Decimal("1.7")),
         ("Of the shortage", Decimal("3.4")),
     ]
+
+
+def test_pipework_of_a_product_that_no_tank_holds_takes_its_last_sample(depot):
+    tank = depot.add_tank()
+    sample(depot, tank, march(1))
+    gauge(depot, change_product(depot, tank, depot.save(Product, name="Blend"), march(5)), march(10), 2000)
+    add_pipe(depot, stocktaking := draft(depot, march(10, 1)), is_opening=True)
+    # 4.3 t less 0.35 %.
+    assert findings_of(stocktaking).sheet["accounts"][-1]["net_t"] == 4.285
