@@ -69,7 +69,9 @@ class _Lane:
             _attempt(job)
 
 
-_publisher, _quick, _slow = _Lane("publisher"), _Lane("quick tasks"), _Lane("slow tasks")
+_publisher = _Lane("publisher")
+_quick = _Lane("quick tasks")
+_slow = _Lane("slow tasks")
 _serving = threading.Event()
 
 

@@ -10,7 +10,8 @@ from django.template.base import render_value_in_context
 
 _STOCK = "django/forms/widgets/{}.html".format
 _INPUTS = set(map(_STOCK, ["input", "text", "number", "hidden", "checkbox", "date", "datetime", "email", "password"]))
-_SELECT, _OPTION = _STOCK("select"), _STOCK("select_option")
+_SELECT = _STOCK("select")
+_OPTION = _STOCK("select_option")
 _ESCAPING = Context(autoescape=True)
 
 

@@ -1,15 +1,15 @@
-"""Settings of Python's collector of cycles for a long-running server. It always stays on."""
+"""Garbage-collector tuning, to cut request latency. The collector always stays on."""
 
 import gc
 
 
 def relax() -> None:
-    """Starting, migrating and drawing a page make thousands of objects that counting alone frees."""
+    """Collects less often: a page makes thousands of short-lived objects, and reference counting frees them."""
     gc.set_threshold(20_000)
 
 
 def settle() -> None:
-    """For a process that has started and will stay. A full collection would otherwise walk all of its code."""
+    """Freezes what a long-running process has imported, so that full collections skip it."""
     from django.urls import get_resolver
 
     _views_are_imported = get_resolver().url_patterns

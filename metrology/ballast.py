@@ -109,7 +109,8 @@ def net_mass_t(gross_t: Numbers, ballast_pct: Numbers, digits: int = 3) -> Float
 def fractions_pct(ballast: Ballast, density_kg_m3: Numbers) -> Json:
     """Each part of the ballast in % by mass. Salts are NaN where the method does not count them."""
     given = ballast.results
-    water, salts = given.get("water_mass_pct"), given.get("salts_pct", np.nan)
+    water = given.get("water_mass_pct")
+    salts = given.get("salts_pct", np.nan)
     if water is None:
         water = water_to_mass_pct(given["water_volume_pct"], density_kg_m3)
     if "salts_mg_dm3" in given:

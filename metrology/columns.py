@@ -64,7 +64,8 @@ def _indexes(options: Sequence[str]) -> dict[Any, float]:
 
 def _readings(values: Column) -> Floats:
     lists = [each or () for each in _of_types(values, list, _NOTHING)]
-    counts, taken = np.fromiter(map(len, lists), int, len(lists)), list(chain.from_iterable(lists))
+    counts = np.fromiter(map(len, lists), int, len(lists))
+    taken = list(chain.from_iterable(lists))
     _require(counts.max() <= 4 and None not in taken)
     readings = np.full((len(lists), 4), np.nan)
     readings[np.arange(4) < counts[:, None]] = _numbers(taken, 0, HIGHEST_MM)
@@ -100,7 +101,8 @@ def _read(values: Column, setup: Setup) -> Gaugings:
     without_density = gauging["density"].count(None)
     _require(gauging["tank"].count(None) == len(values) and None not in level["readings_mm"])
     _require(setup.partial or not (without_density or None in gauging["temperature_c"]))
-    level_by, density_by = _chosen(level["by"], _indexes(LEVEL_BY)), _chosen(density["by"], _indexes(DENSITY_BY))
+    level_by = _chosen(level["by"], _indexes(LEVEL_BY))
+    density_by = _chosen(density["by"], _indexes(DENSITY_BY))
     at_c = _numbers(density["at_c"], COLDEST_C, HOTTEST_C)
     _require(np.count_nonzero(np.isnan(at_c) & (density_by != IN_TANK)) == without_density)
     _require(density["kg_m3"].count(None) == without_density)

@@ -112,7 +112,8 @@ def to_density15(density_kg_m3: ArrayLike, temperature_c: ArrayLike, group: str 
     inside = (density15 >= low - 0.05) & (density15 < high + 0.05)  # as ρ15 is printed, to 0.1
     if len(bands) > 1:
         boundaries = np.array([band.low_kg_m3 for band in bands[1:]])
-        floors, ceilings = np.r_[-np.inf, boundaries], np.r_[np.nextafter(boundaries, 0), np.inf]
+        floors = np.r_[-np.inf, boundaries]
+        ceilings = np.r_[np.nextafter(boundaries, 0), np.inf]
         density15 = np.clip(density15, floors[index], ceilings[index])
     return np.where(inside, density15, np.nan)[()]
 

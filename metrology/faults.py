@@ -50,7 +50,8 @@ def ballast_refusal(ballast_pct: float) -> Refusal:
 
 def _readings(setup: Setup, gaugings: Gaugings, figures: Figures, row: int) -> Refusal | None:
     if isnan(figures["mean_reading_mm"][row]):
-        readings_mm, by = taken(gaugings.readings_mm[:, row]), gaugings.level_by[row]
+        readings_mm = taken(gaugings.readings_mm[:, row])
+        by = gaugings.level_by[row]
         if not readings_mm and by >= levels.GAUGE:
             return missing("level.readings_mm")
         return levels.more_readings_needed(readings_mm, int(levels.tolerance_mm(by, setup.method)), "level.readings_mm")
@@ -99,7 +100,8 @@ def _lacks_gap(setup: Setup, gaugings: Gaugings, figures: Figures, row: int) -> 
 def _roof(setup: Setup, gaugings: Gaugings, figures: Figures, row: int) -> Refusal | None:
     if not setup.partial and _lacks_gap(setup, gaugings, figures, row):
         return invalid("roof_gap_mm", N_("The roof is afloat, so %(field)s is required."))
-    correction, oil = figures["roof_correction_m3"][row], figures["table_volume_m3"][row]
+    correction = figures["roof_correction_m3"][row]
+    oil = figures["table_volume_m3"][row]
     if isnan(figures["corrected_volume_m3"][row]) and correction < -oil:
         template = N_("The roof correction, %(correction_m3)s m³, takes away more than the %(oil_m3)s m³ of oil.")
         field = "roof_gap_mm" if isinstance(setup.tank.roof, FloatingRoof) else "water_mm"

@@ -51,7 +51,8 @@ def squares_of(figures: Figures) -> Figures:
 
 
 def _levels(setup: Setup, gaugings: Gaugings, _: Figures) -> Figures:
-    by, tank = gaugings.level_by, setup.tank
+    by = gaugings.level_by
+    tank = setup.tank
     fixed_gauge = by >= levels.GAUGE
     temperature_c = levels.mean_of_spots(gaugings.temperature_c, setup.shape)
     mean_mm = levels.mean_of_readings(gaugings.readings_mm, levels.tolerance_mm(by, setup.method), fixed_gauge)
@@ -73,7 +74,9 @@ def _levels(setup: Setup, gaugings: Gaugings, _: Figures) -> Figures:
 
 
 def _densities(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
-    by, tank_c, group = gaugings.density_by, figures["temperature_c"], setup.product_group
+    by = gaugings.density_by
+    tank_c = figures["temperature_c"]
+    group = setup.product_group
     in_tank = by == IN_TANK
     sample_c = np.where(in_tank, tank_c, round_half_away(gaugings.density_at_c, 1))
     low, high = density.PLAUSIBLE_KG_M3
@@ -84,7 +87,8 @@ def _densities(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
     sample = corrected * np.where((by == HYDROMETER_15) | (by == HYDROMETER_20), glass, 1)
     density15 = density.to_density15(sample, sample_c, group)
     beta15 = density.beta15(density15, group)
-    ctl, ctl20 = density.ctl(beta15, tank_c), density.ctl(beta15, 20)
+    ctl = density.ctl(beta15, tank_c)
+    ctl20 = density.ctl(beta15, 20)
     as_measured = (sample_c == tank_c) & ~np.isnan(density15)
     return {
         "density_reading_kg_m3": reading,
@@ -101,7 +105,8 @@ def _densities(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
 
 
 def _table_volumes(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
-    table, digits = setup.tank.table, setup.rounding.table_digits
+    table = setup.tank.table
+    digits = setup.rounding.table_digits
     if table is None:
         liquid = water = np.full(len(gaugings), np.nan)
     elif setup.version == "1":
@@ -123,8 +128,10 @@ def roof_counts(roof: Pontoon | FloatingRoof, figures: Figures) -> Flags:
 
 
 def _roof(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
-    roof, digits = setup.tank.roof, setup.rounding.table_digits
-    change_mm, correction = np.full(len(gaugings), np.nan), np.zeros(len(gaugings))
+    roof = setup.tank.roof
+    digits = setup.rounding.table_digits
+    change_mm = np.full(len(gaugings), np.nan)
+    correction = np.zeros(len(gaugings))
     corrected = figures["table_volume_m3"]
     if roof is not None:
         counts = roof_counts(roof, figures)
@@ -156,7 +163,9 @@ def _masses(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
 
 def _errors(setup: Setup, gaugings: Gaugings, figures: Figures) -> Figures:
     error_mm, error_c, error_kg_m3, processing_pct, mean_error_c = gaugings.errors
-    table, beta15, gross_t = setup.tank.table, figures["beta15"], figures["gross_t"]
+    table = setup.tank.table
+    beta15 = figures["beta15"]
+    gross_t = figures["gross_t"]
     holds_oil = (gross_t > 0) & (figures["level_mm"] > 0)
     level_mm = np.where(holds_oil, figures["level_mm"], np.nan)
     shape_factor = np.ones(len(gaugings))

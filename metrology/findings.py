@@ -49,7 +49,8 @@ def of_setup(setup: Setup) -> Iterator[Finding]:
 
 def of_gaugings(setup: Setup, gaugings: Gaugings, figures: Figures, gauging: int) -> Rows:
     """Findings about the state of the tank, which hold whether a gauging stands alone or bounds a transfer."""
-    tank, level_mm = setup.tank, figures["level_mm"]
+    tank = setup.tank
+    level_mm = figures["level_mm"]
     yield from _where(
         np.abs(figures["base_height_mm"] - tank.base_height_mm) > round(tank.base_height_mm / 1000, 9) + 1e-9,
         "base_height_drift",
@@ -64,7 +65,8 @@ def of_gaugings(setup: Setup, gaugings: Gaugings, figures: Figures, gauging: int
         by=np.array(LEVEL_BY)[gaugings.level_by.astype(int)],
     )
     if tank.roof is not None:
-        low_mm, high_mm = tank.roof.rests_below_mm, tank.roof.afloat_from_mm
+        low_mm = tank.roof.rests_below_mm
+        high_mm = tank.roof.afloat_from_mm
         template = N_(
             "At %(level_mm)s mm the roof neither rests nor floats (%(low_mm)s to %(high_mm)s mm), "
             "so the volume is uncertain and has no roof correction."
@@ -92,7 +94,8 @@ def of_gaugings(setup: Setup, gaugings: Gaugings, figures: Figures, gauging: int
             lower, middle, upper = ~np.isnan(spots)
             yield from _where((lower != upper) & ~middle, "single_spot", template, gauging)
     if setup.grade:
-        (low_c, high_c), tank_c = GRADE_TEMPERATURES_C[setup.grade], figures["temperature_c"]
+        (low_c, high_c) = GRADE_TEMPERATURES_C[setup.grade]
+        tank_c = figures["temperature_c"]
         template = N_("The mazut is at %(temperature_c)s °C; its grade is measured from %(low_c)s to %(high_c)s °C.")
         outside = (tank_c < low_c) | (tank_c > high_c)
         yield from _where(
@@ -106,7 +109,8 @@ def of_masses(setup: Setup, masses: Mapping[str, Any], densities_kg_m3: list[Flo
     gross_over = masses["gross_error_pct"] > masses["gross_limit_pct"]
     net_over = (masses.get("net_error_pct", np.nan) > masses["net_limit_pct"]) & ~gross_over
     for mass, over in (("gross", gross_over), ("net", net_over)):
-        error_pct, limit_pct = masses.get(f"{mass}_error_pct"), masses[f"{mass}_limit_pct"]
+        error_pct = masses.get(f"{mass}_error_pct")
+        limit_pct = masses[f"{mass}_limit_pct"]
         yield from _where(over, code, _OVER_LIMIT[mass], gauging, error_pct=error_pct, limit_pct=limit_pct)
     if setup.rounding.name == "whole":
         # Each gauging may lose half a cubic metre, and then half a tonne.
@@ -128,7 +132,8 @@ def of_levels(setup: Setup, first_mm: Numbers, second_mm: Numbers, least_ratio: 
         "The ratio of the levels, %(high_mm)s mm to %(low_mm)s mm, is %(ratio)s; "
         "with this table it must be at least %(least_ratio)s."
     )
-    high_mm, low_mm = np.maximum(first_mm, second_mm), np.minimum(first_mm, second_mm)
+    high_mm = np.maximum(first_mm, second_mm)
+    low_mm = np.minimum(first_mm, second_mm)
     with np.errstate(all="ignore"):
         ratio = 1000 * high_mm // low_mm / 1000  # cut, not rounded: 1.5997 must not read as 1.6
     too_close = ~errors.level_ratio_met(first_mm, second_mm, least_ratio)

@@ -89,10 +89,14 @@ def read_gauging(value: object, setup: Setup, shape: str) -> tuple[float, ...]:
     gauging = _object(value, "", GAUGING_KEYS)
     level = _object(gauging.get("level"), "level", LEVEL_KEYS)
     by = _index(level.get("by"), "level.by", LEVEL_BY)
-    material, offset_mm, readings = level.get("material"), level.get("offset_mm"), level.get("readings_mm")
+    material = level.get("material")
+    offset_mm = level.get("offset_mm")
+    readings = level.get("readings_mm")
     if readings is None:
         raise missing("level.readings_mm")
-    temperature, gap_mm, own = gauging.get("temperature_c"), gauging.get("roof_gap_mm"), gauging.get("errors")
+    temperature = gauging.get("temperature_c")
+    gap_mm = gauging.get("roof_gap_mm")
+    own = gauging.get("errors")
     if (air_c := gauging.get("air_temperature_c")) is not None:
         number(air_c, "air_temperature_c", COLDEST_AIR_C, HOTTEST_AIR_C)
     *density, correction = _density(gauging.get("density"), setup.partial, shape)
@@ -144,7 +148,9 @@ def _spots(value: object, path: str, low: float, high: float, shape: str, option
     if not isinstance(value, dict):
         return nan, number(value, path, low, high), nan
     spots = _object(value, path, _SPOT_KEYS)
-    lower, middle, upper = spots.get("lower"), spots.get("middle"), spots.get("upper")
+    lower = spots.get("lower")
+    middle = spots.get("middle")
+    upper = spots.get("upper")
     if (lower is None, middle is None, upper is None) not in _SPOT_SETS[shape]:
         raise invalid(path, _SPOT_RULES[shape])
     return (
@@ -158,11 +164,13 @@ def _density(value: object, optional: bool, shape: str) -> tuple[float, ...]:
     if value is None and optional:
         return METER, nan, nan, nan, nan, 0
     density = _object(value, "density", DENSITY_KEYS)
-    by, at_c = _index(density.get("by"), "density.by", DENSITY_BY), density.get("at_c")
+    by = _index(density.get("by"), "density.by", DENSITY_BY)
+    at_c = density.get("at_c")
     if at_c is None and by != IN_TANK:
         raise missing("density.at_c")
     spots = _spots(density.get("kg_m3"), "density.kg_m3", -LARGEST, LARGEST, shape)
-    most, correction = LARGEST_CORRECTION_KG_M3, density.get("correction_kg_m3")
+    most = LARGEST_CORRECTION_KG_M3
+    correction = density.get("correction_kg_m3")
     return (
         by,
         *spots,

@@ -93,7 +93,8 @@ def read_ullages(pairs: object, path: str) -> list[float]:
         at = f"{path}[{index}]"
         if not isinstance(pair, list | tuple) or len(pair) != 2:
             raise invalid(at, N_("For an ullage, %(field)s must be a pair: the upper reading, then the lower."))
-        upper_mm, lower_mm = number(pair[0], at + "[0]", 0, HIGHEST_MM), number(pair[1], at + "[1]", 0, HIGHEST_MM)
+        upper_mm = number(pair[0], at + "[0]", 0, HIGHEST_MM)
+        lower_mm = number(pair[1], at + "[1]", 0, HIGHEST_MM)
         if lower_mm > upper_mm:
             raise invalid(at, N_("In %(field)s the lower reading is greater than the upper."))
         ullages.append(upper_mm - lower_mm)

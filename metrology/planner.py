@@ -32,8 +32,10 @@ class Planner:
     def __init__(self, case: object) -> None:
         setup, (gauging,) = read_case(case, 1)
         self._now = gauging_outcome(setup, gauging)
-        self._setup, self.now = self._now.setup, self._now.results[0]
-        tank, table = self._setup.tank, self._setup.tank.table
+        self._setup = self._now.setup
+        self.now = self._now.results[0]
+        tank = self._setup.tank
+        table = self._setup.tank.table
         assert table is not None
         bottom_mm = np.ceil(max(table.lowest_mm, self.now["water_mm"], 0))
         self._gaugings = self._at(np.arange(min(bottom_mm, table.highest_mm) // 1, table.highest_mm // 1 + 1))
@@ -43,7 +45,8 @@ class Planner:
             raise Refusal("level_outside_table", N_("The table holds no level to plan for."), field="tank.table")
         self._gaugings = self._gaugings.take(known)
         self._figures = {name: column[known] for name, column in figures.items()}
-        self._levels_mm, self._masses_t = self._figures["level_mm"], self._figures["gross_t"]
+        self._levels_mm = self._figures["level_mm"]
+        self._masses_t = self._figures["gross_t"]
         top_mm = self._levels_mm[-1] if tank.max_level_mm is None else tank.max_level_mm
         self._usable = (self._levels_mm >= tank.dead_cavity_mm) & (self._levels_mm <= top_mm)
         self._moved = self._transfers()
@@ -60,7 +63,9 @@ class Planner:
 
     def level_for(self, gross_t: float) -> float:
         """The level at which the tank's gross mass is nearest to `gross_t`."""
-        gross_t, low_t, high_t = reading.number(gross_t, "gross_t"), self._masses_t.min(), self._masses_t.max()
+        gross_t = reading.number(gross_t, "gross_t")
+        low_t = self._masses_t.min()
+        high_t = self._masses_t.max()
         if not low_t <= gross_t <= high_t:
             template = N_("%(gross_t)s t is outside the table, which holds from %(low_t)s to %(high_t)s t.")
             params = {"gross_t": gross_t, "low_t": low_t, "high_t": high_t}
@@ -73,7 +78,8 @@ class Planner:
 
     def plan(self, direction: str, gross_t: float) -> Json:
         """Whether a parcel fits, and the level to pump to with its figures; `target` is None beyond the table."""
-        gross_t, most_t = reading.number(gross_t, "gross_t", 0.001, _MOST_T), self.most_t(direction)
+        gross_t = reading.number(gross_t, "gross_t", 0.001, _MOST_T)
+        most_t = self.most_t(direction)
         rows = np.flatnonzero(self._towards(direction))
         moved_t = self._moved["gross_t"][rows]
         target = self._target(rows[np.abs(moved_t - gross_t).argmin()]) if gross_t <= moved_t.max(initial=0) else None
@@ -95,7 +101,8 @@ class Planner:
     def _at(self, levels_mm: Floats) -> Gaugings:
         """The present gauging, moved to each of the levels."""
         gaugings = self._now.gaugings.take(np.zeros(len(levels_mm), int))
-        absent, roof = np.full(len(levels_mm), np.nan), self._setup.tank.roof
+        absent = np.full(len(levels_mm), np.nan)
+        roof = self._setup.tank.roof
         water_mm = np.full(len(levels_mm), self.now["water_mm"])
         gap_mm = roof.calibration_gap_mm if isinstance(roof, FloatingRoof) else np.nan
         return replace(
@@ -109,7 +116,8 @@ class Planner:
         )
 
     def _transfers(self) -> Json:
-        setup, now_mm = self._setup, self.now["level_mm"]
+        setup = self._setup
+        now_mm = self.now["level_mm"]
         moved = transfer_columns(setup, self._now.figures, self._figures)
         within = moved["gross_error_pct"] <= moved["gross_limit_pct"]
         if setup.ballast:
@@ -123,7 +131,8 @@ class Planner:
 
     def _towards(self, direction: str) -> Any:
         sign = 1 if reading.choice(direction, "direction", DIRECTIONS) == "receipt" else -1
-        higher_mm, heavier_t = self._levels_mm - self.now["level_mm"], self._masses_t - self.now["gross_t"]
+        higher_mm = self._levels_mm - self.now["level_mm"]
+        heavier_t = self._masses_t - self.now["gross_t"]
         return (sign * higher_mm > 0) & (sign * heavier_t > 0)
 
     def _target(self, row: Any) -> Json:

@@ -69,7 +69,8 @@ def budgets(squares: Figures) -> list[object]:
 def net_columns(setup: Setup, masses: Figures, squares: Figures, density_kg_m3: Numbers) -> Json:
     """Ballast, net mass and net error, with a budget in which the gross error is split into its own sources."""
     assert setup.ballast is not None
-    gross_t, error_pct = masses["gross_t"], masses["gross_error_pct"]
+    gross_t = masses["gross_t"]
+    error_pct = masses["gross_error_pct"]
     net = ballast.net_figures(setup.ballast, gross_t, error_pct, density_kg_m3, setup.rounding.mass_digits)
     laboratory = ballast.laboratory_errors_pct(setup.ballast, density_kg_m3)
     if not laboratory:
@@ -83,7 +84,9 @@ def net_columns(setup: Setup, masses: Figures, squares: Figures, density_kg_m3: 
 def outcome_of(setup: Setup, gaugings: Gaugings, index: int = 0, alone: bool = True) -> Outcome:
     """Each row is taken as gauging `index` of a case: its only one, or with `alone` false one end of a transfer."""
     figures = evaluate(setup, gaugings)
-    net, refusals, waiting = {}, {}, {}
+    net = {}
+    refusals = {}
+    waiting = {}
     if alone and setup.ballast:
         net = net_columns(setup, figures, squares_of(figures), figures["density_kg_m3"])
         for row in np.flatnonzero(net["ballast_pct"] >= 100).tolist():

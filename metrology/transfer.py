@@ -49,12 +49,16 @@ class Transfers(NamedTuple):
 
 def transfers_of(first: Outcome, second: Outcome) -> Transfers:
     """From each row of `first` to that row of `second`. Ballast is converted with the density of the filled tank."""
-    setup, before, after = first.setup, first.figures, second.figures
+    setup = first.setup
+    before = first.figures
+    after = second.figures
     change_t = after["gross_t"] - before["gross_t"]
-    known, rose = ~np.isnan(change_t), change_t > 0
+    known = ~np.isnan(change_t)
+    rose = change_t > 0
     columns, squares = _columns(setup, before, after)
     columns["budget"] = budgets(squares)
-    densities, refusals = [before["density_kg_m3"], after["density_kg_m3"]], {}
+    densities = [before["density_kg_m3"], after["density_kg_m3"]]
+    refusals = {}
     if setup.ballast:
         columns |= net_columns(setup, columns, squares, np.where(rose, densities[1], densities[0]))
         for row in np.flatnonzero(known & (columns["ballast_pct"] >= 100)).tolist():

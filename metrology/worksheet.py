@@ -7,7 +7,13 @@ from metrology.messages import N_, Step
 from metrology.methods import RMG86, citation
 from metrology.results import Outcome
 
-MM, M3, KG_M3, T, CELSIUS, PER_C, PCT = N_("mm"), N_("m³"), N_("kg/m³"), N_("t"), N_("°C"), N_("1/°C"), "%"
+MM = N_("mm")
+M3 = N_("m³")
+KG_M3 = N_("kg/m³")
+T = N_("t")
+CELSIUS = N_("°C")
+PER_C = N_("1/°C")
+PCT = "%"
 
 
 def shown(value: object) -> Any:
@@ -19,7 +25,9 @@ class Worksheet:
     """Collects the steps of one gauging, or with `gauging` None of a transfer. Indexing gives a figure."""
 
     def __init__(self, outcome: Outcome, gauging: int | None) -> None:
-        self.outcome, self.setup, self.gaugings = outcome, outcome.setup, outcome.gaugings
+        self.outcome = outcome
+        self.setup = outcome.setup
+        self.gaugings = outcome.gaugings
         self.gauging = gauging
         self.steps: list[Step] = []
 

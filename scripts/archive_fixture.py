@@ -61,7 +61,8 @@ def _add_rare_records() -> None:
 
     manager, metrologist = (User.objects.get(username=login) for login in ("manager", "metrologist"))
     tank = Tank.objects.latest("pk")
-    site, today = tank.site, tank.site.local_date(timezone.now())
+    site = tank.site
+    today = tank.site.local_date(timezone.now())
     for movement in filter(readiness.lacks_reason, selectors.awaiting_act(site).filter(status="ready")):
         justify(manager, movement, "Generated")
     record_repair(metrologist, tank, finished_on=today, description="Generated")

@@ -11,7 +11,8 @@ class CompileTranslations(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         for package in self.build_config.packages:
             for catalogue in Path(self.root, package).rglob("*.po"):
-                compiled, content = catalogue.with_suffix(".mo"), polib.pofile(str(catalogue)).to_binary()
+                compiled = catalogue.with_suffix(".mo")
+                content = polib.pofile(str(catalogue)).to_binary()
                 # A server running from this checkout may be reading it.
                 if not compiled.exists() or compiled.read_bytes() != content:
                     compiled.write_bytes(content)

@@ -63,7 +63,8 @@ def api() -> dict[str, list[str]]:
     found = {}
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
-            route, query = f"{method.upper()} {path}", operation.get("parameters", [])
+            route = f"{method.upper()} {path}"
+            query = operation.get("parameters", [])
             takes = {each["name"] for each in query} | {f"!{each['name']}" for each in query if each.get("required")}
             found[f"{route} takes"] = sorted(takes | fields_in(operation.get("requestBody", {})))
             for status, answer in operation["responses"].items():
@@ -121,7 +122,8 @@ def names() -> dict[str, dict[str, list[str] | None]]:
     """By module: each public name, with its arguments if it is called."""
     found: dict[str, dict[str, list[str] | None]] = {}
     for module in _offered_modules():
-        body, own = ast.parse(Path(module.__file__ or "").read_text()).body, found.setdefault(module.__name__, {})
+        body = ast.parse(Path(module.__file__ or "").read_text()).body
+        own = found.setdefault(module.__name__, {})
         for name, node in _defined(body, with_imports=hasattr(module, "__all__")):
             if name.startswith("_") or (isinstance(node, ast.ImportFrom) and name not in module.__all__):
                 continue

@@ -72,10 +72,12 @@ def update(folder: Path) -> list[polib.POEntry]:
     catalogue = polib.POFile(wrapwidth=0)
     catalogue.metadata = HEADER
     for entry in sorted(extract(folder), key=lambda entry: entry.msgid_with_context):
-        entry.flags, entry.comment = [], ""
+        entry.flags = []
+        entry.comment = ""
         earlier = known.get(entry.msgid_with_context)
         if earlier and earlier.msgid_plural == entry.msgid_plural:
-            entry.msgstr, entry.msgstr_plural = earlier.msgstr, earlier.msgstr_plural
+            entry.msgstr = earlier.msgstr
+            entry.msgstr_plural = earlier.msgstr_plural
         catalogue.append(entry)
     (folder / CATALOGUE).parent.mkdir(parents=True, exist_ok=True)
     catalogue.save(str(folder / CATALOGUE))

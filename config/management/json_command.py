@@ -47,7 +47,8 @@ class JsonCommand(Utf8Command):
         try:
             document = parse_json(read_bytes(options["file"]))
         except Refusal as refusal:
-            many, results = False, [{"refusal": refusal.as_json()}]
+            many = False
+            results = [{"refusal": refusal.as_json()}]
         else:
             many = isinstance(document, list)
             results = [self._result(case) for case in (document if many else [document])]

@@ -167,15 +167,18 @@ class TraceViewSet(rest.SiteViewSet):
 
 
 class SampleTraceViewSet(TraceViewSet):
-    queryset, trace_of = Sample.objects.all(), staticmethod(traces.of_sample)
+    queryset = Sample.objects.all()
+    trace_of = staticmethod(traces.of_sample)
 
 
 class InstrumentTraceViewSet(TraceViewSet):
-    queryset, trace_of = Instrument.objects.all(), staticmethod(traces.of_instrument)
+    queryset = Instrument.objects.all()
+    trace_of = staticmethod(traces.of_instrument)
 
 
 class GaugingTraceViewSet(TraceViewSet):
-    queryset, trace_of = Gauging.objects.all(), staticmethod(traces.of_gauging)
+    queryset = Gauging.objects.all()
+    trace_of = staticmethod(traces.of_gauging)
 
 
 router = routers.SimpleRouter()

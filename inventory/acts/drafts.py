@@ -124,7 +124,9 @@ def draft_act(
     movements = _stored([movement.pk for movement in movements])
     _check_alike(movements)
     contract = contract_of(movements, contract)
-    site, kind, product = movements[0].site, movements[0].operation.kind, movements[0].product
+    site = movements[0].site
+    kind = movements[0].operation.kind
+    product = movements[0].product
     head = {
         "site": site.name,
         "address": site.address,
@@ -150,12 +152,14 @@ def draft_correction(
     same = {"site": old.site, "kind": old.kind, "contract": old.contract, "product": old.product}
     head = checked_parties(old.head, parties)
     act = Act(**same, head=head, corrects=old, reason=reason.strip(), issued_by=user)
-    act.was_gross_t, act.was_net_t = old.gross_t, old.net_t
+    act.was_gross_t = old.gross_t
+    act.was_net_t = old.net_t
     draft = _compose(act, _stored(list(was)), issued_on)
     if act.issued_on < old.issued_on:
         raise ValidationError({"issued_on": _("A corrective act cannot be dated before the act that it corrects.")})
     for line in draft.lines:
-        line.was_gross_t, line.was_net_t = was[line.movement_id].gross_t, was[line.movement_id].net_t
+        line.was_gross_t = was[line.movement_id].gross_t
+        line.was_net_t = was[line.movement_id].net_t
         with pdf.in_russian():
             line.facts["changed"] = printed_changes(old, was[line.movement_id], line)
     is_marked = old.claims.filter(differs=True).exists()

@@ -18,7 +18,8 @@ from inventory.operations.words import mass_in_words
 
 KINDS = ("xlsx", "csv")
 ENDS = ("до", "после")
-FORM_HEADER, FORM_WIDTHS = ("Операция", "Показатель", "Значение или до", "После"), (11, 44, 30, 18)
+FORM_HEADER = ("Операция", "Показатель", "Значение или до", "После")
+FORM_WIDTHS = (11, 44, 30, 18)
 # At the end of a row, so that a program that reads the other columns by position finds them in place.
 LAST_COLUMNS = ("table_origin_mm", "settling_min")
 CORRECTION_COLUMNS = [f"{mass}: {part}, т" for mass in ("Брутто", "Нетто") for part in ("было", "стало", "разница")]
@@ -45,7 +46,8 @@ def _table(act: Act, lines: list[ActLine]) -> tuple[list[Any], list[list[Any]]]:
 
 def _form(act: Act, lines: list[ActLine]) -> list[list[object]]:
     """One operation under another, so that any number of them fits the width of a sheet."""
-    rows, body = list(rows_of(act, lines)), []
+    rows = list(rows_of(act, lines))
+    body = []
     corrections = list(correction_rows(act, lines)) if act.corrects_id else []
     for index, line in enumerate(lines):
         own = [[row.label, *row.cells[index]] for row in rows]
@@ -100,7 +102,8 @@ def spreadsheet(act: Act, kind: str) -> HttpResponse:
     with pdf.in_russian(), timezone.override(act.site.zone):
         if kind == "xlsx":
             return files.download(name, _workbook(act, lines, withdrawal), files.XLSX)
-        (header, body), about = _table(act, lines), _about(act)
+        (header, body) = _table(act, lines)
+        about = _about(act)
         state = withdrawal.notice if withdrawal else "Действует"
         content = write_csv([*about, *header, "Состояние акта"], [[*about.values(), *row, state] for row in body])
     return files.download(name, content, files.CSV)

@@ -133,7 +133,8 @@ def what_stands_on_it(request: HttpRequest, record: object) -> str:
         trace = traces.of_gauging(record)
         context = {"heading": _("Operations and acts on this gauging"), "hide_gaugings": True}
     elif isinstance(record, Sample):
-        trace, context = traces.of_sample(record), {"heading": _("What this sample touches")}
+        trace = traces.of_sample(record)
+        context = {"heading": _("What this sample touches")}
     elif isinstance(record, Analysis) and not record.approved_at:
         # The approval page asks about the sample as well, so only the acts are named again.
         acts = [act for act in traces.of_sample(record.sample).acts if act.is_live]

@@ -48,7 +48,8 @@ def _instruments(used: Sequence[Verified]) -> list[Json]:
 
 
 def _facts(movement: Movement, tested: MovementFacts, version: str) -> Json:
-    site, operation = movement.site, movement.operation
+    site = movement.site
+    operation = movement.operation
     assert movement.ended_at
     day, shift = site.shift_at(movement.ended_at)
     ends = results.ends_of(movement)

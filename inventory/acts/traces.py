@@ -51,7 +51,8 @@ def of_gauging(gauging: Gauging) -> Trace:
 
 def of_sample(sample: Sample) -> Trace:
     """Those that took their density or ballast from it, and those that wait for it."""
-    moment, analyses = sample.taken_at, list(sample.analyses.values_list("pk", flat=True))
+    moment = sample.taken_at
+    analyses = list(sample.analyses.values_list("pk", flat=True))
     of_tank = Gauging.objects.filter(tank_id=sample.tank_id, result__status__in=UNFINISHED)
     near = of_tank.filter(Q(taken_at__range=(moment - SAMPLE_REACH, moment + SAMPLE_REACH)) | Q(sample=sample))
     gauging_ids = [

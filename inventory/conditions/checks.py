@@ -112,7 +112,8 @@ def _error_limit(facts: GaugingFacts, measured: Measurement) -> Decimal:
 
 def instrument_too_coarse(facts: GaugingFacts) -> Faults:
     for each in facts.measurements:
-        error, limit = getattr(each.instrument, each.error_field), _error_limit(facts, each)
+        error = getattr(each.instrument, each.error_field)
+        limit = _error_limit(facts, each)
         if error and error > limit:
             yield _named(each.instrument, error=float(error), limit=float(limit), unit=_UNITS[each.error_field])
 
@@ -124,7 +125,8 @@ def _of_own_quantity(facts: GaugingFacts) -> list[Measurement]:
 
 def reading_outside_range(facts: GaugingFacts) -> Faults:
     for each in _of_own_quantity(facts):
-        low, high = each.instrument.range_from, each.instrument.range_to
+        low = each.instrument.range_from
+        high = each.instrument.range_to
         outside = [
             value for value in each.values if (low is not None and value < low) or (high is not None and value > high)
         ]

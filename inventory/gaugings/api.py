@@ -46,7 +46,8 @@ class GaugingViewSet(rest.ReadViewSet):
     serializer_class = serializers.GaugingSerializer
     filterset_class = GaugingFilter
     pagination_class = NewestFirst
-    write_roles, create_roles = services.CORRECTORS, (Role.OPERATOR,)
+    write_roles = services.CORRECTORS
+    create_roles = (Role.OPERATOR,)
 
     def paginate_queryset(self, queryset: Any) -> Any:
         page = super().paginate_queryset(queryset)
@@ -107,7 +108,8 @@ class ShiftViewSet(rest.ReadViewSet):
     queryset = Shift.objects.order_by("-opened_at", "-id")
     serializer_class = serializers.ShiftSerializer
     filterset_class = ShiftApiFilter
-    write_roles, create_roles = (Role.OPERATOR, Role.MANAGER), (Role.OPERATOR,)
+    write_roles = (Role.OPERATOR, Role.MANAGER)
+    create_roles = (Role.OPERATOR,)
 
     @extend_schema(request=serializers.ShiftOpeningSerializer, responses={201: serializers.ShiftSerializer})
     def create(self, request: Request) -> Response:

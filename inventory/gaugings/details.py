@@ -34,7 +34,8 @@ def _as_typed(value: object) -> str:
 
 
 def typed_readings(gauging: Gauging) -> list[tuple[str, str]]:
-    readings, values = gauging.readings, initial_from(gauging.readings)
+    readings = gauging.readings
+    values = initial_from(gauging.readings)
     level_by = str(LEVEL_METHODS[values["level_by"]])
     if values["material"] == Instrument.Material.ALUMINIUM:
         level_by += f" ({Instrument.Material.ALUMINIUM.label.lower()})"

@@ -20,7 +20,8 @@ from inventory.gaugings.models import Gauging, Status
 
 WORK_SHOWN = 10
 RECENT_SHOWN = 6
-TREND_SPAN, TREND_POINTS = timedelta(days=60), 1500
+TREND_SPAN = timedelta(days=60)
+TREND_POINTS = 1500
 ALERTS = {
     "base_height_drift": _("The base height did not agree at the last gauging"),
     "roof_not_afloat": _("The roof or pontoon is not fully afloat"),
@@ -79,7 +80,8 @@ def log_a_gauging(tank: Tank) -> Iterator[Link]:
 
 
 def _alerts(gauging: Gauging, table: CalibrationTable | None) -> Iterator[tuple[int, Link]]:
-    result, limit_mm = gauging.result, table.limit_level_mm if table else None
+    result = gauging.result
+    limit_mm = table.limit_level_mm if table else None
     if limit_mm and (result.level_mm or 0) > limit_mm:
         yield gauging.tank_id, Link(gettext("The level is above the limit"), gauging.get_absolute_url(), tone="danger")
     for finding in result.findings:

@@ -42,7 +42,8 @@ def _both(now: Figures, before: Figures, key: str, places: int = 0) -> dict[str,
 
 
 def _on_its_own(gauging: Gauging, result: GaugingResult) -> Iterator[Question]:
-    level, table = gauging.readings["level"], result.table
+    level = gauging.readings["level"]
+    table = result.table
     if level["by"] in ("dip", "ullage"):
         typed = [mm for each in level["readings_mm"] for mm in (each if isinstance(each, list) else [each])]
         if fraction := next((mm for mm in typed if mm % 1), None):

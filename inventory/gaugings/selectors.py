@@ -63,7 +63,8 @@ def base_height_checks(tank: Tank) -> Iterator[tuple[datetime, float]]:
             # As for a fixed gauge, one reading is enough.
             if measured_mm := mean_reading_mm(typed if isinstance(typed, list) else [typed], "gauge"):
                 yield taken_at, measured_mm
-        page, size = page.filter(taken_at__lt=batch[-1][0]), 2000
+        page = page.filter(taken_at__lt=batch[-1][0])
+        size = 2000
 
 
 def with_status(site: Site, status: str) -> GaugingQuerySet:

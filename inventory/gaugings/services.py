@@ -122,7 +122,8 @@ def _check_readings(gauging: Gauging, result: GaugingResult) -> None:
 def _sign(user: User, gauging: Gauging, result: GaugingResult, instruments: Sequence[Instrument]) -> None:
     _check_time(gauging)
     _check_readings(gauging, result)
-    gauging.signed_by, gauging.operator_name = user, gauging.operator_name or user.full_name
+    gauging.signed_by = user
+    gauging.operator_name = gauging.operator_name or user.full_name
     gauging.save()
     used = {gauging.settings.get("gauge"), *(each.pk for each in instruments)} - {None}
     GaugingInstrument.objects.bulk_create(GaugingInstrument(gauging=gauging, instrument_id=pk) for pk in used)
@@ -146,7 +147,8 @@ def sign_draft(
     shift = selectors.open_shift_of(gauging.site)
     if not shift and not open_shift:
         raise ValidationError(_("No shift is open. Open one first."))
-    gauging.shift, gauging.note = shift or shifts.open_shift(user, gauging.site), note
+    gauging.shift = shift or shifts.open_shift(user, gauging.site)
+    gauging.note = note
     _sign(user, gauging, result, instruments)
     audit.record(user, gettext_noop("signed"), gauging)
     return gauging
@@ -206,8 +208,12 @@ def correct_gauging(
         sample=sample,
         in_place_of=gauging,
     )
-    new.shift, new.source, new.operator_name = gauging.shift, gauging.source, gauging.operator_name
-    new.note, new.supersedes_id, new.reason = gauging.note if note is None else note, gauging.pk, reason
+    new.shift = gauging.shift
+    new.source = gauging.source
+    new.operator_name = gauging.operator_name
+    new.note = gauging.note if note is None else note
+    new.supersedes_id = gauging.pk
+    new.reason = reason
     _sign(user, new, result, instruments)
     audit.record(user, gettext_noop("corrected"), gauging, reason=reason)
     audit.record(user, gettext_noop("signed"), new, reason=reason)

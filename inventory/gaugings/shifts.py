@@ -74,7 +74,10 @@ def hand_over(
         raise ValidationError(_("A shift cannot end before it began."))
     if handed_to and not has_role(handed_to, shift.site, Role.OPERATOR):
         raise ValidationError({"handed_to": _("Choose an operator of this site.")})
-    shift.closed_by, shift.closed_at, shift.handed_to, shift.note = user, at, handed_to, note
+    shift.closed_by = user
+    shift.closed_at = at
+    shift.handed_to = handed_to
+    shift.note = note
     shift.tank_states = tank_states(shift.site, at)
     shift.save()
     audit.record(user, gettext_noop("shift handed over"), shift)

@@ -31,10 +31,13 @@ def _origin(upload: JournalImport, row: Row) -> dict[str, Any]:
 
 def _store_gaugings(user: User, upload: JournalImport, rows: Sequence[Any]) -> None:
     for row in rows:
-        gauging, stated_t = row.gauging, row["gross_t"]
+        gauging = row.gauging
+        stated_t = row["gross_t"]
         origin = _origin(upload, row) | {"gross_t": None if stated_t is None else float(stated_t)}
         gauging.settings = gauging.settings | {"journal": origin}
-        gauging.source, gauging.signed_by, gauging.note = Gauging.Source.IMPORTED, user, row["note"]
+        gauging.source = Gauging.Source.IMPORTED
+        gauging.signed_by = user
+        gauging.note = row["note"]
         gauging.operator_name = row["operator"] or "—"
     Gauging.objects.bulk_create(row.gauging for row in rows)
     for row in rows:
@@ -55,7 +58,8 @@ def _numbers(site: Site, years: Sequence[int]) -> Iterator[str]:
 
 
 def _movement(upload: JournalImport, operation: Operation, stated: Stated) -> Movement:
-    row, opening = stated.row, stated.opening
+    row = stated.row
+    opening = stated.opening
     figures: dict[str, Any] = {"stated": True, "journal": _origin(upload, row), **stated.shares}
     figures |= {"gross_t": float(stated.gross_t), "net_t": None if stated.net_t is None else float(stated.net_t)}
     return Movement(
@@ -77,7 +81,8 @@ def _movement(upload: JournalImport, operation: Operation, stated: Stated) -> Mo
 
 
 def _store_operations(user: User, upload: JournalImport, planned: Sequence[Stated]) -> None:
-    site, now = upload.site, timezone.now()
+    site = upload.site
+    now = timezone.now()
     numbers = _numbers(site, [site.local_date(each.row.taken_at).year for each in planned])
     operations = Operation.objects.bulk_create(
         Operation(site=site, kind=each.kind, number=number, opened_by=user, closed_by=user, closed_at=now)

@@ -58,5 +58,6 @@ def against_waybill(movement: Movement) -> Comparison | None:
 def between_tanks(movements: Sequence[Movement]) -> Comparison | None:
     """The gross mass that left one tank against what reached the other."""
     by_direction = {movement.direction: _measured(movement) for movement in movements}
-    left, reached = by_direction.get(Movement.Direction.OUT), by_direction.get(Movement.Direction.IN)
+    left = by_direction.get(Movement.Direction.OUT)
+    reached = by_direction.get(Movement.Direction.IN)
     return Comparison(left[0], reached[0], allowance_t(left, reached)) if left and reached else None

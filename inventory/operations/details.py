@@ -47,7 +47,8 @@ def _ballast_wait(movement: Movement, roles: Collection[str]) -> Json:
     if sample := ballast_sample(movement):
         text = _("Waiting for the laboratory to approve the ballast.")
         return {"text": text, "url": sample.get_absolute_url(), "link": str(sample)}
-    filled, may_register = movement.filled_gauging, not {Role.OPERATOR, Role.LABORATORY}.isdisjoint(roles)
+    filled = movement.filled_gauging
+    may_register = not {Role.OPERATOR, Role.LABORATORY}.isdisjoint(roles)
     if movement.direction == Movement.Direction.IN:
         text = _("Waiting for ballast: no sample of the filled tank is registered.")
     else:
@@ -117,7 +118,8 @@ def ballast_pairs(movement: Movement) -> list[tuple[str, Any]]:
 
 def side_of(movement: Movement, roles: set[str]) -> Json:
     """All that the operation's page shows of one tank."""
-    places, is_measured = places_of(movement), movement.operation.kind != Operation.Kind.DRAIN
+    places = places_of(movement)
+    is_measured = movement.operation.kind != Operation.Kind.DRAIN
     worked = worked_out(movement)
     tables = [result.table for _gauging, result in results.ends_of(movement)]
     is_final = movement.status == Status.READY and not movement.is_cancelled

@@ -42,7 +42,8 @@ class GaugingChoice(forms.ModelChoiceField):
     def __init__(self, tank: Tank, label: Any, *, after: datetime | None = None, **kwargs: Any) -> None:
         gaugings = Gauging.objects.live().filter(tank=tank, **({"taken_at__gt": after} if after else {}))
         super().__init__(gaugings.select_related("result", "tank", "product", "site"), label=label, **kwargs)
-        self.tank, self.none_text = tank, _("No later gauging yet") if after else _("No gauging yet")
+        self.tank = tank
+        self.none_text = _("No later gauging yet") if after else _("No gauging yet")
 
     def offer(self, named: object, default: int | None) -> Gauging | None:
         """Returns the one to preselect: `named` if it is this tank's, else that many back from the latest."""

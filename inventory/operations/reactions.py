@@ -40,9 +40,11 @@ def follow_correction(old: Gauging, new: Gauging, user: User) -> None:
         # The correction's preview shows the change of mass, so it may bring in the newest method.
         movement.method_version = ""
         if movement.opening_id == old.pk:
-            movement.opening, movement.started_at = new, new.taken_at
+            movement.opening = new
+            movement.started_at = new.taken_at
         else:
-            movement.closing, movement.ended_at = new, new.taken_at
+            movement.closing = new
+            movement.ended_at = new.taken_at
         movement.save()
         audit.record(user, gettext_noop("gauging corrected"), movement.operation, reason=new.reason)
     for movement in movements:

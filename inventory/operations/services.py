@@ -23,7 +23,8 @@ from inventory.operations import results, rules
 from inventory.operations.models import Movement, Operation
 from labs.models import Sample
 
-Kind, Direction = Operation.Kind, Movement.Direction
+Kind = Operation.Kind
+Direction = Movement.Direction
 
 PAPERS = ("contract", "waybill_number", "waybill_t", "waybill_is_net", "note")
 WAYBILL = ("waybill_number", "waybill_t", "waybill_is_net")
@@ -84,14 +85,16 @@ def _close(
         require_open_period(operation.site, closing.taken_at)
         if closing.product_id != movement.product_id:
             raise ValidationError({"closing": _("The tank's product changed between the two gaugings.")})
-        movement.closing, movement.ended_at = Gauging.objects.get(pk=closing.pk), closing.taken_at
+        movement.closing = Gauging.objects.get(pk=closing.pk)
+        movement.ended_at = closing.taken_at
         movement.pumping_ended_at = values.get("pumping_ended_at")
         movement.awaits_act = operation.kind in (Kind.RECEIPT, Kind.DELIVERY)
         rules.check_times(movement)
         movement.save()
         rules.check_result(movement)
         movement.save()
-    operation.closed_by, operation.closed_at = user, timezone.now()
+    operation.closed_by = user
+    operation.closed_at = timezone.now()
     operation.save()
     audit.record(user, gettext_noop("operation closed"), operation)
     events.movements_computed(movements, times_changed=True)
@@ -130,7 +133,8 @@ def open_operation(
         movement = Movement(
             site=site, operation=operation, tank=opening.tank, product=opening.product, direction=direction
         )
-        movement.opening, movement.started_at = Gauging.objects.get(pk=opening.pk), opening.taken_at
+        movement.opening = Gauging.objects.get(pk=opening.pk)
+        movement.started_at = opening.taken_at
         movements.append(movement)
         events.movement_starting(movement)
         if not closings:

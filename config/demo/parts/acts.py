@@ -59,7 +59,8 @@ def _overstate_waybills(farm: Farm) -> None:
 
 def build(farm: Farm) -> None:
     _overstate_waybills(farm)
-    accountant, batches = farm.people["accountant"], defaultdict(list)
+    accountant = farm.people["accountant"]
+    batches = defaultdict(list)
     ready = selectors.awaiting_act(farm.site).filter(status=Status.READY, ended_at__lt=farm.at(LEFT_WAITING_DAYS, 0))
     for movement in ready.select_related("operation").order_by("ended_at"):
         period = (farm.day(0) - farm.site.local_date(movement.ended_at)).days // DAYS_PER_ACT

@@ -12,7 +12,8 @@ from inventory.stocktaking import norms, services
 from inventory.stocktaking.models import LossNorm, Pipe, Stocktaking
 
 ORDER = 70
-Basis, Season = LossNorm.Basis, LossNorm.Season
+Basis = LossNorm.Basis
+Season = LossNorm.Season
 # Product, tank type, basis, and kg/t in the cold and the warm half of the year. They are nobody's official values.
 NORMS = [
     ("crude", "", Basis.STORAGE, "0.06", "0.11"),

@@ -16,7 +16,8 @@ ORDER = 75
 
 
 def _mend_a_level(farm: Farm) -> None:
-    operator, tank = farm.people["operator"], farm.tanks["Р-8"]
+    operator = farm.people["operator"]
+    tank = farm.tanks["Р-8"]
     last = selectors.latest_gauging(tank)
     assert last
     mistyped = deepcopy(last.readings)

@@ -32,11 +32,13 @@ class Vessel:
     """A tank's true state, and the readings that an operator would take of it."""
 
     def __init__(self, farm: Farm, name: str) -> None:
-        self.farm, self.tank = farm, farm.tanks[name]
+        self.farm = farm
+        self.tank = farm.tanks[name]
         self.operator = farm.people["operator"]
         table = table_in_force(self.tank, farm.now)
         assert table and table.base_height_mm
-        self.table, self.base_height_mm = table, table.base_height_mm
+        self.table = table
+        self.base_height_mm = table.base_height_mm
         product = next(key for key, each in farm.products.items() if each == self.tank.product)
         self.density15_kg_m3 = DENSITY15_KG_M3[product] + round(farm.dice.uniform(-3, 3), 1)
         self.temperature_c = TEMPERATURE_C[product] + round(farm.dice.uniform(-3, 3), 1)
@@ -49,7 +51,8 @@ class Vessel:
         return max(int(top_mm * (share + self.farm.dice.uniform(-0.03, 0.03))), lowest_mm)
 
     def gauge(self, moment: datetime, *, with_density: bool = True) -> Gauging:
-        dice, lying = self.farm.dice, self.tank.is_horizontal
+        dice = self.farm.dice
+        lying = self.tank.is_horizontal
         readings: dict[str, Any] = {
             "level": {"by": "dip", "readings_mm": [self.level_mm, self.level_mm + dice.choice((0, 0, 1))]},
             "base_height_mm": [
@@ -107,7 +110,8 @@ def _cycles(vessel: Vessel, index: int) -> Story:
 
 
 def _transfer(source: Vessel, target: Vessel) -> Story:
-    start, end = source.farm.at(3, 9), source.farm.at(3, 17)
+    start = source.farm.at(3, 9)
+    end = source.farm.at(3, 17)
     yield (eve := source.farm.at(4, 8, 30))
     if target.level_mm > target.level_at(0.5):
         yield from target.pump("delivery", 0.22, eve)

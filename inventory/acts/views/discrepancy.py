@@ -40,7 +40,9 @@ class DiscrepancyActTable(Table):
 
 
 class DiscrepancyActList(ListPage):
-    model, table_class, title = DiscrepancyAct, DiscrepancyActTable, DISCREPANCY_ACTS[0]
+    model = DiscrepancyAct
+    table_class = DiscrepancyActTable
+    title = DISCREPANCY_ACTS[0]
     empty_text = _("None yet. The accountant issues one on the page of a receipt that differs from its waybill.")
 
     def get_queryset(self) -> QuerySet[DiscrepancyAct]:
@@ -49,8 +51,12 @@ class DiscrepancyActList(ListPage):
 
 
 class IssueDiscrepancyAct(ActionPage):
-    roles, model, form_class, parent = (Role.ACCOUNTANT,), Operation, forms.DiscrepancyForm, DISCREPANCY_ACTS
-    template_name, submit_label = "acts/discrepancy.html", _("Issue the discrepancy act")
+    roles = (Role.ACCOUNTANT,)
+    model = Operation
+    form_class = forms.DiscrepancyForm
+    parent = DISCREPANCY_ACTS
+    template_name = "acts/discrepancy.html"
+    submit_label = _("Issue the discrepancy act")
     intro = _("Once issued, an act takes the next number and cannot be changed.")
     success_message = _("The act is issued. Print its PDF for both parties to sign.")
 
@@ -71,8 +77,12 @@ class IssueDiscrepancyAct(ActionPage):
 
 
 class AnnulDiscrepancyAct(ActionPage):
-    roles, model, form_class, parent = (Role.ACCOUNTANT,), DiscrepancyAct, ReasonForm, DISCREPANCY_ACTS
-    submit_label, success_message = _("Annul the act"), _("The act is annulled.")
+    roles = (Role.ACCOUNTANT,)
+    model = DiscrepancyAct
+    form_class = ReasonForm
+    parent = DISCREPANCY_ACTS
+    submit_label = _("Annul the act")
+    success_message = _("The act is annulled.")
     intro = _("It keeps its number and its PDF. A new one can then be issued.")
 
     def submit(self, form: ReasonForm) -> DiscrepancyAct:

@@ -34,7 +34,8 @@ class DoubtfulGaugingTable(Table):
 
 
 class DoubtfulGaugings(ListPage):
-    model, table_class = Instrument, DoubtfulGaugingTable
+    model = Instrument
+    table_class = DoubtfulGaugingTable
     empty_text = _("No gauging relied on this instrument between a good verification and a failed one.")
 
     def get_title(self) -> str:

@@ -26,7 +26,9 @@ from inventory.operations.models import Movement
 
 
 class AwaitingAct(Page):
-    template_name, parent, title = "acts/awaiting.html", ACTS, _("Operations waiting for an act")
+    template_name = "acts/awaiting.html"
+    parent = ACTS
+    title = _("Operations waiting for an act")
     intro = _("An act is for receipts or for deliveries of one product under one contract.")
 
     def get_context(self) -> dict[str, object]:
@@ -52,7 +54,9 @@ class AwaitingAct(Page):
 class DraftPage(FormPage):
     """Shows the figures that will be frozen above the form, and prints them as a draft on request."""
 
-    roles, parent, template_name = (Role.ACCOUNTANT,), ACTS, "acts/draft.html"
+    roles = (Role.ACCOUNTANT,)
+    parent = ACTS
+    template_name = "acts/draft.html"
 
     def draft(self, **details: Any) -> drafts.Draft:
         raise NotImplementedError
@@ -93,7 +97,9 @@ class DraftPage(FormPage):
 
 
 class IssueAct(DraftPage):
-    form_class, title, submit_label = forms.IssueForm, _("Draft of an act"), _("Issue the act")
+    form_class = forms.IssueForm
+    title = _("Draft of an act")
+    submit_label = _("Issue the act")
     success_message = _("The act is issued. Print its PDF for both parties to sign.")
     intro = _("Once issued, an act takes the next number and cannot be changed.")
 
@@ -126,7 +132,9 @@ class IssueAct(DraftPage):
 
 
 class CorrectAct(DraftPage):
-    model, form_class, submit_label = Act, forms.CorrectionForm, _("Issue the corrective act")
+    model = Act
+    form_class = forms.CorrectionForm
+    submit_label = _("Issue the corrective act")
     success_message = IssueAct.success_message
     intro = _("The corrective act shows what was, what is and the difference, and takes the place of this one.")
 
@@ -145,8 +153,12 @@ class CorrectAct(DraftPage):
 
 
 class AnnulAct(ActionPage):
-    roles, model, form_class, parent = (Role.ACCOUNTANT,), Act, ReasonForm, ACTS
-    submit_label, success_message = _("Annul the act"), _("The act is annulled.")
+    roles = (Role.ACCOUNTANT,)
+    model = Act
+    form_class = ReasonForm
+    parent = ACTS
+    submit_label = _("Annul the act")
+    success_message = _("The act is annulled.")
 
     def get_context(self) -> dict[str, object]:
         if self.object.corrects_id:
@@ -158,8 +170,12 @@ class AnnulAct(ActionPage):
 
 
 class GiveReason(ActionPage):
-    roles, model, form_class, template_name = (Role.MANAGER,), Movement, forms.JustificationForm, "acts/reason.html"
-    parent, submit_label = (AwaitingAct.title, "acts:awaiting"), _("Record the reason")
+    roles = (Role.MANAGER,)
+    model = Movement
+    form_class = forms.JustificationForm
+    template_name = "acts/reason.html"
+    parent = (AwaitingAct.title, "acts:awaiting")
+    submit_label = _("Record the reason")
     success_message = _("The reason is recorded.")
     intro = _("Your reason and your name are printed on the act. The reason lapses if these figures change.")
 

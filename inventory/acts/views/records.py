@@ -56,7 +56,10 @@ class ActTable(Table):
 
 
 class ActList(ListPage):
-    model, table_class, filterset_class, title = Act, ActTable, ActFilter, ACTS[0]
+    model = Act
+    table_class = ActTable
+    filterset_class = ActFilter
+    title = ACTS[0]
     empty_text = _("No acts yet. The accountant issues one for receipts or deliveries whose net mass is known.")
 
     def get_queryset(self) -> QuerySet[Act]:
@@ -70,13 +73,16 @@ class ActList(ListPage):
 
 
 class ActPage(DetailPage):
-    model, parent, template_name = Act, ACTS, "acts/act.html"
+    model = Act
+    parent = ACTS
+    template_name = "acts/act.html"
 
     def get_object(self, pk: int) -> Act:
         return selectors.with_state(Act.objects.all()).get(pk=super().get_object(pk).pk)
 
     def get_actions(self) -> Iterator[Link]:
-        act, state = self.object, self.object.state
+        act = self.object
+        state = self.object.state
         yield Link("PDF", reverse("acts:pdf", args=[act.pk]), primary=state == selectors.LIVE)
         if state in (selectors.ANNULLED, selectors.CORRECTED):
             yield Link(_("PDF as it was issued"), reverse("acts:pdf", args=[act.pk], query={"original": 1}))
@@ -92,7 +98,8 @@ class ActPage(DetailPage):
             yield Link(_("Annul the act"), reverse("acts:annul", args=[act.pk]))
 
     def get_facts(self) -> list[tuple[Text, object]]:
-        act, head = self.object, self.object.head
+        act = self.object
+        head = self.object.head
 
         def representative(side: str) -> str:
             return ", ".join(filter(None, [head[f"{side}_representative"], head[f"{side}_attorney"]]))
@@ -146,7 +153,8 @@ class ActPage(DetailPage):
 
 
 class ActFile(Page):
-    model, kind = Act, "pdf"
+    model = Act
+    kind = "pdf"
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if self.kind in exports.KINDS:

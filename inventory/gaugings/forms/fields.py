@@ -115,5 +115,6 @@ def reading_fields() -> dict[str, forms.Field]:
         fields[f"upper_{n}"] = _reading(format_lazy("{} {}", pgettext_lazy("of a tape", "Upper"), n))
         fields[f"lower_{n}"] = _reading(format_lazy("{} {}", pgettext_lazy("of a tape", "Lower"), n))
     for spot, label in SPOTS.items():
-        fields[f"temperature_{spot}"], fields[f"density_{spot}"] = _temperature(label), _reading(label)
+        fields[f"temperature_{spot}"] = _temperature(label)
+        fields[f"density_{spot}"] = _reading(label)
     return fields

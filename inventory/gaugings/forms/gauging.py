@@ -39,7 +39,8 @@ class GaugingForm(Form):
 
     def __init__(self, *args: Any, tank: Tank, original: Gauging | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.tank, self.original = tank, original
+        self.tank = tank
+        self.original = original
         self.readings: dict[str, Any] = {}
         self.draft: Gauging | None = None
         self.result: GaugingResult | None = None
@@ -159,7 +160,8 @@ class GaugingForm(Form):
                 text = gettext("This looks like g/cm³. In kg/m³ it is %(density)s.")
                 self.add_error(name, text % {"density": show(typed * 1000, 1)})
         for n in NUMBERS:
-            upper, lower = values.get(f"upper_{n}"), values.get(f"lower_{n}")
+            upper = values.get(f"upper_{n}")
+            lower = values.get(f"lower_{n}")
             if upper is not None and lower is not None and lower > upper:
                 self.add_error(f"lower_{n}", gettext("The lower reading cannot be greater than the upper."))
 
@@ -184,9 +186,11 @@ class GaugingForm(Form):
     def _refuse(self, refusal: RefusalJson) -> None:
         wants_more = refusal["code"] == "more_readings_needed"
         name = readings.field_at_fault(refusal.get("field", ""), self.cleaned_data, wants_more=wants_more)
-        text, code = message(refusal), INCOMPLETE if wants_more else refusal["code"]
+        text = message(refusal)
+        code = INCOMPLETE if wants_more else refusal["code"]
         if refusal["code"] == "invalid_input" and name in ("temperature_upper", "density_upper"):
-            text, code = str(layout.SPOT_RULES[self.tank.is_horizontal]), INCOMPLETE
+            text = str(layout.SPOT_RULES[self.tank.is_horizontal])
+            code = INCOMPLETE
         self.add_error(name if name in self.fields else None, ValidationError(text, code))
 
     def add_refusal(self, error: ValidationError) -> None:
@@ -206,7 +210,8 @@ class GaugingForm(Form):
 
     def arguments(self) -> dict[str, Any]:
         """Keywords for `sign_gauging` and `correct_gauging`."""
-        values, kept = self.cleaned_data, self.original and self.original.sample
+        values = self.cleaned_data
+        kept = self.original and self.original.sample
         return {
             "taken_at": values["taken_at"],
             "readings": self.readings,

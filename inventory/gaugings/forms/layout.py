@@ -94,7 +94,8 @@ def _methods(form: Form) -> dict[str, Any]:
 
 
 def cells(form: Form, names: Iterable[str], readings_shown: int = 4) -> list[Cell]:
-    methods, found = _methods(form), []
+    methods = _methods(form)
+    found = []
     for name in names:
         if name in form.fields:
             control, values = NEEDED_WHEN.get(name, ("", ()))

@@ -44,7 +44,8 @@ def _level(values: Mapping[str, Any], lacking: dict[str, str]) -> Json:
 
 
 def _density(values: Mapping[str, Any], lacking: dict[str, str]) -> Json | None:
-    by, is_by_depth = values["density_by"].removesuffix("_spots"), values["density_by"] in BY_DEPTH
+    by = values["density_by"].removesuffix("_spots")
+    is_by_depth = values["density_by"] in BY_DEPTH
     if by == "laboratory":
         return None
     kg_m3 = _spots(values, "density", lacking) if is_by_depth else values.get("density")
@@ -87,7 +88,9 @@ def listed(value: object) -> list[Any]:
 
 def initial_from(readings: Mapping[str, Any]) -> Json:
     """The form's values for stored readings."""
-    level, temperature, density = readings["level"], readings.get("temperature_c"), readings.get("density") or {}
+    level = readings["level"]
+    temperature = readings.get("temperature_c")
+    density = readings.get("density") or {}
     values = {"level_by": level["by"], "material": level.get("material") or "steel"}
     for n, reading in enumerate(listed(level.get("readings_mm")), 1):
         if level["by"] == "ullage":

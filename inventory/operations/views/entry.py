@@ -52,7 +52,8 @@ class BetweenGaugings(FormPage):
 
 
 class OpenOperation(BetweenGaugings):
-    form_class, success_message = forms.OpenForm, _("The operation is recorded.")
+    form_class = forms.OpenForm
+    success_message = _("The operation is recorded.")
 
     def get_initial(self) -> dict[str, Any]:
         return {"tank": only_tank(self.site), **super().get_initial()}
@@ -88,7 +89,9 @@ class OpenOperation(BetweenGaugings):
 
 
 class CloseOperation(BetweenGaugings):
-    model, form_class, submit_label = Operation, forms.CloseForm, _("Close the operation")
+    model = Operation
+    form_class = forms.CloseForm
+    submit_label = _("Close the operation")
     success_message = _("The operation is closed.")
 
     def get_title(self) -> str:
@@ -104,8 +107,11 @@ class CloseOperation(BetweenGaugings):
 
 
 class WriteOff(FormPage):
-    roles, form_class, parent = (Role.ACCOUNTANT, Role.MANAGER), forms.WriteOffForm, OPERATIONS
-    title, submit_label = _("Write off a loss"), _("Write off")
+    roles = (Role.ACCOUNTANT, Role.MANAGER)
+    form_class = forms.WriteOffForm
+    parent = OPERATIONS
+    title = _("Write off a loss")
+    submit_label = _("Write off")
     success_message = _("The loss is written off.")
     intro = _("Takes a known loss, such as a spill, off the book stock. It needs no gaugings.")
 
@@ -117,7 +123,10 @@ class WriteOff(FormPage):
 
 
 class EditPapers(EditPage):
-    roles, model, form_class, parent = services.KEEPERS, Operation, forms.PapersForm, OPERATIONS
+    roles = services.KEEPERS
+    model = Operation
+    form_class = forms.PapersForm
+    parent = OPERATIONS
     intro = _("None of these changes a measured mass.")
 
     def get_title(self) -> str:
@@ -129,8 +138,11 @@ class EditPapers(EditPage):
 
 
 class NameSample(ActionPage):
-    roles, model, form_class = (*services.KEEPERS, Role.LABORATORY), Movement, forms.NameSampleForm
-    parent, submit_label = OPERATIONS, _("Take the ballast from this sample")
+    roles = (*services.KEEPERS, Role.LABORATORY)
+    model = Movement
+    form_class = forms.NameSampleForm
+    parent = OPERATIONS
+    submit_label = _("Take the ballast from this sample")
     title = _("Name the sample for ballast")
     intro = _(
         "The sample is found by time unless you name one. The net mass is recomputed at once; "
@@ -142,7 +154,8 @@ class NameSample(ActionPage):
             yield Link(_("Register a sample"), sample_form_url(filled))
 
     def get_form_kwargs(self) -> dict[str, object]:
-        movement, reach = self.object, OLDEST_SAMPLE
+        movement = self.object
+        reach = OLDEST_SAMPLE
         span = (movement.started_at - reach, (movement.ended_at or movement.started_at) + reach)
         samples = Sample.objects.filter(tank=movement.tank, product=movement.product, cancelled_at=None)
         return {"samples": samples.filter(taken_at__range=span).order_by("-taken_at")}
@@ -152,8 +165,12 @@ class NameSample(ActionPage):
 
 
 class RecordPumpingEnd(ActionPage):
-    roles, model, form_class, parent = services.KEEPERS, Movement, forms.PumpingEndForm, OPERATIONS
-    title, submit_label = _("When pumping stopped"), _("Save")
+    roles = services.KEEPERS
+    model = Movement
+    form_class = forms.PumpingEndForm
+    parent = OPERATIONS
+    title = _("When pumping stopped")
+    submit_label = _("Save")
 
     def get_initial(self) -> dict[str, Any]:
         return {"pumping_ended_at": self.object.pumping_ended_at}
@@ -167,7 +184,10 @@ class RecordPumpingEnd(ActionPage):
 
 
 class CancelOperation(ActionPage):
-    roles, model, form_class, parent = services.KEEPERS, Operation, ReasonForm, OPERATIONS
+    roles = services.KEEPERS
+    model = Operation
+    form_class = ReasonForm
+    parent = OPERATIONS
     submit_label = _("Cancel the operation")
     intro = _("It stays in the list, marked, and counts for nothing. Its gaugings stay as they are.")
 

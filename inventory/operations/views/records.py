@@ -68,7 +68,10 @@ class MovementTable(Table):
 
 
 class OperationList(ListPage):
-    model, table_class, filterset_class, title = Movement, MovementTable, MovementFilter, OPERATIONS[0]
+    model = Movement
+    table_class = MovementTable
+    filterset_class = MovementFilter
+    title = OPERATIONS[0]
     empty_text = _("No operations yet. The operator opens a receipt, a delivery or a transfer on a tank's gauging.")
 
     def get_queryset(self) -> QuerySet[Movement]:
@@ -84,7 +87,9 @@ class OperationList(ListPage):
 
 
 class OperationPage(DetailPage):
-    model, parent, template_name = Operation, OPERATIONS, "operations/operation.html"
+    model = Operation
+    parent = OPERATIONS
+    template_name = "operations/operation.html"
 
     def _link(self, label: Text, name: str) -> Link:
         return Link(label, reverse(f"operations:{name}", args=[self.object.pk]))
@@ -105,7 +110,8 @@ class OperationPage(DetailPage):
         return [(label, value) for label, value in super().get_facts() if value]
 
     def get_context(self) -> dict[str, object]:
-        context, roles = super().get_context(), roles_of(self.user, self.site)
+        context = super().get_context()
+        roles = roles_of(self.user, self.site)
         movements = list(results.with_inputs(self.object.movements.order_by("pk")))
         return context | {
             "sides": [details.side_of(movement, roles) for movement in movements],
