@@ -25,7 +25,7 @@ class Difference:
 
     @property
     def worded(self) -> list[object]:
-        """Both values, a choice under its name."""
+        """The stored and the submitted value for display. A choice is shown by its label."""
         return [
             next((name for code, name in self.choices if code == value), value) for value in (self.stored, self.yours)
         ]

@@ -1,4 +1,4 @@
-"""Reading once what several parts of one page ask for.
+"""A per-request cache for selectors that several parts of one page call.
 
 Only a GET request remembers, because it changes nothing. Anywhere else, as in a POST or a task, each call reads afresh.
 """
@@ -18,12 +18,12 @@ _answers: ContextVar[dict[Any, Any] | None] = ContextVar("answers", default=None
 
 
 @receiver(request_started)
-def _begin(environ: dict[str, Any] | None = None, **kwargs: Any) -> None:
+def _start_cache(environ: dict[str, Any] | None = None, **kwargs: Any) -> None:
     _answers.set({} if environ and environ.get("REQUEST_METHOD") == "GET" else None)
 
 
 @receiver(request_finished)
-def _forget(**kwargs: Any) -> None:
+def _clear_cache(**kwargs: Any) -> None:
     _answers.set(None)
 
 
@@ -31,14 +31,14 @@ def request_cached(selector: Callable[Arguments, Answer]) -> Callable[Arguments,
     """Callers share the answer, so none of them may change it."""
 
     @wraps(selector)
-    def remembering(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
+    def cached(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
         if (answers := _answers.get()) is None:
             return selector(*args, **kwargs)
         if (key := (selector, args, *kwargs.items())) not in answers:
             answers[key] = selector(*args, **kwargs)
         return answers[key]
 
-    return remembering
+    return cached
 
 
 # The name that version 1.0 documented.

@@ -3,6 +3,6 @@ from django.utils.translation import gettext as _
 
 
 def require_reason(reason: str) -> None:
-    """For whatever withdraws or overrides a record."""
+    """Raises ValidationError unless a reason is given. Cancelling or overriding a record needs one."""
     if not reason.strip():
         raise ValidationError({"reason": _("Give the reason.")})

@@ -1,4 +1,4 @@
-"""What no request may hold, whatever the field: these break a database, a PDF or a calculation further on."""
+"""Refuses values in any request field that would break the database, a PDF or a calculation."""
 
 import json
 import re

@@ -13,7 +13,7 @@ from common.models import Submission
 
 
 def digest(*parts: Any) -> str:
-    """Keyed, because what was sent may hold a password."""
+    """A keyed hash of a request. It is keyed because the request may hold a password."""
     return salted_hmac("submission", ascii(parts), algorithm="sha256").hexdigest()
 
 

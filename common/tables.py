@@ -44,7 +44,7 @@ class NumberColumn(tables.Column):
 
 
 class ProseColumn(tables.Column):
-    """Free text, which is never squeezed to a word a line."""
+    """A column of free text, with a minimum width."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, attrs={"td": {"class": "prose"}}, orderable=False, **kwargs)
@@ -70,7 +70,7 @@ def export(table: tables.Table, title: str, kind: str) -> HttpResponse:
 
 
 def from_width(breakpoint_name: str, column: tables.Column) -> tables.Column:
-    """Gives way on screens narrower than Bootstrap's breakpoint, so that the mass stays in sight. Exports keep it."""
+    """Hides the column below this Bootstrap breakpoint, so that the mass stays in sight. Exports keep it."""
     own = column.attrs.get("cell", {}).get("class", "")
     column.attrs = {"cell": {"class": f"{own} d-none d-{breakpoint_name}-table-cell".strip()}}
     return column

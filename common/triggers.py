@@ -85,7 +85,7 @@ def install(using: str = DEFAULT_DB_ALIAS) -> None:
 
 @contextmanager
 def lifted(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
-    """For replacing a whole database, as a restore does."""
+    """Drops the triggers for the length of the block, so that a restore can replace the whole database."""
     remove(using)
     try:
         yield

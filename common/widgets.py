@@ -1,4 +1,4 @@
-"""Draws text fields and lists of choices. Django's own templates take two for each field, and two for each choice."""
+"""A form renderer for plain inputs and selects. Django's own renders two templates for each field and each option."""
 
 from collections.abc import Iterator
 from html import escape

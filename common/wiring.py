@@ -1,4 +1,4 @@
-"""The one way up. Imports go down only, so a lower app reaches the apps above it through these two modules.
+"""Lazy access to `config.events` and `config.lookups`, through which a lower app calls the apps above it.
 
 Each is imported when it is first used. Editors and mypy see the real functions.
 """

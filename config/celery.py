@@ -19,7 +19,7 @@ app.set_default()
 @signals.celeryd_init.connect
 @signals.beat_init.connect
 def require_broker(**kwargs: Any) -> None:
-    """Without one they would start, look healthy, and never get a task."""
+    """Stops a worker or beat that has no broker. It would otherwise look healthy and never get a task."""
     if not settings.REDIS_URL:
         sys.exit("A worker and beat need REDIS_URL. Without Redis, `tankfarm serve` runs the tasks itself.")
 

@@ -49,8 +49,8 @@ def _end_with_parent() -> None:
         os._exit(0)
 
 
-def _serve_too(sockets: Sequence[socket.socket], allowed_hosts: list[str]) -> None:
-    """Pages and the tasks that they queue. Periodic work and polling stay with the first process."""
+def _run_extra_process(sockets: Sequence[socket.socket], allowed_hosts: list[str]) -> None:
+    """Runs an extra web process. Periodic tasks and polling stay with the first process."""
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(KeyboardInterrupt):
         django.setup()
@@ -71,6 +71,6 @@ def _keep_running(new_process: Any) -> None:
 def add_processes(count: int, sockets: Sequence[socket.socket]) -> None:
     # Spawned, not forked: Windows cannot fork, and a database connection must not be shared.
     spawn = multiprocessing.get_context("spawn")
-    new_process = partial(spawn.Process, target=_serve_too, args=(sockets, settings.ALLOWED_HOSTS), daemon=True)
+    new_process = partial(spawn.Process, target=_run_extra_process, args=(sockets, settings.ALLOWED_HOSTS), daemon=True)
     for _ in range(count):
         threading.Thread(target=_keep_running, args=[new_process], daemon=True).start()

@@ -24,7 +24,7 @@ def health(request: HttpRequest) -> JsonResponse:
 
 @cache
 def _schema() -> bytes:
-    """Made once: it takes over a second, and anyone may ask for it."""
+    """The OpenAPI schema, cached because it takes over a second to build and needs no login."""
     with translation.override("en"):
         return OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True), renderer_context={})
 

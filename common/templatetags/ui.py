@@ -47,7 +47,7 @@ def message(item: Mapping[str, Any]) -> str:
 
 @register.filter
 def formula(text: str) -> str:
-    """As in a book: the reader's decimal mark, a true minus, and `t_m` with a subscript."""
+    """Typesets a formula with the reader's decimal mark, a true minus, and subscripts for names like `t_m`."""
     text = re.sub(r"(?<!\w)-(?=\d)", "−", str(text))
     if get_language() == "ru":
         text = re.sub(r"(?<=\d)\.(?=\d)", ",", re.sub(r"(?<=\d), (?=[−\d])", "; ", text))

@@ -20,7 +20,7 @@ from farm.selectors import sites_open_to
 
 
 def chosen_site(request: HttpRequest, user: User) -> Site | None:
-    """The site that a form was shown for, else the one last looked at: two tabs may be on two sites."""
+    """The site named in the form, or else the last one opened. Two browser tabs may be on two sites."""
     sites = {str(site.pk): site for site in sites_open_to(user)}
     if named := request.POST.get("_site") or request.GET.get("_site"):
         if named not in sites:

@@ -7,7 +7,7 @@ from farm.pages.writing import FormPage
 
 
 class ProgressPage(FormPage):
-    """Of a record that a task works on: it has `is_busy`, `done_count` and `total_count`.
+    """The page of a record that a task works on. The record has `is_busy`, `done_count` and `total_count`.
 
     While it is busy the page includes `progress_template_name`, which extends common/progress.html and polls.
     """

@@ -44,7 +44,7 @@ def _printed(act: Act, line: ActLine) -> dict[str, list[Any]]:
 
 
 def printed_changes(act: Act, was: ActLine, now: ActLine) -> list[list[str]]:
-    """Label, was and is of each thing besides the masses. What `was` never printed is passed over."""
+    """(label, old, new) for each printed fact besides the masses. Facts that `was` did not print are skipped."""
     now = copy(now)
     now.facts = {key: value for key, value in now.facts.items() if key in was.facts}
     before = _printed(act, was)
@@ -70,7 +70,7 @@ def changes_in_ledger(lines: list[ActLine]) -> dict[int, list[list[str]]]:
 
 
 def mark_differing(claims: QuerySet[Claim], *, closely: bool = False) -> None:
-    """Brings `differs` up to date for these claims of one site. `closely` compares even the unlikely ones in full."""
+    """Updates `differs` for these claims of one site. With `closely`, every printed fact of each is compared."""
     masses: Any = claims.values_list(
         "pk", "differs", "line__gross_t", "line__net_t", "movement__gross_t", "movement__net_t"
     )

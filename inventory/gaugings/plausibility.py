@@ -88,7 +88,7 @@ def _since_last(gauging: Gauging, now: Figures, before: Figures) -> Iterator[Que
 def questions(
     gauging: Gauging, result: GaugingResult, previous: Gauging | None, *, correcting: bool = False
 ) -> list[Question]:
-    """A correction is made with the mistake in view, so it is not held against its time or its neighbour."""
+    """What to ask before signing. A correction is not checked against its time or the gauging before it."""
     found = list(_on_its_own(gauging, result))
     if correcting:
         return found

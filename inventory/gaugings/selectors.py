@@ -27,7 +27,7 @@ def latest_gauging(tank: Tank, moment: datetime | None = None, excluding: Gaugin
 
 
 def usual_gauging(previous: Gauging | None) -> Gauging | None:
-    """The one whose methods an operator will repeat: a measuring system's only if nobody has gauged for a month."""
+    """The gauging whose methods the form starts with: the last manual one within a month, or else `previous`."""
     if not previous or previous.source != Gauging.Source.AUTOMATIC:
         return previous
     month = (previous.taken_at - timedelta(days=31), previous.taken_at)
@@ -68,7 +68,7 @@ def base_height_checks(tank: Tank) -> Iterator[tuple[datetime, float]]:
 
 
 def with_status(site: Site, status: str) -> GaugingQuerySet:
-    """Few are unfinished, so the search starts from the results' index and never walks the journal."""
+    """Live gaugings with this result status. The query starts from the status index, since few are unfinished."""
     unfinished = GaugingResult.objects.filter(status=status).values("pk")
     return Gauging.objects.live().filter(pk__in=unfinished).filter(checked("site", site.pk))
 

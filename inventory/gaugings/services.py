@@ -40,8 +40,8 @@ class ReadingsRefused(ValidationError):
         self.refusal = refusal
 
 
-def _plain(readings: object) -> Readings:
-    """As JSON holds them. The tank's constants and the errors come from the registers, never with the readings."""
+def _as_json(readings: object) -> Readings:
+    """The readings as plain JSON. Tank constants and errors are refused here, because they come from the registers."""
     if not isinstance(readings, dict) or not isinstance(readings.get("level"), dict):
         raise ValidationError({"readings": _("The readings need a level.")})
     if unknown := sorted(readings.keys() - READING_KEYS | readings["level"].keys() & {"offset_mm"}):
@@ -51,7 +51,7 @@ def _plain(readings: object) -> Readings:
     return json.loads(json.dumps(given, default=json_number))
 
 
-def _take_material(level: Level, instruments: Sequence[Instrument]) -> None:
+def _set_tape_material(level: Level, instruments: Sequence[Instrument]) -> None:
     """An aluminium rod expands twice as much as a steel one, whether or not the readings say what it is."""
     materials = {each.material for each in instruments if each.kind in ("tape", "rod")}
     if materials == {Instrument.Material.ALUMINIUM} and level.get("by") in ("dip", "ullage"):
@@ -77,7 +77,7 @@ def draft_gauging(
 ) -> tuple[Gauging, GaugingResult]:
     """An unsaved gauging and what it comes to: the form's preview, and the first step of signing."""
     require_same_site(tank.site, instruments=instruments, sample=sample)
-    plain = _plain(readings)
+    plain = _as_json(readings)
     product = product or _product_of(tank, taken_at, in_place_of)
     if sample and (sample.tank_id != tank.pk or sample.cancelled_at):
         raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
@@ -87,7 +87,7 @@ def draft_gauging(
     if in_place_of and in_place_of.product_id == product.pk:
         # Mending a reading must not also bring in a rounding rule chosen since.
         settings["case"] = in_place_of.settings["case"]
-    _take_material(plain["level"], instruments)
+    _set_tape_material(plain["level"], instruments)
     gauging = Gauging(
         site=tank.site,
         tank=tank,

@@ -17,7 +17,7 @@ def log_gauging_url(tank_id: int, back_path: str, back_query: Mapping[str, Any])
 
 
 def close_url(operation: Operation) -> str:
-    """By way of the gauging form, while its one tank has no gauging to close on."""
+    """The closing form's URL, or the gauging form's if the operation's only tank has no later gauging yet."""
     url = reverse("operations:close", args=[operation.pk])
     if operation.kind == Operation.Kind.TRANSFER:
         return url

@@ -67,7 +67,7 @@ def retry_waiting(sample: Sample) -> None:
 
 
 def take_passport_with_same_ballast(analysis: Analysis) -> None:
-    """It changes no mass, but may bring a finding, as of sulphur tested later."""
+    """Moves movements to a newer passport with the same ballast. No mass changes, but it may add a finding."""
     earlier = Movement.objects.live().filter(tank_id=analysis.sample.tank_id, analysis__sample=analysis.sample)
     same = [
         pk

@@ -61,7 +61,7 @@ def check_result(movement: Movement) -> None:
 
 
 def capacity_t(tank: Tank, moment: datetime) -> Decimal:
-    """More than the tank can hold of anything."""
+    """An upper bound on the mass of any product in this tank."""
     table = table_in_force(tank, moment)
     return exact(table.capacity_m3 if table and table.capacity_m3 else tank.nominal_m3) * DENSEST
 
@@ -101,7 +101,7 @@ def check_write_off(tank: Tank, moment: datetime, gross_t: Decimal) -> None:
 
 
 def questions(openings: Sequence[Gauging], closings: Sequence[Gauging] = ()) -> Iterator[str]:
-    """Whatever the tank lost between an old opening gauging and the pumping would go into the operation's mass."""
+    """Questions about old opening gaugings. Any loss since such a gauging would go into the operation's mass."""
     ends = {closing.tank_id: closing.taken_at for closing in closings}
     for opening in openings:
         age = ends.get(opening.tank_id, timezone.now()) - opening.taken_at

@@ -51,7 +51,7 @@ def _create(user: User, site: Site, kind: str, moment: datetime, **values: Any) 
     return operation
 
 
-def _fresh(operation: Operation) -> Operation:
+def _locked_operation(operation: Operation) -> Operation:
     lock_ledger(operation.site)
     operation = Operation.objects.get(pk=operation.pk)
     if operation.cancelled_at:
@@ -153,7 +153,7 @@ def close_operation(
     user: User, operation: Operation, closings: Sequence[Gauging], *, pumping_ended_at: datetime | None = None
 ) -> Operation:
     require(user, operation.site, Role.OPERATOR)
-    operation = _fresh(operation)
+    operation = _locked_operation(operation)
     if operation.closed_at:
         raise ValidationError(_("This operation is already closed."))
     movements = list(operation.movements.order_by("pk"))
@@ -199,7 +199,7 @@ def _check_waybill_change(operation: Operation, changed: set[str]) -> None:
 def change_papers(user: User, operation: Operation, *, version: int | None = None, **papers: Any) -> Operation:
     """The contract, the waybill or the note. None of them changes a measured mass."""
     require(user, operation.site, *KEEPERS)
-    operation = _fresh(operation)
+    operation = _locked_operation(operation)
     papers = {name: papers[name] for name in PAPERS if name in papers}
     if not (changed := edits.differences(operation, papers)):
         return operation
@@ -221,7 +221,7 @@ def change_papers(user: User, operation: Operation, *, version: int | None = Non
 def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> Movement:
     """Takes the ballast from this sample instead of the one found by time."""
     require(user, movement.site, *KEEPERS, Role.LABORATORY)
-    _fresh(movement.operation)
+    _locked_operation(movement.operation)
     if sample.tank_id != movement.tank_id or sample.cancelled_at:
         raise ValidationError({"sample": _("Choose a sample from this tank that is not cancelled.")})
     if sample.product_id != movement.product_id:
@@ -251,7 +251,7 @@ def name_sample(user: User, movement: Movement, sample: Sample, reason: str) -> 
 def record_pumping_end(user: User, movement: Movement, pumping_ended_at: datetime, reason: str) -> Movement:
     """Supplies or mends the time that an inflow's pumping stopped, after the operation was closed."""
     require(user, movement.site, *KEEPERS)
-    _fresh(movement.operation)
+    _locked_operation(movement.operation)
     require_reason(reason)
     movement = Movement.objects.get(pk=movement.pk)
     if movement.direction != Direction.IN or not movement.ended_at or not movement.is_measured:
@@ -273,7 +273,7 @@ def cancellers_of(operation: Operation) -> tuple[str, ...]:
 @transaction.atomic
 def cancel_operation(user: User, operation: Operation, reason: str) -> Operation:
     require(user, operation.site, *cancellers_of(operation))
-    operation = _fresh(operation)
+    operation = _locked_operation(operation)
     require_reason(reason)
     for ended_at in filter(None, operation.movements.values_list("ended_at", flat=True)):
         require_open_period(operation.site, ended_at)

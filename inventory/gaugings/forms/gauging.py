@@ -70,7 +70,7 @@ class GaugingForm(Form):
             return self.original.taken_at if self.original else timezone.now().replace(second=0, microsecond=0)
 
     def _to_the_second(self, typed: datetime) -> datetime:
-        """The field holds minutes: left alone, it must not move a stored time."""
+        """Keeps a stored time's seconds when the field, which shows only minutes, was not changed."""
         stored = self.original.taken_at if self.original else typed
         return stored if stored.replace(second=0, microsecond=0) == typed else typed
 
