@@ -8,7 +8,7 @@ import random
 import sys
 import time
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import UTC, timedelta
 from decimal import Decimal
 from itertools import count
 
@@ -216,19 +216,36 @@ class Books(RuleBasedStateMachine):
     def change_calendar(self, settings):
         self.clerk.change_calendar(settings)
 
-    @rule(when=st.sampled_from(["day's end", "now", "earlier"]), catch_up=st.booleans(), slip=st.booleans())
-    def take_stock(self, when, catch_up, slip):
-        """With a slip, a pipe that was carried over is marked as opening stock."""
-        site = self.clerk.site
-        self.farm.make_round(older_than=12 * HOUR)
-        moments = {"day's end": site.day_start(site.reporting_day(self.farm.now)), "earlier": self.farm.now - 3 * HOUR}
-        moment = next(filter(self.farm.can_be_counted, [moments.get(when, self.farm.now), self.farm.now]), None)
+    @rule(
+        when=st.sampled_from(["day's end", "now", "earlier"]),
+        catch_up=st.booleans(),
+        slip=st.booleans(),
+        afterwards=st.sampled_from(["sample", "nothing"]) | st.sampled_from(CALENDARS),
+    )
+    def take_stock(self, when, catch_up, slip, afterwards):
+        """With a slip, a pipe that was carried over is marked as opening stock. Then the closed period is tried."""
+        farm, site = self.farm, self.clerk.site
+        farm.make_round(older_than=12 * HOUR)
+        moments = {"now": farm.now, "earlier": farm.now - 3 * HOUR}
+        if when == "day's end":
+            moments[when] = site.day_start(site.reporting_day(farm.now) + physical.DAY).astimezone(UTC)
+            farm.wait(max((moments[when] - farm.now) // HOUR - 1, 0))
+            farm.make_round()
+            farm.now = max(farm.now, moments[when])
+        moment = next(filter(farm.can_be_counted, [moments[when], farm.now]), None)
         self.record(["at once"])
-        if moment:
-            if catch_up:
-                self.clerk.catch_up()
-            self.clerk.enter(self.farm.count(moment), "opening stock" if slip else None)
-            self.offered = len(self.farm.facts)
+        if not moment:
+            return
+        if catch_up:
+            self.clerk.catch_up()
+        self.clerk.enter(farm.count(moment), "opening stock" if slip else None)
+        self.offered = len(farm.facts)
+        self.check_closed_periods()
+        if afterwards == "sample":
+            farm.sample("A", farm.gauging("A", moment).at)
+            self.record(["level"])
+        elif afterwards != "nothing":
+            self.clerk.change_calendar(afterwards)
 
     @precondition(lambda self: self.clerk.counts)
     @rule()
