@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
-from functools import cache, partial
+from datetime import date, datetime, time
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.utils import dateformat, formats
@@ -112,14 +112,20 @@ def store(batch: Batch) -> None:
         events.gauging_results_stored(list(batch.gaugings))
 
 
+@lru_cache(8192)
+def _formatted(value: date | time, format_string: str) -> str:
+    """Days and times of day recur, and Django is slow to format them. Our formats hold no words to translate."""
+    return dateformat.format(value, format_string)
+
+
 def _gauging_names(recalculation: Recalculation, rows: list[GaugingRow]) -> list[str]:
-    """As `str(gauging)` gives them, but the tank, the zone, the formats and each day's text are looked up once."""
+    """As `str(gauging)` gives them, with the tank, the zone and the language's formats looked up once."""
     tank = str(recalculation.tank)
     zone = recalculation.site.zone
-    date_text = cache(partial(dateformat.format, format_string=formats.get_format("DATE_FORMAT")))
-    time_text = partial(dateformat.time_format, format_string=formats.get_format("TIME_FORMAT"))
+    date_format = formats.get_format("DATE_FORMAT")
+    time_format = formats.get_format("TIME_FORMAT")
     moments = [row.taken_at.astimezone(zone) for row in rows]
-    return [f"{tank}, {date_text(each.date())} {time_text(each.time())}" for each in moments]
+    return [f"{tank}, {_formatted(at.date(), date_format)} {_formatted(at.time(), time_format)}" for at in moments]
 
 
 def audit_changes(recalculation: Recalculation, batch: Batch, changes: list[ChangeRow]) -> None:

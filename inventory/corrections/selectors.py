@@ -30,8 +30,9 @@ def scope_of(recalculation: Recalculation) -> scopes.Scope:
         return scopes.of_sample(recalculation.sample)
     if recalculation.cause == Recalculation.Cause.METHOD:
         return scopes.of_method(recalculation.tank)
-    assert recalculation.table and recalculation.since
+    assert recalculation.since
     if recalculation.trial_from:
+        assert recalculation.table
         return previews.suppose_approved(recalculation.table, recalculation.trial_from)
     return scopes.of_tables(recalculation.tank, recalculation.since)
 
@@ -48,5 +49,4 @@ def effect_of(recalculation: Recalculation) -> Effect:
     changes = recalculation.changes.order_by("at", "pk")
     if recalculation.state != Recalculation.State.DONE:
         changes = changes.filter(is_applied=False)
-    gaugings, movements = changes.filter(movement=None), changes.filter(gauging=None)
-    return Effect(gaugings, movements, recalculation.held_count)
+    return Effect(changes.filter(movement=None), changes.filter(gauging=None), recalculation.held_count)

@@ -28,7 +28,7 @@ _READ = (
     "gross_t", "net_t", "method_version", "operation__kind", "operation__number",
     "analysis__ballast", "analysis__errors", "analysis__findings", "analysis__results",
     "sample__cancelled_at", "sample__current__ballast",
-    "analysis__sample__cancelled_at", "analysis__sample__current__ballast",
+    "analysis__sample__cancelled_at", "analysis__sample__current",
 )  # fmt: skip
 
 
@@ -91,7 +91,12 @@ def with_inputs(movements: QuerySet[Movement]) -> QuerySet[Movement]:
 def read_closed(site: Site, movements: QuerySet[Movement]) -> list[Movement]:
     """The live and closed ones among these, with no more loaded than computing them needs."""
     found = movements.filter(bulk.checked("site", site.pk), is_cancelled=False, closing__isnull=False)
-    return list(found.select_related("operation", "sample__current", "analysis__sample__current").only(*_READ))
+    closed = list(found.select_related("operation", "sample__current", "analysis__sample").only(*_READ))
+    for analysis in filter(None, (each.analysis for each in closed)):
+        # Only a re-test makes the current passport another one, and then it is read when it is asked for.
+        if analysis.sample.current_id == analysis.pk:
+            analysis.sample.current = analysis
+    return closed
 
 
 def compute_from_rows(site: Site, movements: Sequence[Movement], new_rows: Mapping[int, GaugingRow]) -> None:
