@@ -47,7 +47,9 @@ def write_journal(path: str) -> float:
     stored_rows = stored.values_list("tank", "readings", "product__group", "result__figures").iterator()
     for row, (tank, readings, group, figures) in enumerate(stored_rows):
         density = readings.get("density") or {"kg_m3": figures["density20_kg_m3"], "at_c": 20}
-        constant = round(float(beta15(figures["density15_kg_m3"], group)) * figures["density15_kg_m3"] ** 2, 4)
+        density15_kg_m3 = figures["density15_kg_m3"]
+        assert density15_kg_m3 and figures["gross_t"] is not None
+        constant = round(float(beta15(density15_kg_m3, group)) * density15_kg_m3**2, 4)
         typed = [*readings["level"]["readings_mm"], figures["water_mm"], readings["temperature_c"]]
         journal.write_row(row, 0, [columns[tank], *typed, density["kg_m3"], density["at_c"], constant])
         for column, formula in enumerate(_formulas(row + 1), 8):

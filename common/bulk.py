@@ -1,6 +1,7 @@
 """Naming, inserting and updating many rows at once. The ORM takes several times as long as the database does.
 
-Like `bulk_create` and `bulk_update`, these call no `save` and send no signal.
+Like `bulk_create` and `bulk_update`, these call no `save` and send no signal. A string given for a JSON field is
+taken as JSON text.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -45,7 +46,9 @@ def checked(name: str, value: int) -> Exact:
 
 
 def _as_json(value: object) -> str | None:
-    return None if value is None else orjson.dumps(value, _encode_unusual, orjson.OPT_PASSTHROUGH_DATETIME).decode()
+    if value is None or isinstance(value, str):
+        return value
+    return orjson.dumps(value, _encode_unusual, orjson.OPT_PASSTHROUGH_DATETIME).decode()
 
 
 def _adapter(field: models.Field) -> Callable[..., object] | None:

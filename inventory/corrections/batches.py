@@ -106,7 +106,7 @@ def compute(site: Site, gauging_ids: Collection[int], movement_ids: Collection[i
 
 def store(batch: Batch) -> None:
     """Stores the figures, and brings the acts and the books up to date."""
-    gauging_results.store(list(batch.gaugings.values()))
+    gauging_results.store(batch.gaugings.values())
     movement_results.store(batch.movements)
     if batch.gaugings:
         events.gauging_results_stored(list(batch.gaugings))

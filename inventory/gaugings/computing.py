@@ -1,7 +1,7 @@
 """What gaugings come to with today's tables and samples, for one or for thousands at a time."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from calibration.tables import selectors as tables
 from common.bulk import id_list
@@ -82,8 +82,8 @@ def _find_samples(rows: Sequence[GaugingRow]) -> None:
             row.analysis = next((each.current for each in samples if each.current and each.current.density), None)
 
 
-def iter_computed_groups(rows: Sequence[GaugingRow]) -> Iterator[list[GaugingRow]]:
-    """Yields each group once it is computed. All samples are chosen before the first, so the caller may store it."""
+def compute_all(rows: Sequence[GaugingRow]) -> None:
+    """Gives each row its table, its sample and its result. Stores nothing."""
     if not rows:
         return
     _choose_tables(rows)
@@ -94,14 +94,5 @@ def iter_computed_groups(rows: Sequence[GaugingRow]) -> Iterator[list[GaugingRow
     for group in _groups(unsampled):
         _compute_group(group)
     _find_samples([row for row in unsampled if "density" in row.waiting_for])
-    remaining = _groups(row for row in rows if row.analysis or not row.status)
-    if finished := [row for row in unsampled if not row.analysis]:
-        yield finished
-    for group in remaining:
+    for group in _groups(row for row in rows if row.analysis or not row.status):
         _compute_group(group)
-        yield group
-
-
-def compute_all(rows: Sequence[GaugingRow]) -> None:
-    for _group in iter_computed_groups(rows):
-        pass

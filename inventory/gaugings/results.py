@@ -17,7 +17,7 @@ from common.numbers import exact
 from common.wiring import events
 from farm.access import lock_ledger
 from farm.models import Site
-from inventory.gaugings.computing import compute_all, densities_of, iter_computed_groups
+from inventory.gaugings.computing import compute_all, densities_of
 from inventory.gaugings.models import UNFINISHED, Gauging, GaugingResult, Status
 from inventory.gaugings.rows import GaugingRow
 from labs.models import Sample
@@ -86,15 +86,15 @@ def inputs_of(site: Site, gauging_ids: Collection[int]) -> dict[int, GaugingRow]
     return rows
 
 
-def store(rows: Sequence[GaugingRow]) -> None:
+def store(rows: Collection[GaugingRow]) -> None:
     """Writes computed rows over their results. The caller holds the ledger's lock, and raises the event."""
     bulk.update(
         GaugingResult,
         ["table", "level_mm", "gross_t", "figures", "findings", "refusal"],
-        [
-            (row.table and row.table.id, row.level_mm, row.gross_t, row.figures, row.findings, row.refusal, row.pk)
+        (
+            (row.table and row.table.id, row.level_mm, row.gross_t, row.raw_figures, row.findings, row.refusal, row.pk)
             for row in rows
-        ],
+        ),
         method_version=METHOD_VERSION,
         computed_at=timezone.now(),
     )
@@ -112,10 +112,9 @@ def _batches(site: Site, gaugings: QuerySet[Gauging]) -> Iterator[list[int]]:
 
 def _replace_results(site: Site, gaugings: QuerySet[Gauging]) -> list[int]:
     rows = read_rows(site, gaugings)
-    for group in iter_computed_groups(list(rows.values())):
-        store(group)
-        for row in group:
-            row.figures.clear()  # A whole batch's figures would take hundreds of megabytes.
+    compute_all(list(rows.values()))
+    # In the order of their ids, so that the database writes each of its pages once.
+    store(rows.values())
     return list(rows)
 
 

@@ -1,5 +1,6 @@
 """A gauging and its result as one light record. Making model instances would take longer than the calculation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -8,7 +9,7 @@ import orjson
 from calibration.tables.models import CalibrationTable
 from farm.models import Site
 from inventory.gaugings.models import Gauging, Status
-from inventory.gaugings.types import Readings, Settings
+from inventory.gaugings.types import GaugingFigures, Readings, Settings
 from labs.models import Analysis, Sample
 from metrology.messages import FindingJson, Json, RefusalJson
 from metrology.methods import METHODS, Method
@@ -44,7 +45,9 @@ class GaugingRow:
     status: str = ""
     level_mm: int | None = None
     gross_t: float | None = None
-    figures: Json = field(default_factory=dict)
+    waiting_for: Sequence[str] = ()
+    # As JSON text, which takes a third of the memory.
+    raw_figures: str = "{}"
     findings: list[FindingJson] = field(default_factory=list)
     refusal: RefusalJson | None = None
 
@@ -77,8 +80,8 @@ class GaugingRow:
         return self.analysis.id if self.analysis else None
 
     @property
-    def waiting_for(self) -> list[str]:
-        return self.figures.get("waiting_for", [])
+    def figures(self) -> GaugingFigures:
+        return orjson.loads(self.raw_figures)
 
     def lacks_density(self) -> bool:
         # A result that is ready without the laboratory took its density from the readings, so they need no parsing.
@@ -88,7 +91,9 @@ class GaugingRow:
 
     def apply_result(self, item: Json) -> None:
         """`item` is one of those that `calculate_many` returns."""
-        self.figures = figures = item.get("gauging", {})
+        figures = item.get("gauging", {})
+        self.raw_figures = orjson.dumps(figures).decode()
+        self.waiting_for = figures.get("waiting_for", ())
         self.findings = item.get("findings", [])
         self.refusal = item.get("refusal")
         level_mm = figures.get("level_mm")
