@@ -32,6 +32,8 @@ def _options() -> argparse.Namespace:
         parser.error("--seconds must be from 30 to 900")
     if options.against and not (options.against / "benchmarks" / "farm").is_dir():
         parser.error(f"--against: {options.against} is not a checkout of Tankfarm")
+    if options.against and not any(options.against.glob("*/locale/ru/LC_MESSAGES/django.mo")):
+        print(f"{options.against} has no compiled translations, so it does less work. Run scripts/install there.")
     if options.against and options.postgres:
         parser.error("--against works on SQLite only: both checkouts would give their databases the same names")
     return options
