@@ -44,7 +44,7 @@ class Operation(SiteRecord, Versioned):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} № {self.number}"
+        return f"{self.Kind(self.kind).label} № {self.number}"
 
     def get_absolute_url(self) -> str:
         return reverse("operations:operation", args=[self.pk])

@@ -67,5 +67,6 @@ class Offer:
 def last_used_at_site(tank: Tank) -> list[Instrument]:
     """Portable ones, from the site's latest gaugings, oldest first."""
     latest = Gauging.objects.filter(site=tank.site_id).order_by("-taken_at").values("pk")[:REMEMBERED]
-    links = GaugingInstrument.objects.filter(gauging__in=latest, instrument__tank=None).select_related("instrument")
-    return [link.instrument for link in links.order_by("pk")]
+    links = GaugingInstrument.objects.filter(gauging__in=latest).select_related("instrument").order_by("pk")
+    # Sifted here: with this condition in the query, SQLite starts from the instruments and reads every gauging.
+    return [link.instrument for link in links if link.instrument.tank_id is None]
