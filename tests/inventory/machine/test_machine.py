@@ -220,10 +220,10 @@ class Books(RuleBasedStateMachine):
         when=st.sampled_from(["day's end", "now", "earlier"]),
         catch_up=st.booleans(),
         slip=st.booleans(),
-        afterwards=st.sampled_from(["sample", "nothing"]) | st.sampled_from(CALENDARS),
+        calendar=st.none() | st.sampled_from(CALENDARS),
     )
-    def take_stock(self, when, catch_up, slip, afterwards):
-        """With a slip, a pipe that was carried over is marked as opening stock. Then the closed period is tried."""
+    def take_stock(self, when, catch_up, slip, calendar):
+        """With a slip, a carried-over pipe is marked as opening stock. A new calendar or a late sample follows."""
         farm, site = self.farm, self.clerk.site
         farm.make_round(older_than=12 * HOUR)
         moments = {"now": farm.now, "earlier": farm.now - 3 * HOUR}
@@ -241,11 +241,11 @@ class Books(RuleBasedStateMachine):
         self.clerk.enter(farm.count(moment), "opening stock" if slip else None)
         self.offered = len(farm.facts)
         self.check_closed_periods()
-        if afterwards == "sample":
+        if calendar:
+            self.clerk.change_calendar(calendar)
+        else:
             farm.sample("A", farm.gauging("A", moment).at)
             self.record(["level"])
-        elif afterwards != "nothing":
-            self.clerk.change_calendar(afterwards)
 
     @precondition(lambda self: self.clerk.counts)
     @rule()
