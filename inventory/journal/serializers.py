@@ -1,3 +1,4 @@
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from farm import rest
@@ -29,6 +30,7 @@ class JournalSerializer(serializers.Serializer):
         help_text="By column key, with `gauging`, `operation` and `water_measured`."
     )
 
+    @extend_schema_field(serializers.ListField(child=serializers.DictField()))
     def get_rows(self, journal: Journal) -> list[dict[str, object]]:
         keys = [column.key for column in journal.columns()]
         found: list[dict[str, object]] = []

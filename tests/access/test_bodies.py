@@ -12,6 +12,8 @@ from tests.access.rules import RULES
 from tests.access.visitors import told
 from tests.support.routes import routes
 
+pytestmark = pytest.mark.exhaustive
+
 NUMBER = serializers.IntegerField | serializers.FloatField | serializers.DecimalField
 # A shift and a stocktaking are open already, and the gauge's reading is signed: these are refused for that alone.
 BUSY = {"api:shift-list", "api:stocktaking-list", "api:telemetry-tank-sign"}

@@ -12,6 +12,8 @@ from tests.access.rules import ANYONE, RULES
 from tests.access.visitors import told
 from tests.support.routes import routes
 
+pytestmark = pytest.mark.exhaustive
+
 HUGE = "9" * 30
 ASKED_FOR = "tank product contract counterparty operations gauging sample instrument page since until day moment "
 ASKED_FOR += "taken_at shift table span sort q gross_t level_mm standard_c year"

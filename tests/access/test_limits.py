@@ -15,6 +15,8 @@ from waitress.server import create_server
 from calibration.instruments.models import Instrument
 from common.spreadsheets import Sheet, write_xlsx
 
+pytestmark = pytest.mark.exhaustive
+
 MB = 2**20
 JSON_ENDPOINTS = ["api:gauging-list", "api:calculate-list", "api:calibrate-list", "api:journalimport-confirm"]
 

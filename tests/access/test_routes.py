@@ -12,6 +12,8 @@ from tests.access.visitors import told
 from tests.support.needs import pdf_text
 from tests.support.routes import METHODS, routes
 
+pytestmark = pytest.mark.exhaustive
+
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
     "frame-ancestors 'none'"

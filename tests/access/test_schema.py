@@ -19,6 +19,8 @@ from schemathesis import GenerationMode
 
 from tests.access.bodies import post_bodies, sendable
 
+pytestmark = pytest.mark.exhaustive
+
 EXAMPLES = int(os.environ.get("SCHEMATHESIS_EXAMPLES", "4"))
 SEED = int(os.environ.get("SCHEMATHESIS_SEED", "86"))
 

@@ -3,6 +3,7 @@
 import re
 from datetime import timedelta
 
+import pytest
 import time_machine
 from axes.models import AccessAttempt
 from django.core import serializers
@@ -15,6 +16,8 @@ from common.models import AuditEntry, Submission
 from farm.models import ApiToken, Tank, User
 from telemetry.models import Device
 from tests.support.farm import PASSWORD
+
+pytestmark = pytest.mark.exhaustive
 
 GUESSER, CONTROL_ROOM = "192.0.2.66", "192.0.2.10"
 

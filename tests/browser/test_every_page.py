@@ -18,6 +18,8 @@ from tests.support.full_farm import make_full_farm
 from tests.support.needs import chromium_path
 from tests.support.routes import routes
 
+pytestmark = pytest.mark.exhaustive
+
 # What may stand in the other alphabet: names of languages, programs and keys, and an example of a code.
 NAMES = {"English", "Русский", "Tankfarm", "tankfarm", "calc", "metrology", "Modbus", "Enter", "flash_point"}
 FOREIGN_WORD = {"ru": r"\b[A-Za-z][a-z]{2,}(?:_\w+)*\b", "en": r"\b[А-ЯЁа-яё][а-яё]{2,}\b"}

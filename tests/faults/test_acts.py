@@ -16,7 +16,7 @@ TRACES_OF_AN_ACT = [
     "SELECT COUNT(*) FROM common_auditentry",
     "SELECT COUNT(*) FROM common_submission",
     "SELECT COUNT(*) FROM operations_movement WHERE awaits_act",
-    "SELECT name, value FROM common_counter ORDER BY name",
+    "SELECT name, value FROM common_counter WHERE name LIKE 'act:%' ORDER BY name",
 ]
 
 

@@ -16,7 +16,7 @@ from tests.support.needs import ROOT, TANKFARM, free_port
 from tests.support.processes import PATIENCE_S, Process, needs_posix, start
 
 # Under xdist, keeps together the tests that share a cluster and other costly fixtures.
-STANDALONE = [pytest.mark.standalone, pytest.mark.xdist_group("installations")]
+STANDALONE = [pytest.mark.standalone, pytest.mark.exhaustive, pytest.mark.xdist_group("installations")]
 
 
 def environment(folder, **variables):

@@ -63,6 +63,7 @@ print(json.dumps(found))
 
 
 @pytest.mark.standalone
+@pytest.mark.exhaustive
 def test_it_names_what_the_first_release_got_wrong_and_reopening_mends_it(tmp_path):
     env = environment(tmp_path)
     tankfarm(env, "restore", MISSTATED)

@@ -165,7 +165,7 @@ def test_dates_and_closed_periods(depot, receipt):
 
 
 def test_masses_stated_by_an_imported_journal_stay_and_go_onto_no_act(depot, receipt):
-    Movement.objects.update(figures={"stated": True}, gross_t=6801, analysis=None, awaits_act=False)
+    Movement.objects.update(basis="imported", gross_t=6801, analysis=None, awaits_act=False)
     results.recalculate(depot.site, Movement.objects.all())
     assert Movement.objects.get().gross_t == 6801
     with pytest.raises(ValidationError, match="imported journal"):
