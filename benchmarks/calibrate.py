@@ -13,7 +13,8 @@ def seconds(doses: int, sampled: bool) -> float:
     for number, dose in enumerate(protocol["doses"]):
         if sampled and number % 100:
             dose["tank_c"] = None
-    text, runs = json.dumps(protocol), []
+    text = json.dumps(protocol)
+    runs = []
     for _ in range(3):
         started = time.process_time()
         json.dumps(calibrate(json.loads(text)))
@@ -23,7 +24,8 @@ def seconds(doses: int, sampled: bool) -> float:
 
 def main() -> None:
     for sampled, title in ((False, "a temperature for each dose"), (True, "a temperature every 100 doses")):
-        small, large = seconds(2_000, sampled), seconds(20_000, sampled)
+        small = seconds(2_000, sampled)
+        large = seconds(20_000, sampled)
         print(f"{title}: 2,000 doses {small:.3f} s, 20,000 doses {large:.3f} s, ratio {large / small:.1f}")
 
 

@@ -21,7 +21,8 @@ SIGNED_ONE_BY_ONE = 50
 def journal(row_count: int) -> bytes:
     lines = ["Дата;Уровень;Температура;Плотность;Принято;Сдано;Wм.в;Wм.п;Wх.с"]
     for index in range(row_count):
-        moment, moved = START + timedelta(minutes=30 * index), MOVED.get(index % 4, ";")
+        moment = START + timedelta(minutes=30 * index)
+        moved = MOVED.get(index % 4, ";")
         lines.append(f"{moment:%d.%m.%Y %H:%M};{LEVELS_MM[index % 4]};20;850,0;{moved};0,3;0,03;0,02")
     return "\n".join(lines).encode()
 
@@ -37,7 +38,8 @@ def measure(row_count: int) -> None:
 
     call_command("migrate", verbosity=0)
     depot = make_depot()
-    tank, other = depot.add_tank(), depot.add_tank("Р-2")
+    tank = depot.add_tank()
+    other = depot.add_tank("Р-2")
     marks = [time.process_time()]
     upload = services.upload_journal(
         depot.accountant, depot.site, SimpleUploadedFile("j", journal(row_count)), tank=tank

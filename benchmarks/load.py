@@ -21,7 +21,8 @@ from benchmarks.farm.place import CHECKOUT, Place
 
 STAFF = {"operator": 24, "laboratory": 6, "accountant": 8, "manager": 6, "metrologist": 3, "auditor": 3}
 # Seconds over a page before the next click, and between two previews of a form that is being typed.
-READING_S, TYPING_S = (5, 20), (2, 5)
+READING_S = (5, 20)
+TYPING_S = (2, 5)
 PREVIEWS = 3
 HABITS = {
     "operator": ["Overview", "Log a gauging", "Log a gauging", "Journal", "Tank", "Gaugings", "Operation"],
@@ -71,13 +72,15 @@ class Person:
         token = secrets.token_hex(16)
         headers |= {"Cookie": f"{self.cookie}; csrftoken={token}", "Content-Type": "application/x-www-form-urlencoded"}
         body = form and urlencode(form | {"csrfmiddlewaretoken": token})
-        connection, location = http.client.HTTPConnection("127.0.0.1", self.port, timeout=30), ""
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)
+        location = ""
         started = time.perf_counter()
         try:
             connection.request("POST" if form else "GET", url, body, headers)
             answer = connection.getresponse()
             answer.read()
-            fault, location = f"status {answer.status}" * (answer.status != expected), answer.getheader("Location", "")
+            fault = f"status {answer.status}" * (answer.status != expected)
+            location = answer.getheader("Location", "")
         except (OSError, http.client.HTTPException) as error:
             fault = repr(error)
         finally:
@@ -89,7 +92,8 @@ class Person:
         if habit != "Log a gauging":
             self.request(habit, self.urls[habit])
         elif self.forms:
-            url, form = self.urls["Gauging form"], self.forms.pop(0)
+            url = self.urls["Gauging form"]
+            form = self.forms.pop(0)
             self.request("Gauging form", url)
             for _ in range(PREVIEWS):
                 time.sleep(patience * self.dice.uniform(*TYPING_S))
@@ -141,7 +145,8 @@ def run(farm: Place, seconds: float, port: int, processes: int) -> None:
             list(pool.map(Person.warm_up, people))
             until = time.monotonic() + seconds
             list(pool.map(lambda person: person.work(until), people))
-    entries, by_name = [entry for person in people for entry in person.log], defaultdict(list)
+    entries = [entry for person in people for entry in person.log]
+    by_name = defaultdict(list)
     for entry in entries:
         by_name[entry[0]].append(entry)
     print(

@@ -128,7 +128,9 @@ class Controllers:
     """Each sends one batch a second with a reading of each of its tanks, spread evenly over the second."""
 
     def __init__(self, port: int, tanks_by_token: dict[str, list[int]]) -> None:
-        self.port, self.tanks_by_token, self.stored = port, tanks_by_token, 0
+        self.port = port
+        self.tanks_by_token = tanks_by_token
+        self.stored = 0
 
     def send(self, token: str, moment: datetime) -> None:
         ripple = round(0.4 * math.sin(moment.timestamp()), 2)
@@ -175,22 +177,26 @@ def measure(port: int, cookie: str, tanks_by_token: dict[str, list[int]], rounds
     browse(port, cookie, pages, 2, defaultdict(list))
     idle: dict[str, list[float]] = defaultdict(list)
     loaded: dict[str, list[float]] = defaultdict(list)
-    controllers.stored, sending_s = 0, 0.0
+    controllers.stored = 0
+    sending_s = 0.0
     for _round in range(rounds):
         browse(port, cookie, pages, seconds, idle)
-        began, threads = time.monotonic(), controllers.start(seconds)
+        began = time.monotonic()
+        threads = controllers.start(seconds)
         browsing = threading.Thread(target=browse, args=(port, cookie, pages, seconds - 0.5, loaded))
         browsing.start()
         for thread in threads:
             thread.join()
         sending_s += max(time.monotonic() - began, seconds)
         browsing.join()
-    rate, offered = controllers.stored / sending_s, SITES * TANKS_A_SITE
+    rate = controllers.stored / sending_s
+    offered = SITES * TANKS_A_SITE
     print(f"Stored {controllers.stored} readings of 7 values, {rate:.0f} a second of the {offered} offered.")
     print(f"{'page':<12}{'idle, ms':>10}{'loaded, ms':>12}{'ratio of medians':>18}{'of means':>10}{'of 90th %':>11}")
     of_medians = []
     for name in pages:
-        calm, busy = idle[name], loaded[name]
+        calm = idle[name]
+        busy = loaded[name]
         ratios = [of(busy) / of(calm) for of in (median, fmean, lambda times: quantiles(times, n=10)[-1])]
         of_medians.append(ratios[0])
         milliseconds = f"{median(calm) * 1000:>10.0f}{median(busy) * 1000:>12.0f}"

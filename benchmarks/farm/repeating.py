@@ -56,7 +56,8 @@ class _Statements:
         return f"(({cycle * self.counts[model]} + {column} - 1) * {COPIES} + copy + 1)"
 
     def _value(self, model: Any, field: Any, cycle: int) -> str:
-        column, target = f't."{field.column}"', field.related_model or (model if field.primary_key else None)
+        column = f't."{field.column}"'
+        target = field.related_model or (model if field.primary_key else None)
         seconds = f"{int((cycle * CYCLE).total_seconds())} + copy * {BETWEEN_COPIES_S}"
         year = (self.start + cycle * CYCLE).year
         if target in self.counts:
@@ -83,7 +84,8 @@ class _Statements:
         return values.get(field.name, column)
 
     def insert(self, model: Any, cycle: int) -> str:
-        table, fields = model._meta.db_table, model._meta.concrete_fields
+        table = model._meta.db_table
+        fields = model._meta.concrete_fields
         columns = ", ".join(f'"{field.column}"' for field in fields)
         values = ", ".join(self._value(model, field, cycle) for field in fields)
         order = f"t.{model._meta.pk.column}, copy"

@@ -31,9 +31,13 @@ class NotSeenYet(Exception):
 class CorrectGauging(ReadingsPage):
     """The effect is shown as one types, and one click signs it. Where it reaches an act, a second page asks again."""
 
-    model, roles, form_class = Gauging, services.CORRECTORS, CorrectionForm
-    template_name, parent = "corrections/correct_gauging.html", (_("Gaugings"), "gaugings:list")
-    submit_label, success_message = _("Sign the correction"), _("The gauging is corrected. Both stay on record.")
+    model = Gauging
+    roles = services.CORRECTORS
+    form_class = CorrectionForm
+    template_name = "corrections/correct_gauging.html"
+    parent = (_("Gaugings"), "gaugings:list")
+    submit_label = _("Sign the correction")
+    success_message = _("The gauging is corrected. Both stay on record.")
     form: CorrectionForm | None = None
 
     def get_title(self) -> str:
@@ -91,7 +95,8 @@ class CorrectGauging(ReadingsPage):
     def ask(self, effect: Effect) -> HttpResponse:
         self.template_name = "corrections/confirm_correction.html"
         typed = [(name, value) for name, value in self.request.POST.items() if name not in NOT_CARRIED_OVER]
-        reason, has_moved = self.get_form().cleaned_data["reason"], "seen" in self.request.POST
+        reason = self.get_form().cleaned_data["reason"]
+        has_moved = "seen" in self.request.POST
         return self.render(200, typed=typed, reason=reason, has_moved=has_moved, **layout.context_of(effect))
 
     def submit(self, form: CorrectionForm) -> Gauging:
@@ -104,10 +109,14 @@ class CorrectGauging(ReadingsPage):
 
 
 class CancelGauging(FormPage):
-    model, roles, form_class = Gauging, services.CORRECTORS, ReasonForm
-    template_name, parent = "corrections/cancel_gauging.html", (_("Gaugings"), "gaugings:list")
+    model = Gauging
+    roles = services.CORRECTORS
+    form_class = ReasonForm
+    template_name = "corrections/cancel_gauging.html"
+    parent = (_("Gaugings"), "gaugings:list")
     intro = _("For a gauging that should not exist, such as one logged for the wrong tank. It stays on record.")
-    submit_label, success_message = _("Cancel the gauging"), _("The gauging is cancelled.")
+    submit_label = _("Cancel the gauging")
+    success_message = _("The gauging is cancelled.")
 
     def get_title(self) -> str:
         return gettext("Cancellation of the gauging %(gauging)s") % {"gauging": self.object}

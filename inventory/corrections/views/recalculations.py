@@ -41,7 +41,9 @@ class RecalculationTable(Table):
 
 
 class RecalculationList(ListPage):
-    title, table_class, filterset_class = _("Recalculations"), RecalculationTable, RecalculationFilter
+    title = _("Recalculations")
+    table_class = RecalculationTable
+    filterset_class = RecalculationFilter
     intro = _("A computed mass changes only after the accountant has seen the change and confirmed it.")
     empty_text = _("Nothing to recalculate. A re-test, a cancelled sample or a back-dated table will appear here.")
 
@@ -53,8 +55,11 @@ class RecalculationList(ListPage):
 class RecalculationPage(ProgressPage):
     """Everyone may look; the service checks who confirms."""
 
-    model, form_class, template_name = Recalculation, ConfirmationForm, "corrections/recalculation.html"
-    parent, progress_template_name = (_("Recalculations"), "corrections:pending"), "corrections/progress.html"
+    model = Recalculation
+    form_class = ConfirmationForm
+    template_name = "corrections/recalculation.html"
+    parent = (_("Recalculations"), "corrections:pending")
+    progress_template_name = "corrections/progress.html"
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         if request.GET.get("export") == "xlsx" and not self.object.is_busy:
@@ -96,7 +101,9 @@ def table_panel(table: CalibrationTable, day: date | None, *, follows_a_form: bo
 
 
 class TryTable(FormPage):
-    model, roles, form_class = CalibrationTable, services.TRIERS, TrialForm
+    model = CalibrationTable
+    roles = services.TRIERS
+    form_class = TrialForm
     intro = _("Works out what this table would change in past gaugings, operations and acts. Nothing is saved.")
     submit_label = _("Show what would change")
 
