@@ -40,8 +40,13 @@ def hire() -> list[dict[str, Any]]:
     from django.test import Client
 
     from benchmarks import visits
-    from farm.models import Membership, Tank, User
+    from common.models import Counter
+    from farm.models import Membership, Site, Tank, User
+    from inventory.corrections.upgrading import OFFERED
+    from metrology import METHOD_VERSION
 
+    # The check that follows an upgrade reads every act's figures, and the farm's old acts keep none.
+    Counter.objects.update_or_create(name=OFFERED % Site.objects.get().pk, defaults={"value": int(METHOD_VERSION)})
     people = []
     roles = [role for role, count in STAFF.items() for _ in range(count)]
     for number, (role, tank) in enumerate(zip(roles, Tank.objects.order_by("-pk"), strict=False)):

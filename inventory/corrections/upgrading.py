@@ -20,8 +20,9 @@ from inventory.gaugings import evidence, results
 from inventory.gaugings.models import Gauging
 from metrology import METHOD_VERSION
 
-# Counts up to the last method version whose changes have been offered at a site.
+# Counts up to the last method version whose changes have been offered at a site, and for a tank.
 OFFERED = "method offered:%s"
+OFFERED_FOR_TANK = "method offered for tank:%s"
 BATCH = 500
 
 
@@ -71,16 +72,22 @@ def offer_newer_method() -> None:
             _offer_at(site)
 
 
-@transaction.atomic
 def _offer_at(site: Site) -> None:
-    lock_ledger(site)
-    counter, _created = Counter.objects.get_or_create(name=OFFERED % site.pk)
+    """A transaction for each tank, so that a large site can go on working meanwhile."""
+    for tank in Tank.objects.filter(site=site).select_related("site"):
+        _offer_for(tank)
+    Counter.objects.update_or_create(name=OFFERED % site.pk, defaults={"value": int(METHOD_VERSION)})
+
+
+@transaction.atomic
+def _offer_for(tank: Tank) -> None:
+    lock_ledger(tank.site)
+    counter, _created = Counter.objects.get_or_create(name=OFFERED_FOR_TANK % tank.pk)
     if counter.value >= int(METHOD_VERSION):
         return
-    for tank in Tank.objects.filter(site=site).select_related("site"):
-        services.raise_if_needed(None, tank, Recalculation.Cause.METHOD)
-        _offer_corrections(tank)
+    services.raise_if_needed(None, tank, Recalculation.Cause.METHOD)
+    _offer_corrections(tank)
     # Older versions marked an act only when its masses changed.
-    mark_differing(Claim.objects.filter(act__site=site))
+    mark_differing(Claim.objects.filter(movement__tank=tank))
     counter.value = int(METHOD_VERSION)
     counter.save()
