@@ -12,7 +12,7 @@ from pathlib import Path
 
 import django
 
-START = datetime(2020, 1, 2, tzinfo=UTC)
+START = datetime(2024, 1, 2, tzinfo=UTC)
 LEVELS_MM = (2000, 2000, 10000, 10000)
 MOVED = {0: ";6800", 2: "6800;"}
 SIGNED_ONE_BY_ONE = 50

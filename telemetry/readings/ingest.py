@@ -13,6 +13,7 @@ from django.utils import timezone
 from telemetry.channels.quantities import Measured
 from telemetry.models import Device, Feed, Grain, Reading
 from telemetry.readings.profiles import profile_of
+from telemetry.readings.writing import NewReading, write
 
 
 class Sample(NamedTuple):
@@ -89,7 +90,7 @@ def _update_feed(feed: Feed, sample: Sample, moment: datetime) -> None:
     feed.taken_at = max(feed.taken_at or moment, moment)
 
 
-def _new_reading(device: Device, feed: Feed, level_key: str | None, sample: Sample, grain: int) -> Reading:
+def _new_reading(device: Device, feed: Feed, level_key: str | None, sample: Sample, grain: int) -> NewReading:
     moment = moment_of(sample.second)
     _update_feed(feed, sample, moment)
     indicated_mm = None
@@ -98,7 +99,7 @@ def _new_reading(device: Device, feed: Feed, level_key: str | None, sample: Samp
         if good := [value for value in watched if isinstance(value, int | float)]:
             feed.good_at = max(feed.good_at or moment, moment)
             indicated_mm = good[0] if level_key else None
-    return Reading(feed_id=feed.pk, taken_at=moment, grain=grain, indicated_mm=indicated_mm, values=sample.values)
+    return NewReading(feed.pk, moment, grain, indicated_mm, sample.values)
 
 
 @transaction.atomic
@@ -123,13 +124,6 @@ def store(device: Device, samples: Sequence[Sample], **device_state: object) -> 
         else:
             outcome.conflicting.append(index)
     touched = {reading.feed_id for reading in readings}
-    Reading.objects.bulk_create(readings, ignore_conflicts=True)
-    # An upsert, because `bulk_update` builds a CASE for every field of every row.
-    Feed.objects.bulk_create(
-        [feed for feed in feeds.values() if feed.pk in touched],
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["values", "taken_at", "changed_at", "good_at"],
-    )
+    write(readings, [feed for feed in feeds.values() if feed.pk in touched])
     outcome.stored = len(readings)
     return outcome
