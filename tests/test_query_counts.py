@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from farm.models import Role
 from inventory.gaugings import results
-from inventory.gaugings.models import Gauging
+from inventory.gaugings.models import Gauging, GaugingResult
 from tests.support.acts import issue
 from tests.support.gauging_page import posted
 from tests.support.ledger import gauge, hour, move
@@ -66,3 +66,15 @@ def test_a_recalculation_takes_its_queries_by_the_batch(depot):
         gauge(depot, tank, hour(number + 2), 2000)
 
     assert queries_of(lambda: results.recalculate(depot.site, Gauging.objects.all())) == few
+
+
+def test_gaugings_whose_tasks_have_not_run_take_no_query_each(depot, web):
+    client = web(depot.auditor)
+    found = []
+    for names in (["Р-1"], ["Р-2", "Р-3"]):
+        for name in names:
+            gauge(depot, depot.add_tank(name), hour(0), 2000)
+        GaugingResult.objects.update(status="pending", gross_t=None)
+        assert "700.000" in client.get("/").text
+        found.append(queries_of(lambda: client.get("/")))
+    assert found[0] == found[1]

@@ -152,4 +152,10 @@ def current_of(site: Site, gaugings: Iterable[Gauging]) -> dict[int, GaugingResu
         found[gauging.pk] = gauging.result
         if gauging.result.status == Status.PENDING:
             pending.append(gauging)
-    return found | ({result.pk: result for result in evaluate(pending)} if pending else {})
+    if not pending:
+        return found
+    # An overview reads its gaugings without their readings.
+    if deferred := {each.pk: each for each in pending if "readings" in each.get_deferred_fields()}:
+        for pk, readings in Gauging.objects.filter(pk__in=deferred).values_list("pk", "readings"):
+            deferred[pk].readings = readings
+    return found | {result.pk: result for result in evaluate(pending)}

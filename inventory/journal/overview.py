@@ -44,7 +44,7 @@ def rooms_of(tables: Iterable[CalibrationTable]) -> dict[int, Room]:
     """By tank id."""
     tables = list(tables)
     unread = {table.pk: table for table in tables if (table.pk, table.approved_at) not in _rooms}
-    for pk, rows in CalibrationTable.objects.filter(pk__in=unread).values_list("pk", "rows") if unread else ():
+    for pk, rows in CalibrationTable.objects.filter(pk__in=unread).values_list("pk", "rows"):
         table = unread[pk]
         levels_mm, volumes_m3 = np.array(rows, float).T
         top_mm = float(levels_mm[-1]) + table.origin_mm

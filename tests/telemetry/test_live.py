@@ -68,7 +68,7 @@ def test_what_no_channel_gives_is_borrowed_from_the_last_gauging_or_waited_for(d
     assert (estimate_of(tank).gross_t, estimate_of(tank).borrowed) == (5100, ["water_mm", "temperature_c", "density"])
 
 
-def test_a_remembered_line_follows_the_level_the_channels_and_the_table(depot, tank, clock):
+def test_a_cards_line_follows_the_level_the_channels_and_the_table(depot, tank, clock):
     device = fit_gauge(depot, tank, "temperature", "density")
 
     def line(level, temperature=20, density=850):
