@@ -115,7 +115,9 @@ class GaugingTable(Table):
     density_kg_m3 = from_width("lg", _figure("density_kg_m3", _("Density, kg/m³"), 1))
     gross_t = NumberColumn(_("Gross mass, t"), accessor="result__gross_t", places=3)
     error_pct = from_width("xl", _figure("gross_error_pct", _("Error, %"), 3))
-    operator_name = from_width("xl", tables.Column(_("Operator"), orderable=False))
+    operator_name = from_width(
+        "xl", tables.Column(_("Operator"), orderable=False, attrs={"cell": {"class": "text-nowrap"}})
+    )
     state = tables.Column(_("Status"), accessor="result__status", orderable=False)
 
     class Meta(Table.Meta):
