@@ -72,7 +72,7 @@ def issue_discrepancy_act(
     require(user, operation.site, Role.ACCOUNTANT)
     lock_ledger(operation.site)
     movement = movement_of(operation)
-    if live := movement.discrepancy_acts.filter(annulment=None).first():
+    if live := movement.discrepancy_acts.live().first():
         raise ValidationError(_("This operation is on a live act: %(act)s. Annul the act first.") % {"act": live})
     _require_discrepancy(movement)
     [line] = checked_lines([movement])
@@ -105,7 +105,7 @@ def annul_discrepancy_act(user: User, act: DiscrepancyAct, reason: str) -> Discr
 def download(operation: Operation) -> HttpResponse:
     """The act in force, or else a draft. A draft may lack a reason or the ballast, but prints no doubtful mass."""
     movement = movement_of(operation)
-    if live := movement.discrepancy_acts.filter(annulment=None).first():
+    if live := movement.discrepancy_acts.live().first():
         return downloads.pdf_of(live)
     _require_discrepancy(movement)
     holdups = readiness.readiness_of(movement).holdups

@@ -131,13 +131,19 @@ class Claim(models.Model):
         return str(self.line)
 
 
-class Annulment(SiteRecord):
+class _Annulment(SiteRecord):
     immutable = True
 
-    act = models.OneToOneField(Act, models.PROTECT, related_name="annulment")
     reason = models.TextField(_("reason"))
     annulled_by = models.ForeignKey(User, models.PROTECT, "+")
     annulled_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+
+class Annulment(_Annulment):
+    act = models.OneToOneField(Act, models.PROTECT, related_name="annulment")
 
     class Meta:
         verbose_name = _("annulment of an act")
@@ -219,13 +225,8 @@ class DiscrepancyAct(SiteRecord):
         return "live" if is_same and times == [movement.started_at, movement.ended_at] else "differs"
 
 
-class DiscrepancyAnnulment(SiteRecord):
-    immutable = True
-
+class DiscrepancyAnnulment(_Annulment):
     act = models.OneToOneField(DiscrepancyAct, models.PROTECT, related_name="annulment")
-    reason = models.TextField(_("reason"))
-    annulled_by = models.ForeignKey(User, models.PROTECT, "+")
-    annulled_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         verbose_name = _("annulment of an act")
